@@ -4,9 +4,58 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from checks.rule import POLICY, REPORTS, Rule
 from checks.statement import Facts, Row, broken
 from transforms.vocabulary.channels import INVOICES, USES
 from transforms.vocabulary.findings import Finding, figure
+
+GAS_BALANCE = Rule(
+    "gas_balance",
+    trips="More gas is used in a month than is produced",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("balance_tolerance",),
+    asset="monthly_channels",
+)
+ENERGY_BALANCE = Rule(
+    "energy_balance",
+    trips="A month's displaced heat or power far exceeds the energy in its metered methane",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("energy_ratio",),
+    asset="monthly_channels",
+)
+COD_BALANCE = Rule(
+    "cod_balance",
+    trips="COD out is above COD in",
+    effect=REPORTS,
+    source=POLICY,
+    asset="monthly_channels",
+)
+INVOICE = Rule(
+    "invoice",
+    trips="A month's meter and invoice disagree",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("invoice_tolerance",),
+    asset="monthly_channels",
+)
+METHANE_POTENTIAL = Rule(
+    "methane_potential",
+    trips="A month's methane exceeds what its COD or manure can give",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("balance_tolerance",),
+    asset="terms",
+)
+SHARES = Rule(
+    "shares",
+    trips="Shares do not add up to 1",
+    effect="Waste shares above 1 are scaled down",
+    source=POLICY,
+    thresholds=("share_tolerance",),
+    asset="terms",
+)
 
 col = pl.col
 MONTH = ("site_id", "month", "first", "after")

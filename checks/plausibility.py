@@ -5,10 +5,36 @@ from datetime import date
 
 import polars as pl
 
+from checks.rule import POLICY, REPORTS, Rule
 from checks.statement import Facts, Row, broken
 from transforms.methodologies import catalogue
 from transforms.vocabulary.channels import GAS_TWINS, key_of
 from transforms.vocabulary.findings import Finding, figure
+
+UNIT_SLIP = Rule(
+    "unit_slip",
+    trips="A month looks wrong by 1,000 times, by percent for fraction, or by °F for °C",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("slip_ratio",),
+    asset="monthly_channels",
+)
+PLAN_DEVIATION = Rule(
+    "plan_deviation",
+    trips="A year's monitored amount is far from the plan",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("plan_tolerance",),
+    asset="monthly_channels",
+)
+CALIBRATION_DUE = Rule(
+    "calibration_due",
+    trips="A calibration falls due soon",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("calibration_notice",),
+    asset="monthly_channels",
+)
 
 col = pl.col
 SERIES = ("site_id", "channel", "label")

@@ -223,8 +223,13 @@ class Model:
     def record(self, table: str, keys: Mapping[str, str], **columns: Expr) -> None:
         self.recorded.append(Recorded(table, keys, columns))
 
+    def add(self, finding: Finding, key: str | None = None) -> None:
+        """Keep what a rule found, about the channel `key` if one is given."""
+        self.findings.append(finding.of_site(self.site.site_id).about(key))
+
     def report(self, rule: str, message: str, severity: Severity = "warning", channel: str | None = None) -> None:
-        self.findings.append(Finding(self.site.site_id, rule, severity, message, channel=channel))
+        """As `add`, for a rule's name and a finished sentence."""
+        self.add(Finding(None, rule, severity, message), channel)
 
     def omit(self, term: str, channel: str) -> None:
         """Warn that a deduction is left out, unless the site says that it has no such thing."""

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from transforms.series.result import Monthly, SiteSeries
+from transforms.series.result import Daily, Monthly, SiteSeries
 from transforms.tables.blocks import Blocks
 from transforms.tables.definition import Table
-from transforms.tables.inputs import MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS
+from transforms.tables.inputs import DAILY_CHANNELS, MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.months import months_of
 
 Tables = dict[Table, pl.DataFrame]
-CHANNEL_TABLES = (MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS)
+CHANNEL_TABLES = (MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS, DAILY_CHANNELS)
 ARRAYS = ("measured", "low", "high", "best", "coverage_fraction")
 
 
 def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
-    channels, doubts, periods = map(Blocks, CHANNEL_TABLES)
+    channels, doubts, periods, days = map(Blocks, CHANNEL_TABLES)
     for series in all_series:
         owner, month = {"site_id": series.site_id, "basis": series.basis}, series.months.month
         periods.add(**owner, first_day=series.months.start, last_day=series.months.end)
@@ -27,15 +27,18 @@ def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
             named = owner | dict(zip(("channel", "label"), split_key(key), strict=True))
             values = (each.measured, each.low, each.high, each.best, each.coverage)
             channels.add(**named, month=month, unit=each.unit, **dict(zip(ARRAYS, values, strict=True)))
+            if each.daily:
+                by_day = dict(zip(ARRAYS, vars(each.daily).values(), strict=True))
+                days.add(**named, day=series.months.day, unit=each.unit, **by_day)
             for (cause, at_fault), (low, high) in each.doubts.items():
                 some = (low > 0) | (high > 0)
                 shifts = {"low_shift": np.maximum(low[some], 0), "high_shift": np.maximum(high[some], 0)}
                 doubts.add(**named, month=month[some], cause=cause, at_fault=at_fault, **shifts)
-    return {blocks.table: blocks.frame() for blocks in (channels, doubts, periods)}
+    return {blocks.table: blocks.frame() for blocks in (channels, doubts, periods, days)}
 
 
 def series_of(tables: Tables) -> list[SiteSeries]:
-    """The series that `tables_of` stored, without their findings."""
+    """The series that `tables_of` stored, without their findings. With no daily_channels, they have no days."""
     found = {
         (site_id, basis): SiteSeries(site_id, basis, months_of(first, last), {})
         for site_id, basis, first, last in tables[PERIODS].sort(PERIODS.key).iter_rows()
@@ -45,6 +48,11 @@ def series_of(tables: Tables) -> list[SiteSeries]:
     for (site_id, basis, channel, label, unit), rows in _runs(channels, (*MONTHLY_CHANNELS.key[:-1], "unit")):
         measured, low, high, best, coverage = (each[rows] for each in arrays)
         found[site_id, basis].channels[key_of(channel, label)] = Monthly(unit, measured, low, high, best, coverage)
+    days = tables.get(DAILY_CHANNELS, DAILY_CHANNELS.of_frames([])).sort(DAILY_CHANNELS.key)
+    arrays = [days[name].to_numpy() for name in ARRAYS]
+    for (site_id, basis, channel, label), rows in _runs(days, DAILY_CHANNELS.key[:-1]):
+        held, key = found[site_id, basis].channels, key_of(channel, label)
+        held[key] = replace(held[key], daily=Daily(*(each[rows] for each in arrays)))
     doubts = tables[MONTHLY_DOUBTS].sort(MONTHLY_DOUBTS.key)
     month, shifts = doubts["month"].to_numpy(), doubts.select("low_shift", "high_shift").to_numpy().T
     for (site_id, basis, channel, label, cause, at_fault), rows in _runs(doubts, MONTHLY_DOUBTS.key[:-1]):

@@ -10,7 +10,8 @@ from transforms.series.clock import SECOND, month_of, period_of, to_wall
 from transforms.series.grid import runs
 from transforms.series.result import REJECTED
 from transforms.vocabulary.channels import split_key
-from transforms.vocabulary.findings import Finding, Severity, figure, midnight, span
+from transforms.vocabulary.findings import Finding, Severity, midnight, span
+from transforms.vocabulary.findings import quantity as quantity
 from transforms.vocabulary.months import Flags, Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -55,6 +56,27 @@ class Journal:
             return pl.DataFrame(schema=REJECTED)
         return pl.concat(self.refused).sort("source", "file", "line", "key")
 
+    def add(
+        self,
+        finding: Finding,
+        key: str | None = None,
+        during: Stretch | tuple[datetime, datetime] | None = None,
+        place: Place = (None, None),
+        cause: str | None = None,
+        weight: float = 0.0,
+    ) -> None:
+        """Keep what a rule found in the channel `key`. One with a `cause` of doubt weighs as much as its stretch."""
+        channel, label = split_key(key or "")
+        start, end = (during.start, during.end) if isinstance(during, Stretch) else during or (None, None)
+        if cause and isinstance(during, Stretch):
+            weight = during.weight
+        self.findings.append(
+            Finding(
+                self.site.site_id, finding.rule, finding.severity, finding.message, channel or None, label or None,
+                start, end, *place, cause, float(weight),
+            )
+        )  # fmt: skip
+
     def note(
         self,
         rule: str,
@@ -66,16 +88,8 @@ class Journal:
         cause: str | None = None,
         weight: float = 0.0,
     ) -> None:
-        channel, label = split_key(key or "")
-        start, end = (during.start, during.end) if isinstance(during, Stretch) else during or (None, None)
-        if cause and isinstance(during, Stretch):
-            weight = during.weight
-        self.findings.append(
-            Finding(
-                self.site.site_id, rule, severity, message, channel or None, label or None,
-                start, end, *place, cause, float(weight),
-            )
-        )  # fmt: skip
+        """As `add`, for a rule's name and a finished sentence."""
+        self.add(Finding(None, rule, severity, message), key, during, place, cause, weight)
 
     def stretches(self, start: Ints, end: Ints, weight: Floats | None = None) -> list[Stretch]:
         """Join pieces of time, in order, where they touch. Time outside the crediting period costs nothing."""
@@ -117,7 +131,3 @@ def month_runs(months: Months, flagged: Flags) -> list[tuple[slice, tuple[dateti
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def quantity(value: float, unit: str) -> str:
-    return figure(value) if unit == "fraction" else f"{figure(value)} {unit}"

@@ -1,6 +1,7 @@
 """The planned basis: [plan] as monthly channels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -76,6 +77,6 @@ def _gas(journal: Journal, channels: dict[str, Monthly]) -> dict[str, Monthly]:
     for entry in site.plan:
         if entry.actual:
             signals[entry.key] = at_normal_conditions(journal, entry.key, signals[entry.key], signals)
-            found[entry.key] = signals[entry.key].monthly(entry.channel)
+            found[entry.key] = replace(signals[entry.key].monthly(entry.channel), daily=None)
     twins = methane_twins(journal, signals, signals.get("ch4_fraction"))
-    return found | {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
+    return found | {key: replace(signal.monthly(channel), daily=None) for key, (channel, signal) in twins.items()}

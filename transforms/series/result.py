@@ -14,6 +14,17 @@ REJECTED = pl.Schema({"source": pl.Int64, "file": pl.String, "line": pl.Int64, "
 
 
 @dataclass(frozen=True)
+class Daily:
+    """A monitored amount day by day: each array has one value for each day of the period, and adds up to its month."""
+
+    measured: Floats  # NaN where no valid reading exists
+    low: Floats
+    high: Floats
+    best: Floats
+    coverage: Floats
+
+
+@dataclass(frozen=True)
 class Monthly:
     """One channel and label: each array has one value for each month of the period.
 
@@ -29,6 +40,7 @@ class Monthly:
     best: Floats
     coverage: Floats
     doubts: dict[tuple[str, str], tuple[Floats, Floats]] = field(default_factory=dict)
+    daily: Daily | None = None  # None for a level, a sample or a plan
 
 
 @dataclass(frozen=True)

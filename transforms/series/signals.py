@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transforms.series.grid import NO_CELLS, NO_VALUES, Grid, grid_of, look_up, ranges, union
-from transforms.series.result import Monthly
+from transforms.series.result import Daily, Monthly
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.months import Floats, Ints
 
@@ -107,9 +107,16 @@ class Signal:
         return replace(hourly, grid=grid) if grid.is_clock else _spread(hourly, grid, grid.ticks)
 
     def monthly(self, channel: Channel) -> Monthly:
-        """The sum over each month of an amount, or the mean over time of a level."""
-        grid, cuts, seconds = self.grid, self.grid.months, self.grid.clock.month_seconds
-        amount = channel.kind == "amount"
+        """The sum over each month and day of an amount, or the mean over each month of a level."""
+        months = self._between(self.grid.months, self.grid.clock.month_seconds, channel)
+        if channel.kind != "amount":
+            return months
+        days = self._between(self.grid.days, self.grid.clock.day_seconds, channel)
+        return replace(months, daily=Daily(days.measured, np.maximum(days.low, 0), days.high, days.best, days.coverage))
+
+    def _between(self, cuts: Ints, seconds: Floats, channel: Channel) -> Monthly:
+        """The sum or the mean from each cut to the next, which is `seconds` later."""
+        grid, amount = self.grid, channel.kind == "amount"
         divisor = 1.0 if amount else seconds
         best = grid.total(self.best, cuts) / divisor
         coverage = 1 - grid.total_at(self.estimated.cells, self.estimated.missing, cuts) / seconds

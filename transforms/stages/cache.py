@@ -13,9 +13,11 @@ from typing import Any
 
 import polars as pl
 
+import checks
 import data
 import transforms
 from transforms.stages.files import replacing
+from transforms.vocabulary.messages import CATALOGUES
 
 
 @cache
@@ -25,10 +27,11 @@ def product_version() -> str:
 
 @cache
 def build_fingerprint() -> str:
-    """Changes with the product's version, its code and its factor tables. It also versions the cache's format."""
+    """Changes with the product's version, code, factor tables and messages. It also versions the cache's format."""
     digest = hashlib.sha256(product_version().encode())
-    code, factors = Path(transforms.__file__).parent, data.FOLDER / "factors"
-    for path in (*sorted(code.rglob("*.py")), *sorted(factors.rglob("*.csv")), data.FOLDER / "units.txt"):
+    code = (path for package in (transforms, checks) for path in Path(package.__path__[0]).rglob("*.py"))
+    tables = (*(data.FOLDER / "factors").rglob("*.csv"), *CATALOGUES.rglob("*.toml"), data.FOLDER / "units.txt")
+    for path in sorted((*code, *tables)):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -45,7 +45,7 @@ def progress_of(stage: str) -> str:
 
 
 def noted(findings: Iterable[Finding]) -> pl.DataFrame:
-    return NOTED.of_rows(map(vars, findings))
+    return NOTED.of_rows(finding.row for finding in findings)
 
 
 @dataclass(frozen=True)

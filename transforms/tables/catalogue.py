@@ -22,6 +22,7 @@ WAREHOUSE = (
     inputs.PERIODS,
     inputs.PARAMETERS,
     inputs.MONTHLY_CHANNELS,
+    inputs.DAILY_CHANNELS,
     inputs.MONTHLY_DOUBTS,
     inputs.INPUT_FILES,
     inputs.INPUT_LINES,

@@ -121,6 +121,18 @@ MONTHLY_CHANNELS = Table(
     ),
     ("site_id", "basis", "channel", "label", "month"),
 )
+DAILY_CHANNELS = Table(
+    "daily_channels",
+    "Each monitored amount by day. The days of a month add up to its row of monthly_channels.",
+    (
+        SITE_ID,
+        BASIS,
+        Column("day", "DATE", "The day, in the site's time zone"),
+        *MONTHLY_CHANNELS.columns[3:-1],
+        share("coverage_fraction", "Time that valid readings cover, over the day's time"),
+    ),
+    ("site_id", "basis", "channel", "label", "day"),
+)
 MONTHLY_DOUBTS = Table(
     "monthly_doubts",
     "What moves each channel's bounds away from its best estimate. The shifts add up to that distance.",

@@ -136,9 +136,11 @@ FINDINGS = Table(
         Column("period_end", "TIMESTAMP", "The first moment after the stretch").optional,
         FILE.optional,
         LINE.optional,
-        text("message", "What is wrong, and what to do"),
+        text("message", "What is wrong, and what to do, in English"),
         text("cause", "The kind of doubt, if the finding widens a bound").optional,
         number("cost_tco2e", "Its share of what that doubt costs; null if it widens no bound").optional,
+        text("message_id", "The message's entry in the catalogue of each language"),
+        text("message_values", "The values that fill it in, as JSON"),
     ),
 )
 RUNS = Table(

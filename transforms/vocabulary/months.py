@@ -1,8 +1,10 @@
 """The calendar months of a period."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,29 @@ class Months:
     def days_in_year(self) -> Floats:
         return days_in(self.month.astype("datetime64[Y]"))
 
+    @cached_property
+    def day(self) -> Days:
+        """Every day of the period."""
+        return np.arange(self.edges[0], self.edges[-1])
+
+    def flags(self, periods: Iterable[tuple[date, date]]) -> Flags:
+        """For each day, whether it falls in any of the periods. A period includes its first and last days."""
+        inside = np.zeros(len(self.day), np.bool_)
+        for first, last in periods:
+            inside |= (self.day >= np.datetime64(first)) & (self.day <= np.datetime64(last))
+        return inside
+
+    def total(self, daily: Floats | Flags) -> Floats:
+        """Values by day, added up by month."""
+        return np.add.reduceat(daily, (self.edges[:-1] - self.edges[0]).astype(np.int64), dtype=np.float64)
+
+    def by_day(self, monthly: NDArray[Scalar]) -> NDArray[Scalar]:
+        """Each month's value, on every one of its days."""
+        return np.repeat(monthly, self.days.astype(np.int64))
+
     def days_within(self, periods: tuple[tuple[date, date], ...]) -> Floats:
         """The days of each month that fall in any of the periods."""
-        each_day = np.arange(self.edges[0], self.edges[-1])
-        inside = np.zeros(len(each_day))
-        for first, last in periods:
-            inside[(each_day >= np.datetime64(first)) & (each_day <= np.datetime64(last))] = 1
-        return np.add.reduceat(inside, (self.edges[:-1] - self.edges[0]).astype(np.int64))
+        return self.total(self.flags(periods))
 
 
 def days_in(periods: Days) -> Floats:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from transforms.vocabulary.messages import Message, Value, sentences
+
 
 class BadInput(Exception):
-    """Something a user can put right: where it is, what is wrong and what to do."""
+    """Something a user can put right: where it is, what is wrong and what to do. `refusal` makes one."""
 
     def __init__(
         self, cause: str, remedy: str, *, file: str | None = None, line: int | None = None, key: str | None = None
@@ -18,20 +20,38 @@ class BadInput(Exception):
         self.file, self.line, self.key = self.file or file, self.line or line, self.key or key
         return self
 
+    @property
+    def message(self) -> Message:
+        """The place, the cause and the remedy, as one message."""
+        line = Message("problem.line", line=self.line) if self.line else None
+        if place := [part for part in (self.file, line, self.key) if part]:
+            return Message("problem.placed", place=place, cause=self.cause, remedy=self.remedy)
+        return Message("problem.unplaced", cause=self.cause, remedy=self.remedy)
+
     def __str__(self) -> str:
-        place = ", ".join(part for part in (self.file, self.line and f"line {self.line}", self.key) if part)
-        return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}"
+        return str(self.message)
 
 
-def suggest(name: str, choices: Iterable[str], most: int = 40) -> str:
+def refusal(message_id: str, /, **values: Value) -> BadInput:
+    """The error that the catalogue words as `<message_id>.cause` and `<message_id>.remedy`. `at` adds its place."""
+    return BadInput(Message(f"{message_id}.cause", **values), Message(f"{message_id}.remedy", **values))
+
+
+def suggest(name: str, choices: Iterable[str], most: int = 40) -> Message:
     """A remedy that offers the nearest name and lists the valid ones."""
     valid = list(dict.fromkeys(choices))
-    by_lower = {choice.lower(): choice for choice in valid}
-    nearest = [by_lower[match] for match in get_close_matches(name.lower(), by_lower, n=2, cutoff=0.6)]
-    guess = f"Did you mean {' or '.join(map(repr, nearest))}? " if nearest else ""
-    if len(valid) > most and nearest:
-        return guess.strip()
-    return f"{guess}Choose from: {', '.join(valid[:most])}{', …' if len(valid) > most else '.'}"
+    guess = did_you_mean(name, valid)
+    if len(valid) > most and guess:
+        return guess
+    listing = Message("problem.some_choices" if len(valid) > most else "problem.choices", choices=valid[:most])
+    return sentences(guess or "", listing)
+
+
+def did_you_mean(name: str, choices: Iterable[str]) -> Message | None:
+    """A remedy that offers the nearest name; None where none is near."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = [repr(by_lower[match]) for match in get_close_matches(name.lower(), by_lower, n=2, cutoff=0.6)]
+    return Message("problem.nearest", nearest=nearest) if nearest else None
 
 
 def quoted(text: object, most: int = 60) -> str:

@@ -7,8 +7,9 @@ from pydantic import BaseModel, ConfigDict
 
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.meters import Meter
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.units import Per, Scale
 
 Basis = Literal["planned", "monitored"]
@@ -155,6 +156,10 @@ class Site(Record):
 
     def word(self, name: str) -> str | None:
         return next(iter(self.words(name)), None)
+
+    def refusal(self, key: str, message_id: str, /, **values: Value) -> BadInput:
+        """The error of the catalogue's entry `message_id`, placed at a key of this site's file."""
+        return refusal(message_id, **values).at(file=self.file, key=key)
 
     def problem(self, key: str, cause: str, remedy: str) -> BadInput:
         return BadInput(cause, remedy, file=self.file, key=key)

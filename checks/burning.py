@@ -1,0 +1,46 @@
+"""Rules about the state of the gas, and whether it is shown to burn."""
+
+from checks.rule import FLARING_TOOL, POLICY, REPORTS, Rule
+
+GAS_MOISTURE = Rule(
+    "gas_moisture",
+    trips="Gas in actual m3 is not declared dry",
+    effect="low takes it as saturated",
+    source=POLICY,
+    asset="monthly_channels",
+)
+GAS_BASIS = Rule(
+    "gas_basis",
+    trips="Flow and fraction are on different wet or dry bases while the gas is above 60 °C",
+    effect=REPORTS,
+    source=FLARING_TOOL,
+    asset="monthly_channels",
+)
+NO_METHANE_FRACTION = Rule(
+    "no_methane_fraction",
+    trips="Biogas has no methane fraction",
+    effect="low takes none, high pure methane",
+    source=POLICY,
+    asset="monthly_channels",
+)
+FLARE_HOT = Rule(
+    "flare_hot",
+    trips="The flare's exhaust is above 700 °C; once a month",
+    effect=REPORTS,
+    source=FLARING_TOOL,
+    asset="monthly_channels",
+)
+BURNER_OFF = Rule(
+    "burner_off",
+    trips="Gas goes to an engine or boiler that is not shown to run",
+    effect="It counts as unburnt",
+    source="AM0013 v4, as the Viet Ma PDD monitors it",
+    asset="monthly_channels",
+)
+FLARE = Rule(
+    "flare",
+    trips="Gas goes to a flare that is cold, unlit, outside its ranges or not monitored",
+    effect="That hour's efficiency falls",
+    source=FLARING_TOOL,
+    asset="terms",
+)

@@ -1,0 +1,121 @@
+"""Rules about single readings and the time that they cover."""
+
+from checks.rule import BECOMES_GAP, POLICY, REPORTS, Rule
+
+NO_FILES = Rule(
+    "no_files",
+    trips="A pattern matches no file",
+    effect=REPORTS,
+    source=POLICY,
+    asset="raw_files",
+)
+UNREADABLE = Rule(
+    "unreadable",
+    trips="A cell holds text or an error",
+    effect=BECOMES_GAP,
+    source=POLICY,
+    asset="monthly_channels",
+)
+BAD_QUALITY = Rule(
+    "bad_quality",
+    trips="A row carries a bad quality flag",
+    effect=BECOMES_GAP,
+    source=POLICY,
+    asset="monthly_channels",
+)
+OUT_OF_RANGE = Rule(
+    "out_of_range",
+    trips="A reading is physically impossible, or above `capacity`",
+    effect=BECOMES_GAP,
+    source=POLICY,
+    asset="monthly_channels",
+)
+STUCK = Rule(
+    "stuck",
+    trips="A non-zero gas flow or fraction stays the same, in readings finer than hourly",
+    effect=BECOMES_GAP,
+    source=POLICY,
+    thresholds=("stuck_time",),
+    asset="monthly_channels",
+)
+COUNTER_RESET = Rule(
+    "counter_reset",
+    trips="A running total falls, other than by its declared rollover",
+    effect="That step is a gap",
+    source=POLICY,
+    asset="monthly_channels",
+)
+SPIKE = Rule(
+    "spike",
+    trips="A reading stands far above its neighbours",
+    effect=REPORTS,
+    source=POLICY,
+    thresholds=("spike_ratio",),
+    asset="monthly_channels",
+)
+CONFLICT = Rule(
+    "conflict",
+    trips="One time has two values",
+    effect="low takes the smaller, high the larger",
+    source=POLICY,
+    asset="monthly_channels",
+)
+DUPLICATE = Rule(
+    "duplicate",
+    trips="Tickets are identical in every column",
+    effect="low counts one, high counts all",
+    source=POLICY,
+    asset="monthly_channels",
+)
+DUPLICATE_FILE = Rule(
+    "duplicate_file",
+    trips="A file is a copy of another",
+    effect="It counts once",
+    source=POLICY,
+    asset="monthly_channels",
+)
+MISSING_WEIGHT = Rule(
+    "missing_weight",
+    trips="A ticket has no weight",
+    effect="It adds nothing",
+    source=POLICY,
+    asset="monthly_channels",
+)
+GAP = Rule(
+    "gap",
+    trips="No valid reading covers some time. Too long a gap with no `capacity` is an error",
+    effect="An amount's low takes nothing and its high the most possible",
+    source="CDM TOOL05; for levels, our policy",
+    thresholds=("longest_gap", "herd_gap_months"),
+    asset="monthly_channels",
+)
+SUBSTITUTED = Rule(
+    "substituted",
+    trips='A gap in gas flow or fraction is filled under `gap_rule = "substitute"`',
+    effect="The 95% limits of the readings on each side",
+    source="Quebec regulation Q-2, r. 35.3.01, s. 27",
+    thresholds=("longest_substitution", "substitution_window"),
+    asset="monthly_channels",
+)
+WEATHER_COVERAGE = Rule(
+    "weather_coverage",
+    trips="A month is short of air temperature",
+    effect="The next source, else the coldest and warmest day read",
+    source=POLICY,
+    thresholds=("weather_missing_days", "weather_missing_run"),
+    asset="monthly_channels",
+)
+PLANNED_WEATHER = Rule(
+    "planned_weather",
+    trips="A plan takes its temperatures from weather files",
+    effect=REPORTS,
+    source=POLICY,
+    asset="monthly_channels",
+)
+CALIBRATION = Rule(
+    "calibration",
+    trips="A meter's calibration is overdue; under AM0013, an electricity meter at any time",
+    effect="low × (1 − e), high × (1 + e)",
+    source="The CDM's rule for delayed calibration; AM0013 v4",
+    asset="monthly_channels",
+)

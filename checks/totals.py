@@ -1,0 +1,32 @@
+"""Rules about what enters a total, and about what was sealed."""
+
+from checks.rule import POLICY, REPORTS, Rule
+
+LEFT_OUT = Rule(
+    "left_out",
+    trips="A site or programme has input that cannot be used",
+    effect="It has no result; `run` exits 1",
+    source=POLICY,
+    asset="roll_ups",
+)
+DOUBLE_COUNTING = Rule(
+    "double_counting",
+    trips="A site or digester is in two programmes, or in one twice",
+    effect="It counts once nationally",
+    source=POLICY,
+    asset="roll_ups",
+)
+PROGRAMME = Rule(
+    "programme",
+    trips="A programme's total lacks a site, or rests on something a reader should know",
+    effect=REPORTS,
+    source=POLICY,
+    asset="roll_ups",
+)
+SEAL = Rule(
+    "seal",
+    trips="A sealed figure would be different today, or a seal is damaged",
+    effect="An error; the seal is unchanged",
+    source=POLICY,
+    asset="seals",
+)
