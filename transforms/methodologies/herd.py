@@ -21,8 +21,20 @@ def by_class(name: str, unit: str, description: str, lowest: float = 0, highest:
     return Parameter(name, unit, description, lowest, highest, labels=None)
 
 
-ANIMALS = Channel("animals", "level", "head", "Animals present, by class", needs_label=True)
-WEIGHT = Channel("animal_weight", "level", "kg", "Average live weight, by class. Default: IPCC's", highest=2000)
+ANIMALS = Channel(
+    "animals", "level", "head", "Animals present, by class", needs_label=True, gap_rule="lapsing", spikes=True
+)
+WEIGHT = Channel(
+    "animal_weight",
+    "level",
+    "kg",
+    "Average live weight, by class. Default: IPCC's",
+    highest=2000,
+    gap_rule="lapsing",
+    likely=(1.0, 1500.0),
+    slip="mass",
+    spikes=True,
+)
 PRODUCED = Channel("animals_produced", "amount", "head", "Animals raised, in place of a head count", needs_label=True)
 DAYS_ALIVE = by_class("days_alive", "day", "Days that each of animals_produced spends on the farm", highest=366)
 NITROGEN_RATE = by_class("nitrogen_rate", "kg/(t*day)", "Nitrogen excreted per unit of live weight", highest=3)

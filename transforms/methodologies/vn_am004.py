@@ -96,7 +96,13 @@ METHODOLOGY = Methodology(
     channels=(
         replace(waste.WASTE, labels=LABELS),
         replace(waste.WASTE_SHARE, labels=LABELS),
-        Channel("processed_biogas", "amount", "t", "Purified biogas sent to heat. For raw gas use biogas_to_heat"),
+        Channel(
+            "processed_biogas",
+            "amount",
+            "t",
+            "Purified biogas sent to heat. For raw gas use biogas_to_heat",
+            can_stick=True,
+        ),
         *captive.JCM_CHANNELS,
     ),
     conditions=(

@@ -16,7 +16,9 @@ LABELS = (*TYPES, UNCLEAR)
 ROUNDING = 0.01  # shares that are written to whole percents can miss 1 by about this
 SORTING = Sampling(4, "AM0025 v10", 0.95, 0.2)
 WASTE = Channel("waste", "amount", "t", "Waste kept out of the landfill: mixed, or by type", labels=LABELS)
-WASTE_SHARE = Channel("waste_share", "sample", "fraction", "A type's share of mixed waste", 0, 1, LABELS, True, SORTING)
+WASTE_SHARE = Channel(
+    "waste_share", "sample", "fraction", "A type's share of mixed waste", 0, 1, LABELS, True, SORTING, share=True
+)
 RESIDUE = Channel("residue", "amount", "t", "Residue that leaves the digester: mixed, or by type", labels=LABELS)
 RESIDUE_SHARE = replace(WASTE_SHARE, name="residue_share", description="A type's share of mixed residue")
 

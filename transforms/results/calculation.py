@@ -29,7 +29,7 @@ from transforms.tables.catalogue import BY_NAME
 from transforms.tables.definition import Table
 from transforms.tables.doubt import DOUBT_COSTS, METHANE_POTENTIAL, YEARLY_DOUBT
 from transforms.tables.inputs import PARAMETERS
-from transforms.vocabulary.channels import INVOICES, split_key
+from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.months import Floats
 from transforms.vocabulary.problems import BadInput
@@ -199,9 +199,12 @@ def _unused_channels(calculated: Sequence[Calculated]) -> list[Finding]:
         read = {given.key for name, given in model.inputs.items() if name in needed} | model.consulted
         declared = [m for source in site.sources for m in source.mappings] if model.monitored else site.plan
         for entry in declared:
-            feeds_others = entry.channel.name.startswith(("biogas_", "methane_", "stack_gas", "rainfall", *INVOICES))
             of_one_stream = entry.channel.kind == "sample" and entry.label
-            if (entry.channel.kind == "amount" or of_one_stream) and entry.key not in read and not feeds_others:
+            if (
+                (entry.channel.kind == "amount" or of_one_stream)
+                and entry.key not in read
+                and not entry.channel.feeds_others
+            ):
                 unused[site.site_id, site.methodology].add(entry.key)
     for (site_id, name), keys in unused.items():
         message = f"{name} makes no use of {', '.join(sorted(keys))} at this site. Check the channel, or remove it."

@@ -1,21 +1,21 @@
 """Channels: the quantities that a plan or a log can give."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from transforms.vocabulary import factors
 
 Kind = Literal["amount", "level", "sample"]
+# The low bound of time with no reading. The high bound is a level's highest reading, or an amount's capacity.
+GapRule = Literal[
+    "least_possible",  # the channel's `lowest`: nothing, for an amount
+    "lowest_reading",  # the lowest that the site has read
+    "lapsing",  # the lowest that the site has read, for herd_gap_months, and then 0
+]
+Slip = Literal["fahrenheit", "percent", "concentration", "mass"]  # the mistakes of unit that are commonly made
 METHANE_T_PER_NM3 = 0.716e-3  # CDM flaring tool (EB28 annex 13), table 1
 USES = ("flare", "power", "heat")
-GAS_TWINS = {f"biogas_{place}": f"methane_{place}" for place in ("produced", "to_flare", "to_power", "to_heat")}
-INVOICES = {
-    "electricity_bought": "electricity_consumed",
-    "electricity_sold": "electricity_exported",
-    "fuel_bought": "fuel",
-}  # each only checks its meter
-WEATHER = ("air_temperature", "rainfall")
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Channel:
+    """A quantity, and how its readings are treated. A field needs a default: stored sites may be older than it."""
+
     name: str
     kind: Kind
     unit: str
@@ -45,6 +47,23 @@ class Channel:
     sampling: Sampling | None = None
     also: tuple[str, float] | None = None  # a unit of another dimension, and its worth in `unit`
     density: str | None = None  # the parameter that turns a volume of it into a mass
+    gap_rule: GapRule = "least_possible"
+    likely: tuple[float, float] | None = None  # a month's mean outside these is possible, but more often a slip
+    slip: Slip | None = None  # the mistake that would explain such a mean
+    can_stick: bool = False  # it always moves a little, so a steady reading is an instrument's fault
+    spikes: bool | None = None  # whether spikes are looked for; None looks for them in an amount only
+    invoice_of: str | None = None  # it is only an invoice, which checks the meter of this other channel
+    weather: bool = False  # its sources stand in for one another, and it does not set the monitored period
+    faults_reported: bool = True  # whether its bad readings are findings
+    feeds_others: bool = False  # it is of use even where no equation reads it
+    methane_twin: str | None = None  # of biogas: the channel of the methane in it
+    gas_level: bool = False  # it describes the gas with the same label; with no label, all other gas
+    shows_burning: str | None = None  # the one of USES whose burner it shows to run
+    share: bool = False  # the labels of one sample are shares of one whole
+
+    @property
+    def watched_for_spikes(self) -> bool:
+        return self.kind == "amount" if self.spikes is None else self.spikes
 
 
 def key_of(channel: str, label: str) -> str:
@@ -60,7 +79,10 @@ MONTHLY_COD = Sampling(12, "AM0025 v10; that each month stands alone is policy",
 STACK = Sampling(4, "AM0025 v10")
 METHANE_SAMPLES = Sampling(4, "AM0013 v4 (confidence); frequency and precision are policy", 0.95, 0.2)
 FUELS = tuple(name for name in factors.names("ipcc2006_fuels", "fuel") if name != "other_biogas")
-AIR = Channel("air_temperature", "level", "degC", "Air temperature", -90, 60, labels=())
+AIR = Channel(
+    "air_temperature", "level", "degC", "Air temperature", -90, 60, (),
+    likely=(-60.0, 40.0), slip="fahrenheit", weather=True,
+)  # fmt: skip
 
 
 def cod(name: str, description: str) -> Channel:
@@ -68,30 +90,52 @@ def cod(name: str, description: str) -> Channel:
     return Channel(name, "sample", "kg/m3", description, highest=3000, sampling=MONTHLY_COD, also=("ppm", 1e-3))
 
 
-def _signal(name: str, description: str) -> Channel:
-    return Channel(name, "level", "fraction", description, highest=1)
+def _signal(name: str, description: str, use: str) -> Channel:
+    return Channel(name, "level", "fraction", description, highest=1, shows_burning=use)
 
 
+def _gas(place: str, where: str) -> tuple[Channel, Channel]:
+    """The biogas that passes one place, and the methane in it."""
+    biogas = Channel(f"biogas_{place}", "amount", "Nm3", f"Biogas {where}", can_stick=True, feeds_others=True)
+    methane = replace(
+        biogas, name=f"methane_{place}", unit="t", description=f"Methane {where}", also=("Nm3", METHANE_T_PER_NM3)
+    )
+    return replace(biogas, methane_twin=methane.name), methane
+
+
+def _invoice(name: str, unit: str, what: str, meter: str) -> Channel:
+    description = f"{what}, by invoice; only a check"
+    return Channel(name, "amount", unit, description, spikes=False, invoice_of=meter, feeds_others=True)
+
+
+_SENT = [_gas(f"to_{use}", f"sent to {use}") for use in USES]
 SHARED = (
     Channel("wastewater", "amount", "m3", "Wastewater, by stream"),
-    cod("cod_in", "COD of the wastewater, by stream"),
-    Channel("biogas_produced", "amount", "Nm3", "Biogas leaving the digester"),
-    Channel("methane_produced", "amount", "t", "Methane leaving the digester", also=("Nm3", METHANE_T_PER_NM3)),
-    *(Channel(f"biogas_to_{use}", "amount", "Nm3", f"Biogas sent to {use}") for use in USES),
-    *(
-        Channel(f"methane_to_{use}", "amount", "t", f"Methane sent to {use}", also=("Nm3", METHANE_T_PER_NM3))
-        for use in USES
+    replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.1, 500.0), slip="concentration"),
+    *_gas("produced", "leaving the digester"),
+    *(biogas for biogas, _ in _SENT),
+    *(methane for _, methane in _SENT),
+    Channel(
+        "ch4_fraction", "level", "fraction", "Methane in biogas, by volume", 0, 1, sampling=METHANE_SAMPLES,
+        likely=(0.01, 1.0), slip="percent", can_stick=True, spikes=True, gas_level=True,
     ),
-    Channel("ch4_fraction", "level", "fraction", "Methane in biogas, by volume", 0, 1, (), sampling=METHANE_SAMPLES),
-    Channel("gas_temperature", "level", "degC", "Gas temperature at the flow meter", -40, 95, labels=()),
-    Channel("gas_pressure", "level", "kPa", "Absolute gas pressure at the flow meter", 50, 30_000, labels=()),
-    Channel("flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000),
-    _signal("flame_detected", "1 while a flame is seen at the flare"),
-    _signal("power_running", "1 while the engine runs"),
-    _signal("heat_running", "1 while the boiler's burner runs"),
+    Channel(  # spikes are found by ratio, and a ratio of temperatures means nothing
+        "gas_temperature", "level", "degC", "Gas temperature at the flow meter", -40, 95,
+        gap_rule="lowest_reading", likely=(-40.0, 75.0), slip="fahrenheit", gas_level=True,
+    ),
+    Channel(
+        "gas_pressure", "level", "kPa", "Absolute gas pressure at the flow meter", 50, 30_000,
+        gap_rule="lowest_reading", spikes=True, gas_level=True,
+    ),
+    Channel(
+        "flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000, shows_burning="flare"
+    ),
+    _signal("flame_detected", "1 while a flame is seen at the flare", "flare"),
+    _signal("power_running", "1 while the engine runs", "power"),
+    _signal("heat_running", "1 while the boiler's burner runs", "heat"),
     Channel("exhaust_o2", "level", "fraction", "Oxygen in the flare's dry exhaust", 0, 0.21),
     Channel("exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716)),
-    Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers"),
+    Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True),
     Channel("stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716)),
     Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys"),
     Channel("electricity_exported", "amount", "MWh", "Electricity sent to the grid"),
@@ -100,11 +144,15 @@ SHARED = (
     Channel(
         "fuel", "amount", "t", "Fossil fuel that the project burns", 0, math.inf, FUELS, True, density="fuel_density"
     ),
-    Channel("electricity_bought", "amount", "MWh", "Electricity bought, by invoice; only a check"),
-    Channel("electricity_sold", "amount", "MWh", "Electricity sold, by invoice; only a check"),
-    Channel(
-        "fuel_bought", "amount", "t", "Fuel bought, by invoice; only a check", labels=FUELS, density="fuel_density"
-    ),
+    _invoice("electricity_bought", "MWh", "Electricity bought", "electricity_consumed"),
+    _invoice("electricity_sold", "MWh", "Electricity sold", "electricity_exported"),
+    replace(_invoice("fuel_bought", "t", "Fuel bought", "fuel"), labels=FUELS, density="fuel_density"),
     AIR,
-    Channel("rainfall", "amount", "mm", "Rainfall", labels=()),
-)
+    Channel(  # it only chooses a climate zone, so its faults are not worth a person's time
+        "rainfall", "amount", "mm", "Rainfall", labels=(),
+        spikes=False, weather=True, faults_reported=False, feeds_others=True,
+    ),
+)  # fmt: skip
+GAS_TWINS = {each.name: each.methane_twin for each in SHARED if each.methane_twin}
+INVOICES = {each.name: each.invoice_of for each in SHARED if each.invoice_of}
+WEATHER = tuple(each.name for each in SHARED if each.weather)
