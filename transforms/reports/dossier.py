@@ -42,11 +42,13 @@ class Dossier:
 
 def dossiers(connection: duckdb.DuckDBPyConnection, site_ids: Sequence[str]) -> Iterator[Dossier]:
     """Give a few hundred sites at a time: their rows are fetched together."""
-    parts = {}
+    parts, stored = {}, {name for (name,) in connection.sql("show tables").fetchall()}
     for table in OF_SITES:
         owner, only = ("site_id", "true") if "site_id" in table.schema else ("name", "level = 'site'")
         query = f"select * from {table.name} where {only} and {owner} in (select unnest($ids)) order by rowid"
-        rows = pl.DataFrame(connection.sql(query, params={"ids": list(site_ids)})).cast(table.schema)
+        found = [pl.DataFrame(connection.sql(query, params={"ids": list(site_ids)}))] if table.name in stored else []
+        # In an earlier release's warehouse, a table that it lacks reads as empty, and a column as null.
+        rows = pl.concat([table.of_rows([]), *found], how="diagonal_relaxed").cast(table.schema)
         parts[table] = rows.clear(), rows.partition_by(owner, as_dict=True)
     for site_id in site_ids:
         yield Dossier(site_id, {table: own.get((site_id,), none) for table, (none, own) in parts.items()})
