@@ -12,8 +12,9 @@ from transforms.results.calculation import CATEGORIES, Calculated
 from transforms.results.earning import reckonings
 from transforms.results.evaluation import Variant, evaluate, year_starts, yearly_terms
 from transforms.sealing.record import Figures, Period, Seal, SealedParameter
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 
 DAY = timedelta(days=1)
 
@@ -21,11 +22,9 @@ DAY = timedelta(days=1)
 def check_period(monitored: Calculated, first: date, last: date) -> None:
     site, months = monitored.model.site, monitored.model.months
     if not months.start <= first <= last <= months.end:
-        cause = f"{first} to {last} is not within the monitored period, {months.start} to {months.end}"
-        raise BadInput(cause, "Give --from and --to within that period.")
+        raise refusal("seal.outside_period", first=first, last=last, start=months.start, end=months.end)
     if (first.day != 1 and first != site.start) or ((last + DAY).day != 1 and last != site.end):
-        remedy = "Begin on a month's first day and end on a month's last, or with the crediting period."
-        raise BadInput(f"{first} to {last} splits a month, and results are monthly", remedy)
+        raise refusal("seal.splits_month", first=first, last=last)
 
 
 def figures_of(monitored: Calculated, first: date, last: date, others: Sequence[Period]) -> Figures:
@@ -85,40 +84,48 @@ def moved(sealed: dict[str, float], current: dict[str, float]) -> list[str]:
     ]
 
 
-def movement(year: int, sealed: dict[str, float], current: dict[str, float]) -> str:
+def movement(year: int, sealed: dict[str, float], current: dict[str, float]) -> Message:
+    """A clause that says by how many tonnes the figures of one year have moved from the sealed ones."""
     names = moved(sealed, current)
     shown = [name for name in names if "." in name or name == "creditable"] or names
-    parts = ", ".join(f"{name} {_tonnes(current.get(name, 0) - sealed.get(name, 0))}" for name in shown)
+    parts = [
+        Message("seal.move.figure", name=name, change=_tonnes(current.get(name, 0) - sealed.get(name, 0)))
+        for name in shown
+    ]
     if "reduction" not in names:
-        return f"in {year} the reduction stands, but other figures move ({parts})"
+        return Message("seal.move.others", year=year, parts=parts)
     change = _tonnes(current["reduction"] - sealed["reduction"])
-    return f"the reduction of {year} moves by {change}, from {sealed['reduction']:,.2f} t ({parts})"
+    return Message("seal.move.reduction", year=year, change=change, sealed=sealed["reduction"], parts=parts)
 
 
-def _tonnes(change: float) -> str:
-    return f"{change:+,.2f} t" if abs(change) >= 0.1 or not change else f"{change:+.2g} t"
+def _tonnes(change: float) -> Message:
+    return Message("seal.move.tonnes" if abs(change) >= 0.1 or not change else "seal.move.small", change=change)
 
 
 def changed_parameters(seal: Seal, monitored: Calculated) -> list[str]:
+    """A clause for each parameter whose value is not the sealed one."""
     before, now = (
         {name: each.value for name, each in one.items()} for one in (seal.parameters, parameters_of(monitored))
     )
     return [
-        f"{name} went from {_plain(before.get(name, 'unused'))} to {_plain(now.get(name, 'unused'))}"
+        Message("seal.since.parameter", name=name, before=_plain(before.get(name)), now=_plain(now.get(name)))
         for name in before | now
         if before.get(name) != now.get(name)
     ]
 
 
 def changed_citations(seal: Seal, monitored: Calculated) -> list[str]:
+    """A clause for each parameter whose unit or source is not the sealed one."""
     return [
-        f"the {part} of {name} is {quoted(getattr(now, part), 200)}, not {quoted(getattr(before, part), 200)}"
+        Message(wording, name=name, now=quoted(getattr(now, part), 200), before=quoted(getattr(before, part), 200))
         for name, now in parameters_of(monitored).items()
         if (before := seal.parameters.get(name))
-        for part in ("unit", "source")
+        for part, wording in (("unit", "seal.since.unit"), ("source", "seal.since.source"))
         if getattr(before, part) != getattr(now, part)
     ]
 
 
 def _plain(value: float | str | None) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return Message("seal.since.unused")
+    return Message("seal.since.number", value=value) if isinstance(value, float) else value
