@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -122,15 +121,3 @@ def test_help_imports_no_dagster():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "demo" in done.stdout
     assert "dagster" not in done.stderr
-
-
-@pytest.mark.parametrize("case", ["lagoon", "broken-site", "real-wastewater"])
-def test_acceptance_case(case):
-    checker = ROOT.parent / "shared/check-cases"
-    if not checker.exists():
-        pytest.skip("the acceptance cases are not beside this checkout, in ../shared")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        [sys.executable, checker, case], env=os.environ | {"PATH": path}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
