@@ -1,0 +1,45 @@
+"""The table of how often each channel was sampled, and how closely its samples fix their mean."""
+
+from transforms.tables.definition import (
+    BASIS,
+    CHANNEL,
+    LABEL,
+    SITE_ID,
+    YEAR,
+    Column,
+    Table,
+    amount,
+    count,
+    number,
+    share,
+    text,
+)
+
+SAMPLING_STATISTICS = Table(
+    "sampling_statistics",
+    "The samples of each sampled channel and year, passing or not. The sampling rules are checks on this table.",
+    (
+        SITE_ID,
+        BASIS,
+        CHANNEL,
+        LABEL,
+        YEAR,
+        count("dates_due", "Dates that needed a sample, pro rata in a part year; 0 where an earlier survey stands"),
+        count("dates_taken", "Distinct dates of the year with a valid sample"),
+        count("months_unsampled", "Months with no sample, where each month needs its own; else null").optional,
+        count("n", "Valid samples that the year rests on"),
+        count("sampled_in", "The year of those samples: an earlier one, where a survey still stands").optional,
+        number("mean", "Their mean; null with no sample").optional,
+        text("unit", "Of the mean and its limits"),
+        share("confidence", "Confidence level of the limits; null where none is required").optional,
+        number("lower_limit", "Lower confidence limit: Student's t, or Wilson's for yes-or-no samples").optional,
+        number("upper_limit", "Upper confidence limit").optional,
+        amount("precision_reached", "Half-width over the mean; null with under 2 samples, or a mean of 0").optional,
+        share("precision_required", "The most that it may be; null where none is required").optional,
+        count("samples_needed", "Samples that would meet it at this spread; null where that is unknown").optional,
+        Column("meets_frequency", "BOOLEAN", "Whether it passes the rule sampling_frequency"),
+        Column("meets_precision", "BOOLEAN", "Whether the precision is met; null where none is required").optional,
+        text("source", "Where the frequency and precision come from; '' if nothing requires any"),
+    ),
+    ("site_id", "basis", "channel", "label", "year"),
+)
