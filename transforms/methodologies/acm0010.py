@@ -1,10 +1,13 @@
 """ACM0010: methane and N2O avoided by treating in a digester the manure of a large farm."""
 
+from checks.methods import OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, Operand, maximum, minimum, step, total, year_total
 from transforms.methodologies import energy, gas, herd, manure, treatment
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Methodology
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 N2O_PER_N = 44 / 28
@@ -62,7 +65,7 @@ def project_energy(model: Model) -> None:
     energy.power_bought(model)
     energy.fuel_burnt(model)
     if model.has("heat_consumed"):
-        factor = model.parameter("project_heat_factor", needed_for="heat_consumed")
+        factor = model.parameter("project_heat_factor", needed_for=channel_name("heat_consumed", typed=True))
         model.term("project", "heat", model.sum("heat_consumed", "high") * factor, "Heat bought")
 
 
@@ -70,7 +73,7 @@ def pipeline_leak(model: Model) -> list[Expr]:
     """Each year's methane that left the digester and reached no burner. A plan that names no burner loses none."""
     if not model.has("methane_produced"):
         if model.monitored:
-            model.omit("leaks from the gas pipes", "biogas_produced")
+            model.omit("pipe_leaks", "biogas_produced")
         return []
     if not model.monitored and not model.has(*gas.SENT):
         return []
@@ -87,8 +90,8 @@ def aerobic_methane(model: Model, potential: Expr) -> None:
     if treatment.AEROBIC not in stages and not model.given("aerobic_share"):
         return
     earlier = stages[: stages.index(treatment.AEROBIC)] if treatment.AEROBIC in stages else ()
-    share = model.parameter("aerobic_share", needed_for="Aerobic treatment")
-    mcf = model.parameter("aerobic_mcf") + model.parameter("sludge_mcf", needed_for="Aerobic treatment")
+    share = model.parameter("aerobic_share", needed_for=Message("methods.use.aerobic"))
+    mcf = model.parameter("aerobic_mcf") + model.parameter("sludge_mcf", needed_for=Message("methods.use.aerobic"))
     methane = mcf * share * treatment.remaining(model, "project", "vs", earlier) * potential
     model.term("project", "aerobic_ch4", model.gwp() * methane, "Methane from aerobic treatment and its sludge")
 
@@ -109,11 +112,10 @@ def land_leakage(model: Model, animals: list[Animal]) -> None:
     """What the treated manure emits on land beyond what it did before."""
     lacking = [name for name in ("baseline_stages", "project_stages") if not model.site.words(name)]
     if lacking and (model.monitored or len(lacking) == 1):
-        remedy = f"List the stages in order under [parameters]. Choose from: {', '.join(treatment.STAGES)}."
-        raise model.missing(lacking[0], "Leakage from manure on land", remedy)
+        remedy = Message("methods.add.stages", choices=list(treatment.STAGES))
+        raise model.missing(lacking[0], Message("methods.use.land_leakage"), remedy)
     if lacking:
-        message = "The plan deducts no leakage for manure on land. Declare baseline_stages and project_stages."
-        model.report("omitted_deduction", message)
+        model.add(OMITTED_DEDUCTION.found("land_leakage"))
         return
     nitrogen = extra_on_land(model, "n", herd.nitrogen(animals, "high"), herd.nitrogen(animals, "low"))
     n2o = n2o_as_co2e(model) * treatment.land_n2o_factor(model) * nitrogen
@@ -135,11 +137,7 @@ def extra_on_land(model: Model, matter: treatment.Matter, high: Expr, low: Expr)
 def untreated_manure(model: Model) -> None:
     treated = model.value("digester_share") + (model.value("aerobic_share") if model.given("aerobic_share") else 0)
     if treated < 1 - manure.SHARE_ROUNDING:
-        message = (
-            f"Only {treated:.0%} of the volatile solids go to the digester or to aerobic treatment, and no methane is "
-            "deducted for the rest. If it stays in the old system, lower the shares of baseline_system to match."
-        )
-        model.report("omitted_deduction", message)
+        model.add(OMITTED_DEDUCTION.found("untreated_manure", treated=treated))
 
 
 METHODOLOGY = Methodology(

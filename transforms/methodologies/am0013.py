@@ -1,10 +1,13 @@
 """AM0013 v4: methane avoided by treating in a digester the wastewater that went to open lagoons."""
 
+from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, maximum, minimum, step, total, year_total
 from transforms.methodologies import energy, gas, lagoon
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import MONTHLY_COD, Channel, cod
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 KG_PER_T = 1000
@@ -14,18 +17,14 @@ def build(model: Model) -> None:
     for channel in ("wastewater", "cod_in", "air_temperature"):
         model.require(channel)
     if not model.given("baseline_effluent_fraction"):
-        model.report(
-            "default_used",
-            "baseline_effluent_fraction is not declared, so the old lagoon is taken to have removed all the COD. "
-            "Declare its historical COD out ÷ COD in.",
-        )
+        model.add(DEFAULT_USED.found("baseline_effluent"))
     adjustment = 1 - model.parameter("baseline_effluent_fraction")
     adjustment = step("adjustment_factor", adjustment, "fraction", "AD, the share of COD that the old lagoon removed")
     baseline = lagoon_term(model, "baseline", cod_load(model, "wastewater", "cod_in", "low") * adjustment)
     lagoon_term(model, "project", effluent_load(model))
 
     if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", "a leak under the default needs cited measurements")
+        model.expect_source("digester_leak_fraction", Message("methods.why_cite.measured_leak"))
     leak = gas.digester_leak(model, methane_produced(model))
     gas.record_potential(model, cod_load(model, "wastewater", "cod_in", "high") * model.parameter("digester_yield"))
     gas.flare(model)
@@ -54,12 +53,9 @@ def effluent_load(model: Model, side: Side = "high") -> Expr:
     """The COD that leaves the digester for the lagoon."""
     if model.has("cod_out"):
         return cod_load(model, "digester_effluent" if model.has("digester_effluent") else "wastewater", "cod_out", side)
-    removal = model.parameter("cod_removal", needed_for="A site without cod_out")
+    removal = model.parameter("cod_removal", needed_for=Message("methods.use.no_cod_out"))
     if model.monitored:
-        message = (
-            "cod_out is not monitored, so the project lagoon rests on the declared cod_removal. Sample it monthly."
-        )
-        model.report("default_used", message, channel="cod_out")
+        model.add(DEFAULT_USED.found("cod_removal"), "cod_out")
     return cod_load(model, "wastewater", "cod_in", side) * (1 - removal)
 
 
@@ -90,7 +86,7 @@ def lagoon_term(model: Model, category: str, load: Expr) -> Expr:
 
 def carry_on(model: Model) -> lagoon.CarryOn | None:
     if model.value("residence_months") > 1:
-        model.expect_source("residence_months", "a residence over one month needs one")
+        model.expect_source("residence_months", Message("methods.why_cite.long_residence"))
     elif not model.given("residence_months"):
         return None
     emptied = model.site.settings.get("lagoon_emptied")
@@ -115,11 +111,7 @@ def methane_produced(model: Model) -> Expr:
     if not model.has(*gas.SENT):
         return methane_from_cod(model, "high")
     if model.monitored:
-        message = (
-            "The gas produced is not metered, so the leak is worked from the larger of the methane that the COD "
-            "removed can give and the methane sent to be burnt. Map biogas_produced."
-        )
-        model.report("default_used", message, channel="biogas_produced")
+        model.add(DEFAULT_USED.found("gas_produced"), "biogas_produced")
     return maximum(methane_from_cod(model, "high"), gas.methane_sent(model, "high"))
 
 
@@ -134,11 +126,7 @@ def heat_displaced(model: Model) -> None:
         if model.has("methane_to_heat"):
             kept = minimum(kept, model.sum("methane_to_heat", "low"))
         elif model.has("electricity_exported", "electricity_displaced") and not model.has("methane_to_power"):
-            message = (
-                "The plan claims power, yet takes all the methane to give heat as well. "
-                "Add methane_to_power, methane_to_heat or heat_displaced to [plan]."
-            )
-            model.report("omitted_deduction", message, channel="methane_to_power")
+            model.add(OMITTED_DEDUCTION.found("power_and_heat"), "methane_to_power")
         spare = kept * model.parameter("methane_ncv") - model.sum("heat_consumed", "high")
         heat = step("heat_supplied", spare, "GJ", "Heat in the methane kept, less the project's own use")
     else:
@@ -158,10 +146,7 @@ def heat_bought(model: Model) -> None:
         model.monitored or model.has("heat_displaced") or not model.given("heat_factor")
     ):
         model.consulted.update(model.keys("heat_consumed"))
-        message = (
-            "heat_consumed is taken to come from biogas. Declare project_heat_factor: 0 if so, else that of its fuel."
-        )
-        model.report("omitted_deduction", message, channel="heat_consumed")
+        model.add(OMITTED_DEDUCTION.found("heat_consumed"), "heat_consumed")
 
 
 def sludge(model: Model) -> None:
@@ -170,10 +155,10 @@ def sludge(model: Model) -> None:
         return
     model.require("sludge")
     for name in ("sludge_mcf", "sludge_n2o_factor"):
-        model.expect_source(name, "the methodology gives no default")
+        model.expect_source(name, Message("methods.why_cite.no_default"))
     mass = model.sum("sludge", "high")
     methane = mass * model.matching("sludge_cod", "", "high") * model.parameter("b0")
-    methane = methane * model.parameter("sludge_mcf", needed_for="sludge")
+    methane = methane * model.parameter("sludge_mcf", needed_for=channel_name("sludge", typed=True))
     n2o = mass * model.matching("sludge_nitrogen", "", "high") * model.parameter("sludge_n2o_factor")
     model.term("project", "sludge", model.gwp() * methane + model.gwp("N2O") * n2o, "Sludge spread on land")
 
@@ -182,20 +167,22 @@ def dewatering(model: Model) -> None:
     if not model.has("dewatering_water", "dewatering_cod"):
         return
     model.require("dewatering_water")
-    model.expect_source("dewatering_mcf", "the methodology gives no default")
+    model.expect_source("dewatering_mcf", Message("methods.why_cite.no_default"))
     methane = cod_load(model, "dewatering_water", "dewatering_cod", "high") * model.parameter("b0")
-    methane = methane * model.parameter("dewatering_mcf", needed_for="dewatering_water")
+    methane = methane * model.parameter("dewatering_mcf", needed_for=channel_name("dewatering_water", typed=True))
     model.term("project", "dewatering", model.gwp() * methane, "Water from dewatering the sludge")
 
 
 def eligibility(model: Model) -> None:
     depth = model.value("lagoon_depth")
-    model.show("lagoon_depth", depth < 1, f"lagoon_depth is {depth:g} m")
+    model.show("lagoon_depth", depth < 1, Message("methods.shown.lagoon_depth", depth=depth))
     if model.given("retention_time"):
         days = model.value("retention_time")
-        model.show("residence", days < 30, f"retention_time is {days:g} days")
+        model.show("residence", days < 30, Message("methods.shown.retention_time", days=days))
     elif model.given("residence_months"):
-        model.show("residence", False, f"residence_months is {model.value('residence_months'):g}")
+        model.show(
+            "residence", False, Message("methods.shown.residence_months", months=model.value("residence_months"))
+        )
 
 
 METHODOLOGY = Methodology(

@@ -5,12 +5,15 @@ Equation numbers are those of section B.6.1 of the Can Tho design document.
 
 import numpy as np
 
+from checks.methods import OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, step, total
 from transforms.methodologies import captive, energy, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, METHANE_T_PER_NM3, STACK, Channel, Sampling, key_of
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 KG_PER_T = LITRES_PER_M3 = 1000
@@ -50,7 +53,7 @@ def digester_leak(model: Model) -> None:
         return
     model.require("methane_produced")
     if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", "a leak under the default needs evidence")
+        model.expect_source("digester_leak_fraction", Message("methods.why_cite.low_leak"))
     gas.digester_leak(model, model.sum("methane_produced", "high"))
 
 
@@ -65,7 +68,7 @@ def wastewater(model: Model) -> None:
             model.require("wastewater")
         return model.omit("wastewater", "wastewater")
     published = factors.factor(MCF_TABLE, ("mcf", "low", "high"), "fraction", system=system) if system else None
-    mcf = model.parameter("wastewater_mcf", published, needed_for="wastewater")
+    mcf = model.parameter("wastewater_mcf", published, needed_for=channel_name("wastewater", typed=True))
     loads = (
         model.matching("wastewater", stream, "high") * model.matching("cod_in", stream, "high")
         for stream in model.labels("wastewater")
@@ -81,17 +84,18 @@ def transport(model: Model) -> None:
         emitted = total(vehicle_emissions(model, vehicle) for vehicle in model.labels("vehicle_trips"))
         model.term("leakage", "transport", emitted, "Added transport (equation 16)")
     else:
-        model.omit("added transport", "vehicle_trips")
+        model.omit("added_transport", "vehicle_trips")
 
 
 def vehicle_emissions(model: Model, vehicle: str) -> Expr:
     trips = key_of("vehicle_trips", vehicle)
-    distance = model.logged_or_declared("extra_distance", vehicle, "high", needed_for=trips)
-    consumption = model.logged_or_declared("vehicle_consumption", vehicle, "high", needed_for=trips)
+    user = channel_name(trips, typed=True)
+    distance = model.logged_or_declared("extra_distance", vehicle, "high", needed_for=user)
+    consumption = model.logged_or_declared("vehicle_consumption", vehicle, "high", needed_for=user)
     own = key_of("vehicle_fuel", vehicle)
-    fuel = model.choice(own if model.given(own) else "vehicle_fuel", needed_for=trips)
+    fuel = model.choice(own if model.given(own) else "vehicle_fuel", needed_for=user)
     litres = model.read(trips, "high") * distance * consumption
-    tonnes = litres / LITRES_PER_M3 * model.parameter(f"fuel_density.{fuel}", needed_for=trips)
+    tonnes = litres / LITRES_PER_M3 * model.parameter(f"fuel_density.{fuel}", needed_for=user)
     tonnes = step(key_of("transport_fuel", vehicle), tonnes, "t", f"Fuel for the added distance of {trips}")
     return tonnes * energy.fuel_factor(model, fuel)
 
@@ -100,15 +104,11 @@ def residue(model: Model) -> None:
     if not model.has("residue"):
         if model.has("residue_share", "oxygen_deficient"):
             model.require("residue")
-        return model.omit("the residue", "residue")
+        return model.omit("residue", "residue")
     n2o = model.sum("residue", "high") * model.parameter("residue_n2o_factor") / KG_PER_T
     model.term("leakage", "residue_n2o", model.gwp("N2O") * n2o, "N2O from the residue (equation 18)")
     if not model.monitored and model.labels("residue") == [""] and not model.has("residue_share"):
-        message = (
-            "The planned result deducts no methane from the residue, whose make-up is not declared. "
-            "Monitored results need residue_share, so add it to [plan] for a like estimate."
-        )
-        return model.report("omitted_deduction", message, channel="residue_share")
+        return model.add(OMITTED_DEDUCTION.found("residue_make_up"), "residue_share")
     methane = landfill.methane(model, "residue", waste.residue(model))
     if model.has("oxygen_deficient") and model.choice("residue_fate", "composted") == "composted":
         methane = methane * model.read("oxygen_deficient", "high")  # S_LE, equation 20
@@ -125,16 +125,16 @@ def compliance(model: Model) -> None:
         doubtful = rate.high > HIGHEST_COMPLIANCE
         broken = (np.maximum.accumulate(over) | doubtful).astype(np.float64)
         if over.any():
-            reasons.append(f"compliance_rate exceeds 50% in {months.year[over][0]}, which ends crediting for good")
+            reasons.append(Message("methods.shown.compliance_over", year=int(months.year[over][0])))
         else:
-            reasons.append(f"compliance_rate is at most {rate.high.max():.0%}")
+            reasons.append(Message("methods.shown.compliance_at_most", rate=float(rate.high.max())))
     declared = model.site.eligibility.get("low_compliance")
     if declared and declared.broken:
         first = min(declared.broken)[0]
         broken = np.maximum(broken, months.days_within(((first, months.end),)) / months.days)
-        reasons.append(f"declared broken on {first}, which ends crediting for good")
+        reasons.append(Message("methods.shown.compliance_declared", day=first))
     if reasons:
-        model.show("low_compliance", broken, "; ".join(reasons))
+        model.show("low_compliance", broken, Message("format.clauses", items=reasons))
 
 
 METHODOLOGY = Methodology(

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from checks.methods import OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, Operand, exp, step, where
 from transforms.methodologies import energy, gas, herd, manure
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import SHARED, Sampling
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 DEFAULT_CH4_FRACTION = 0.6
@@ -34,7 +36,7 @@ def build(model: Model) -> None:
     energy.fuel_burnt(model)
 
     if model.given("ch4_fraction") and model.value("ch4_fraction") < DEFAULT_CH4_FRACTION:
-        model.expect_source("ch4_fraction", "the methodology's default is 60%")
+        model.expect_source("ch4_fraction", Message("methods.why_cite.default_fraction"))
     manure.eligibility(model, shares)
     storage_eligibility(model)
 
@@ -42,8 +44,7 @@ def build(model: Model) -> None:
 def storage(model: Model, shares: dict[str, Operand], potential: Expr) -> list[Expr]:
     """Project `storage`: manure held over 24 hours releases 1 − e^(−k × days) of MCF × its potential."""
     if not model.given("storage_time"):
-        message = 'Nothing is deducted for manure that waits for the digester. Declare storage_time, "0 day" if none.'
-        model.report("omitted_deduction", message)
+        model.add(OMITTED_DEDUCTION.found("storage"))
         return []
     days = model.parameter("storage_time")
     released = where(days > ONE_DAY, 1 - exp(-model.parameter("storage_decay_rate") * days), 0)
@@ -58,10 +59,10 @@ def storage(model: Model, shares: dict[str, Operand], potential: Expr) -> list[E
 
 def storage_eligibility(model: Model) -> None:
     if model.given("dry_matter") and model.value("dry_matter") > DRY_MANURE:
-        model.show("storage_time", False, f"dry_matter is {model.value('dry_matter'):.0%}")
+        model.show("storage_time", False, Message("methods.shown.dry_matter", share=model.value("dry_matter")))
     elif model.given("storage_time"):
         days = round(model.value("storage_time"), 9)
-        model.show("storage_time", days > LONGEST_WAIT_DAYS, f"storage_time is {days:g} days")
+        model.show("storage_time", days > LONGEST_WAIT_DAYS, Message("methods.shown.storage_time", days=days))
 
 
 METHODOLOGY = Methodology(

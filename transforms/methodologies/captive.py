@@ -11,6 +11,8 @@ from transforms.methodologies.model import Model
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, Channel
 from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, choice
 
 GJ_PER_MWH = 3.6
@@ -33,7 +35,7 @@ JCM_CHANNELS = (
 
 
 def declared_factor(model: Model) -> Expr:
-    return model.parameter("captive_factor", needed_for="Captive power")
+    return model.parameter("captive_factor", needed_for=Message("methods.use.captive"))
 
 
 def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_factor) -> None:
@@ -41,13 +43,13 @@ def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_
     if not model.has("electricity_consumed"):
         return energy.power_bought(model)
     if not model.given("power_supply") and (model.has("captive_fuel") or _describes_generator(model)):
-        model.choice("power_supply", needed_for="A site with a generator")
+        model.choice("power_supply", needed_for=Message("methods.use.generator"))
     supply = model.choice("power_supply", "grid")
     if supply == "grid":
         return energy.power_bought(model)
     factor = captive_factor(model)
     if supply == "both":
-        factor = maximum(factor, energy.grid_factor(model, "high", "electricity_consumed"))
+        factor = maximum(factor, energy.grid_factor(model, "high", channel_name("electricity_consumed", typed=True)))
     model.term("project", "electricity", model.sum("electricity_consumed", "high") * factor, "Electricity used")
     return None
 
@@ -73,7 +75,7 @@ def _ncv(model: Model, fuel: str) -> Expr:
 
 def jcm_factor(model: Model) -> Expr:
     """EF_elec of captive power, by the options in section I of VN_AM004."""
-    option = model.choice("captive_option", needed_for="Captive power")
+    option = model.choice("captive_option", needed_for=Message("methods.use.captive"))
     if option == "measured":
         return _measured(model)
     needed_for = f'captive_option = "{option}"'
@@ -84,8 +86,7 @@ def jcm_factor(model: Model) -> Expr:
     model.parameter("captive_capacity", needed_for=needed_for)
     published = model.methodology.defaults.get(f"captive_factor.{fuel}")
     if published is None or model.value("captive_capacity") > LARGEST_DEFAULT_MW:
-        cause = f"the default factor is for diesel or natural_gas, up to {LARGEST_DEFAULT_MW} MW"
-        raise model.site.problem("parameters.captive_option", cause, "Choose from: efficiency, measured.")
+        raise model.site.refusal("parameters.captive_option", "methods.captive_default", largest=LARGEST_DEFAULT_MW)
     return model.constant("captive_factor", published, FACTOR.description)
 
 
@@ -111,7 +112,5 @@ def _require_generation(model: Model) -> None:
     needed = np.sum([model.channels[key].high for key in needing], axis=0) > 0
     made = np.sum([model.channels[key].low for key in model.keys("captive_generation")], axis=0) > 0
     for year in np.setdiff1d(model.months.year[needed], model.months.year[made]):
-        cause = f"the generator has no {model.basis} output in {year}, so its factor cannot be measured"
-        raise model.site.problem(
-            "captive_generation", cause, "Add that year's output, or choose another captive_option."
-        )
+        basis = named("of_basis", model.basis)
+        raise model.site.refusal("captive_generation", "methods.no_generation", basis=basis, year=int(year))

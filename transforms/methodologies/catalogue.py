@@ -5,6 +5,7 @@ from importlib import import_module
 
 from transforms.methodologies.specification import Methodology
 from transforms.vocabulary.channels import SHARED, Channel
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, suggest
 from transforms.vocabulary.text import folded
 
@@ -21,7 +22,9 @@ def methodology(name: str) -> Methodology:
     for known, found in methodologies().items():
         if folded(known) == folded(name):
             return found
-    raise BadInput(f"unknown methodology {quoted(name)}", suggest(name, methodologies()), key="methodology")
+    raise BadInput(
+        Message("methods.unknown_methodology", name=quoted(name)), suggest(name, methodologies()), key="methodology"
+    )
 
 
 @cache

@@ -5,6 +5,8 @@ from transforms.methodologies import grid
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, Channel
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice
 
 FUEL_TABLE = "ipcc2006_fuels"
@@ -41,12 +43,16 @@ def power_displaced(model: Model, *, on_site: bool = False) -> None:
         return
     parts: list[Expr] = []
     if model.has("electricity_exported"):
-        exported = model.sum("electricity_exported", "low") * grid_factor(model, "low", "electricity_exported")
+        exported = model.sum("electricity_exported", "low") * grid_factor(
+            model, "low", channel_name("electricity_exported", typed=True)
+        )
         parts.append(step("export_emissions", exported, "t CO2e", "Grid emissions that exports displace"))
     if displaced:
         fossil = model.choice("electricity_source", "grid") == "fossil"
         factor = (
-            model.parameter("fossil_power_factor") if fossil else grid_factor(model, "low", "electricity_displaced")
+            model.parameter("fossil_power_factor")
+            if fossil
+            else grid_factor(model, "low", channel_name("electricity_displaced", typed=True))
         )
         used = step("on_site_power", model.sum("electricity_displaced", "low"), "MWh", "Power used on site")
         parts.append(step("on_site_emissions", used * factor, "t CO2e", "Emissions that on-site use displaces"))
@@ -59,15 +65,19 @@ def power_displaced(model: Model, *, on_site: bool = False) -> None:
 
 def power_bought(model: Model) -> None:
     if not model.has("electricity_consumed"):
-        return model.omit("electricity bought", "electricity_consumed")
-    bought = model.sum("electricity_consumed", "high") * grid_factor(model, "high", "electricity_consumed")
+        return model.omit("electricity", "electricity_consumed")
+    bought = model.sum("electricity_consumed", "high") * grid_factor(
+        model, "high", channel_name("electricity_consumed", typed=True)
+    )
     model.term("project", "electricity", bought, "Electricity bought")
     return None
 
 
 def heat_displaced(model: Model, heat: Expr, factor: Expr | None = None) -> None:
     """Baseline `heat`, from GJ of fossil heat that are no longer needed."""
-    factor = model.parameter("heat_factor", needed_for="Displaced heat") if factor is None else factor
+    factor = (
+        model.parameter("heat_factor", needed_for=Message("methods.use.displaced_heat")) if factor is None else factor
+    )
     model.term("baseline", "heat", heat * factor, "Fossil heat displaced")
 
 
@@ -87,4 +97,4 @@ def fuel_burnt(model: Model, *, expected: bool = True) -> None:
         burnt = (model.read(f"fuel.{fuel}", "high") * fuel_factor(model, fuel) for fuel in model.labels("fuel"))
         model.term("project", "fuel", total(burnt), "Fossil fuel burnt")
     elif expected:
-        model.omit("fossil fuel", "fuel")
+        model.omit("fuel", "fuel")

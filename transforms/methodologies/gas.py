@@ -1,9 +1,12 @@
 """Terms for the methane that is made, lost and burnt, which the methodologies share."""
 
+from checks import burning
+from checks.methods import DEFAULT_USED, NO_GAS_METER
 from transforms.equations.expression import Expr, Grain, maximum, step, total, year_total
 from transforms.methodologies import flaring
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary.channels import USES, key_of
+from transforms.vocabulary.messages import Message
 
 SENT = tuple(f"methane_to_{use}" for use in USES)
 TONNES_PER_MG = 1e-9
@@ -47,27 +50,19 @@ def planned_unburnt(model: Model, label: str) -> Expr:
         key_of(name, label) if model.given(key_of(name, label)) else name for name in ("flare_efficiency", "flare_type")
     )
     if model.given(own):
-        model.expect_source(own, "it replaces the flaring tool's default")
+        model.expect_source(own, Message("methods.why_cite.replaces_flaring_tool"))
         return sent * (1 - model.parameter(own))
     if model.given(kind):
         name = f"{model.choice(kind)}_flare_efficiency"
         return sent * (1 - model.constant(name, model.methodology.defaults[name], flaring.EFFICIENCIES[name]))
-    message = (
-        "The plan counts all the methane sent to the flare as unburnt. "
-        f'Declare {key_of("flare_type", label)} = "open" or "enclosed" under [parameters].'
-    )
-    model.report("flare", message, channel="methane_to_flare")
+    model.add(burning.FLARE.found("planned_without_type", key=key_of("flare_type", label)), "methane_to_flare")
     return sent
 
 
 def flare_by_policy(model: Model) -> None:
     """For a publication with no flare term, which credits the waste whatever becomes of its gas."""
     if model.has("methane_to_flare"):
-        message = (
-            f"{model.site.methodology} has no term for a flare. By policy, the methane that it leaves unburnt is "
-            "deducted as the CDM flaring tool has it, and shown apart as the project term flare."
-        )
-        model.report("default_used", message, "info", "methane_to_flare")
+        model.add(DEFAULT_USED.found("flare_by_policy", "info", methodology=model.site.methodology), "methane_to_flare")
         flare(model)
 
 
@@ -99,7 +94,7 @@ def stack(model: Model, *, n2o: bool = False, expected: bool = False) -> None:
     if parts:
         model.term("project", "stack", total(parts), "Greenhouse gas that leaves engines and boilers unburnt")
     if expected and not model.has("stack_gas"):
-        model.omit("stack gas", "stack_gas")
+        model.omit("stack_gas", "stack_gas")
 
 
 def cap_by_measured_methane(model: Model, claimed: Expr, *lost: Expr) -> None:
@@ -111,10 +106,5 @@ def cap_by_measured_methane(model: Model, claimed: Expr, *lost: Expr) -> None:
     if model.has(*SENT):
         unproven = unproven - model.gwp() * year_total(methane_sent(model, "low"))
     else:
-        model.report(
-            "no_gas_meter",
-            "No meter shows gas sent to flare, power or heat, so the cap takes the whole methane claim. "
-            "Map biogas_to_flare, biogas_to_power or biogas_to_heat, with ch4_fraction.",
-            "error",
-        )
+        model.add(NO_GAS_METER.found("none", "error"))
     model.term("cap", "measured_methane", maximum(0, unproven), "Methane claimed beyond that which was measured")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, step
 from transforms.methodologies.model import Model
 from transforms.vocabulary import factors
@@ -20,8 +21,7 @@ PARAMETERS = (
 def factor(model: Model, needed_for: str) -> Expr:
     if model.given("operating_margin") or model.given("build_margin"):
         if model.given("grid_factor"):
-            cause = "the grid has both a factor and margins"
-            raise model.site.problem("parameters.grid_factor", cause, "Keep grid_factor, or its plants or margins.")
+            raise model.site.refusal("parameters.grid_factor", "methods.factor_and_margins")
         weight = model.parameter("operating_margin_weight")
         combined = weight * model.parameter("operating_margin") + (1 - weight) * model.parameter("build_margin")
         return step("combined_margin", combined, "t/MWh", "Combined margin of the grid")
@@ -35,11 +35,9 @@ def _official(model: Model) -> Expr:
     published = {int(row["data_year"]): row for row in factors.rows(OFFICIAL)}
     first, last = min(published), max(published)
     if model.site.start.year < first:
-        cause = f"Vietnam's official grid factors begin in {first}"
-        raise model.site.problem("parameters.grid_factor", cause, "Give a value with its source instead.")
+        raise model.site.refusal("parameters.grid_factor", "methods.before_official_factors", year=first)
     if model.months.end.year > last:
-        message = f"Years after {last} take the official grid factor of {last}, the latest that this release holds."
-        model.report("default_used", f"{message} Declare grid_factor if a newer one is published.", "info")
+        model.add(DEFAULT_USED.found("latest_grid_factor", "info", year=last))
     years = np.minimum(model.months.year, last)
     for year in np.unique(years):
         value = factors.factor(OFFICIAL, "t_co2_per_mwh", "t/MWh", data_year=str(year))

@@ -7,6 +7,8 @@ from transforms.methodologies.model import Model, Side
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import quoted, suggest
 
@@ -87,7 +89,9 @@ class Animal:
         model = self.model
         if self.key("animals") in model.channels:
             return model.read(self.key("animals"), side)
-        alive = model.parameter(self.key("days_alive"), needed_for=self.key("animals_produced"))
+        alive = model.parameter(
+            self.key("days_alive"), needed_for=channel_name(self.key("animals_produced"), typed=True)
+        )
         present = model.read(self.key("animals_produced"), side) * alive / model.days()
         return step(self.key(f"head_{side}"), present, "head", f"Average head of {self.label}, {side} bound")
 
@@ -106,10 +110,9 @@ class Animal:
         """kg a head a day: a national figure, or from feed, or IPCC's default scaled by weight."""
         model, national, feed = self.model, self.key("volatile_solids"), self.key("gross_energy")
         if model.given(national) and model.given(feed):
-            cause = f"{national} and {feed} both set the volatile solids"
-            raise model.site.problem(f"parameters.{national}", cause, "Keep one of them.")
+            raise model.site.refusal(f"parameters.{national}", "methods.solids_twice", national=national, feed=feed)
         if model.given(national):
-            model.expect_source(national, "a national figure must be a published one")
+            model.expect_source(national, Message("methods.why_cite.national_figure"))
             return model.parameter(national)
         if model.given(feed):
             return self._from_feed()
@@ -152,8 +155,7 @@ def animals(model: Model) -> list[Animal]:
         model.require("animals")
     counted, produced = model.labels("animals"), model.labels(PRODUCED.name) * (PRODUCED in model.methodology.channels)
     for label in sorted({*counted} & {*produced}):
-        cause = f"{label} is given both as animals and as animals_produced"
-        raise model.site.problem(f"animals_produced.{label}", cause, "Keep one of them.")
+        raise model.site.refusal(f"animals_produced.{label}", "methods.animals_twice", label=label)
     herd = [_animal(model, label) for label in sorted((*counted, *produced))]
     for label in filter(None, model.labels("animal_weight")):
         _require_class(model, f"animal_weight.{label}", label, [each.label for each in herd])
@@ -173,22 +175,25 @@ def require_classes(model: Model, parameter: str) -> None:
 
 def _require_class(model: Model, key: str, label: str, known: list[str]) -> None:
     if label not in known:
-        raise model.site.problem(key, f"the site has no animals of the class {quoted(label)}", suggest(label, known))
+        raise model.site.refusal(key, "methods.no_such_class", label=quoted(label), choices=suggest(label, known))
 
 
 def _animal(model: Model, label: str) -> Animal:
     mapped, origin = f"animal_type.{label}", f"animal_region.{label}"
     if label not in TYPES and not model.given(mapped):
-        remedy = f'{suggest(label, TYPES)} For a class of your own, add {mapped} = "…" under [parameters].'
-        raise model.site.problem(f"animals.{label}", f"unknown animal {quoted(label)}", remedy)
+        raise model.site.refusal(
+            f"animals.{label}", "methods.unknown_animal", label=quoted(label), choices=suggest(label, TYPES), key=mapped
+        )
     ipcc_type = model.choice(mapped) if model.given(mapped) else label
     region = model.choice(origin) if model.given(origin) else "Asia"
     if factors.row(ANIMAL_TABLE, animal=ipcc_type, region=region) is None:
         regions = [each for each in REGIONS if factors.row(ANIMAL_TABLE, animal=ipcc_type, region=each)]
-        cause = f"IPCC has no defaults for {ipcc_type} in {region}"
-        raise model.site.problem(f"parameters.{origin}", cause, suggest(region, regions))
+        choices = suggest(region, regions)
+        raise model.site.refusal(
+            f"parameters.{origin}", "methods.no_regional_default", animal=ipcc_type, region=region, choices=choices
+        )
     if region != "Asia":
-        model.expect_source(origin, "another region's defaults need evidence of the breed and its feed")
+        model.expect_source(origin, Message("methods.why_cite.other_region"))
     return Animal(model, label, ipcc_type, region)
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, Operand, step, total
 from transforms.methodologies import herd, manure
 from transforms.methodologies.herd import Animal
@@ -10,6 +11,8 @@ from transforms.methodologies.model import Category, Model, Side
 from transforms.methodologies.specification import Methodology
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, Sampling, key_of
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 FUEL_TABLE, TIER_1_TABLE = "household_fuels", "ipcc2006_manure_tier1_asia"
@@ -54,16 +57,16 @@ def share_fed(model: Model, animal: Animal, side: Side) -> Expr:
 def digesters_in_use(model: Model, side: Side) -> Expr:
     in_use = surveyed(model, "households", side) * surveyed(model, "usage_rate", side)
     if model.monitored and side == "low" and not model.has("usage_rate"):
-        message = "The monitored result rests on the declared usage_rate. Map the answers of a usage survey."
-        model.report("default_used", message, channel="usage_rate")
+        model.add(DEFAULT_USED.found("usage_rate"), "usage_rate")
     return step(f"digesters_in_use_{side}", in_use, "household", f"Households × usage rate, {side} bound")
 
 
 def compare_fuels(model: Model) -> None:
     model.require("fuel_after")
     for fuel in sorted({*model.labels("fuel_before")} - {*model.labels("fuel_after")}):
-        message = f"fuel_after.{fuel} is not declared, so households are taken to burn none now. Declare it, even as 0."
-        model.report("omitted_deduction", message, channel="fuel_after")
+        model.add(
+            OMITTED_DEDUCTION.found("fuel_after", channel=channel_name(f"fuel_after.{fuel}", typed=True)), "fuel_after"
+        )
 
 
 def fuel_factor(model: Model, fuel: str) -> Expr:
@@ -90,7 +93,7 @@ def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side
 def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
     """One household's t CH4: head × IPCC's Tier 1 factor at the annual temperature."""
     if model.given(animal.key("manure_factor")):
-        model.expect_source(animal.key("manure_factor"), "it replaces IPCC's value")
+        model.expect_source(animal.key("manure_factor"), Message("methods.why_cite.replaces_ipcc"))
         factor = model.parameter(animal.key("manure_factor"))
     else:
         column = "kg_ch4_per_head_yr"

@@ -5,6 +5,7 @@ from transforms.methodologies import captive, energy, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import Channel
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 GRAMS_PER_T = 1e6
@@ -21,7 +22,7 @@ def build(model: Model) -> None:
     produced = model.sum("methane_produced", "high")
     for name in ("digester_leak_fraction", "residue_ch4_fraction"):
         if model.value(name) < model.methodology.defaults[name].value:
-            model.expect_source(name, "a value under the default needs evidence")
+            model.expect_source(name, Message("methods.why_cite.low_value"))
     gas.digester_leak(model, produced)
     from_residue = model.gwp() * produced * model.parameter("residue_ch4_fraction")
     model.term("project", "residue", from_residue, "Methane from the sludge (PE_Res)")
@@ -53,14 +54,15 @@ def transport(model: Model) -> None:
         model.consulted.update(model.keys("residue"))
         return model.omit("transport", "waste_distance")
     if not model.has("residue"):
-        model.omit("hauling the sludge", "residue")
+        model.omit("sludge_haulage", "residue")
     hauls = (
-        model.sum(load, "high") * model.logged_or_declared(f"{load}_distance", "", "high", needed_for="Transport")
+        model.sum(load, "high")
+        * model.logged_or_declared(f"{load}_distance", "", "high", needed_for=Message("methods.use.transport"))
         for load in HAULED
         if model.has(load)
     )
     freight = step("freight", total(hauls), "t km", "Waste and sludge hauled, times their distances")
-    emitted = freight * model.parameter("transport_factor", needed_for="Transport") / GRAMS_PER_T
+    emitted = freight * model.parameter("transport_factor", needed_for=Message("methods.use.transport")) / GRAMS_PER_T
     model.term("project", "transport", emitted, "Hauling waste and sludge (PE_Tran)")
     return None
 

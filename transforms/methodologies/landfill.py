@@ -7,6 +7,7 @@ from transforms.methodologies import decay, waste
 from transforms.methodologies.model import Model
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 CH4_PER_CARBON = 16 / 12
@@ -74,11 +75,11 @@ def climate(model: Model) -> str:
     """
     warmth, rain = (model.channels.get(f"annual_{name}") for name in ("temperature", "rainfall"))
     if model.given("climate") or warmth is None or rain is None:
-        return model.choice("climate", needed_for="Without a whole year of air_temperature and rainfall, decay")
+        return model.choice("climate", needed_for=Message("methods.use.decay_without_weather"))
     coolest, driest, wettest = (round(float(each.mean()), 6) for each in (warmth.low, rain.low, rain.high))
-    seen = f"at least {coolest:.1f} °C, and {driest:,.0f} to {wettest:,.0f} mm of rain a year"
+    seen = Message("methods.shown.weather", coolest=coolest, driest=driest, wettest=wettest)
     if coolest <= TROPICAL_ABOVE_C or driest < WET_FROM_MM <= wettest:
-        return model.choice("climate", needed_for=f"The weather ({seen}) does not settle the zone, so decay")
+        return model.choice("climate", needed_for=Message("methods.use.decay_in_doubt", seen=seen))
     zone = "tropical-wet" if driest >= WET_FROM_MM else "tropical-dry"
     return model.choice("climate", zone, source=f"The site's weather ({seen}), by IPCC 2006 vol 5 Table 3.3")
 
@@ -108,8 +109,8 @@ def carbon_decayed(model: Model, name: str, stream: str, deposited: Expr, kind: 
 def similar_types(model: Model) -> Sequence[str]:
     if similar := model.site.words("unclear_resembles"):
         return similar
-    remedy = f'Add unclear_resembles = ["…"] under [parameters]. Choose from: {", ".join(waste.TYPES)}.'
-    raise model.missing("unclear_resembles", "Waste of no clear type", remedy)
+    remedy = Message("methods.add.similar_types", choices=list(waste.TYPES))
+    raise model.missing("unclear_resembles", Message("methods.use.unclear_waste"), remedy)
 
 
 def methane_of(model: Model, stream: str, kind: str, deposited: Expr, carbon: Expr) -> Expr:

@@ -2,12 +2,14 @@
 
 from functools import cache
 
+from checks.balances import SHARES
 from transforms.equations.expression import Expr, Operand, floor, lookup, step, total
 from transforms.methodologies import energy, gas, herd
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 MCF_TABLE = "ipcc2006_manure_mcf"
@@ -56,8 +58,7 @@ def annual_temperature(model: Model, side: Side) -> Expr:
         return model.parameter(TEMPERATURE.name)
     if model.has(TEMPERATURE.name):
         return model.read(TEMPERATURE.name, side)
-    remedy = 'Add annual_temperature = "… degC" under [parameters], or a whole calendar year of air_temperature.'
-    raise model.missing(TEMPERATURE.name, "", remedy)
+    raise model.missing(TEMPERATURE.name, "", Message("methods.add.annual_temperature"))
 
 
 @cache
@@ -77,7 +78,7 @@ def table_scale(model: Model, name: str, source: str, margin: float) -> Expr:
 
 def system_mcf(model: Model, system: str, side: Side) -> Expr:
     if model.given(f"mcf.{system}"):
-        model.expect_source(f"mcf.{system}", "it replaces IPCC's value")
+        model.expect_source(f"mcf.{system}", Message("methods.why_cite.replaces_ipcc"))
         return model.parameter(f"mcf.{system}")
     source = f"{factors.factor(MCF_TABLE, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
     mcf = at_temperature(model, side, MCF_TABLE, "mcf", system=system)
@@ -93,9 +94,9 @@ def baseline_shares(model: Model) -> dict[str, Operand]:
     shares: dict[str, Operand] = {system: model.parameter(f"baseline_system.{system}") for system in systems}
     whole = sum(model.value(f"baseline_system.{system}") for system in systems)
     if whole > 1 + SHARE_ROUNDING:
-        raise model.site.problem(key, f"the shares sum to {whole:g}", "Give shares that sum to 1.")
+        raise model.site.refusal(key, "methods.shares_above_one", total=whole)
     if whole < 1 - SHARE_ROUNDING:
-        model.report("shares", f"The shares of baseline_system sum to {whole:g}. The rest of the manure earns nothing.")
+        model.add(SHARES.found("baseline_systems", total=whole))
     return shares
 
 
@@ -112,22 +113,22 @@ def baseline_methane(model: Model, mcf: Expr, potential: Expr) -> Expr:
 
 def digester_leak(model: Model, potential: Expr) -> Expr:
     if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", "it is under the methodology's default")
+        model.expect_source("digester_leak_fraction", Message("methods.why_cite.under_default"))
     return gas.digester_leak(model, potential)
 
 
 def eligibility(model: Model, shares: dict[str, Operand]) -> None:
     if model.given(TEMPERATURE.name):
         celsius = model.value(TEMPERATURE.name)
-        model.show("temperature", celsius <= COLDEST_C, f"annual_temperature is {celsius:g} °C")
+        model.show("temperature", celsius <= COLDEST_C, Message("methods.shown.annual_temperature", celsius=celsius))
     elif model.has(TEMPERATURE.name):
         low = model.channels[TEMPERATURE.name].low
-        model.show("temperature", low <= COLDEST_C, f"the coldest year averages {low.min():.1f} °C")
+        model.show("temperature", low <= COLDEST_C, Message("methods.shown.coldest_year", celsius=float(low.min())))
     if LAGOON not in shares:
-        model.show("lagoon_depth", False, "the baseline has no lagoon")
+        model.show("lagoon_depth", False, Message("methods.shown.no_lagoon"))
     elif model.given("lagoon_depth"):
         depth = model.value("lagoon_depth")
-        model.show("lagoon_depth", depth < SHALLOWEST_M, f"lagoon_depth is {depth:g} m")
+        model.show("lagoon_depth", depth < SHALLOWEST_M, Message("methods.shown.lagoon_depth", depth=depth))
     if model.given("retention_time"):
         days = round(model.value("retention_time"), 9)
-        model.show("retention", days <= MONTH_DAYS, f"retention_time is {days:g} days")
+        model.show("retention", days <= MONTH_DAYS, Message("methods.shown.retention_time", days=days))

@@ -11,11 +11,13 @@ from typing import Literal, Protocol
 import globalwarmingpotentials
 import numpy as np
 
+from checks import methods
 from transforms.equations.expression import Expr, Operand, monthly_input, parameter, step, total, total_where
-from transforms.methodologies.specification import Methodology
+from transforms.methodologies.declaration import Declaration
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.factors import Factor
-from transforms.vocabulary.findings import Finding, Severity
+from transforms.vocabulary.findings import Finding, Severity, channel_name
+from transforms.vocabulary.messages import Message, named, phrase
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Basis, Site
@@ -76,7 +78,12 @@ def warming_potential(gwp: str, gas: str) -> float:
 
 class Model:
     def __init__(
-        self, methodology: Methodology, site: Site, basis: Basis, months: Months, channels: Mapping[str, Bounded]
+        self,
+        methodology: Declaration["Model"],
+        site: Site,
+        basis: Basis,
+        months: Months,
+        channels: Mapping[str, Bounded],
     ) -> None:
         self.methodology, self.site, self.basis, self.months, self.channels = methodology, site, basis, months, channels
         self.monitored = basis == "monitored"
@@ -110,8 +117,11 @@ class Model:
             used = Used(default.value, known.unit, default.source, False, title, default.low, default.high)
         else:
             example = "0.5" if known.unit == "fraction" else f'"… {known.unit}"'
-            words = f", or one of: {', '.join(known.choices)}" if known.choices else ""
-            raise self.missing(name, needed_for, f"Add {name} = {example} under [parameters]{words}. It is: {title}.")
+            meaning = phrase(known.description)
+            meaning = Message("format.labelled", name=meaning, label=label) if label else meaning
+            case = "methods.add.number_or_word" if known.choices else "methods.add.number"
+            remedy = Message(case, name=name, example=example, choices=list(known.choices), meaning=meaning)
+            raise self.missing(name, needed_for, remedy)
         self.used[name] = used
         return parameter(name, known.unit, title)
 
@@ -130,7 +140,7 @@ class Model:
         known, own = self.methodology.parameter[split_key(name)[0]], self.site.word(name)
         word = own or default
         if word is None:
-            raise self.missing(name, needed_for, f"Add it under [parameters]. Choose from: {', '.join(known.choices)}.")
+            raise self.missing(name, needed_for, Message("methods.add.word", choices=list(known.choices)))
         origin = (
             (self.site.settings[name].source or UNCITED) if own else source or f"Default of {self.site.methodology}"
         )
@@ -138,9 +148,9 @@ class Model:
         return word
 
     def expect_source(self, name: str, why: str) -> None:
+        """Warn if the site sets the parameter `name` with no source. `why` is a sentence on why it needs one."""
         if self.given(name) and not self.site.settings[name].source:
-            remedy = f'Write {name} = {{ value = …, source = "…" }}.'
-            self.report("uncited", f"{name} has no source, and {why}. {remedy}")
+            self.add(methods.UNCITED.found("no_source", name=name, why=why))
 
     def gwp(self, gas: Literal["CH4", "N2O"] = "CH4") -> Expr:
         name, title = f"gwp_{gas.lower()}", f"Global warming potential of {gas} over 100 years"
@@ -149,8 +159,9 @@ class Model:
         return parameter(name, "t CO2e/t", title)
 
     def missing(self, name: str, needed_for: str, remedy: str) -> BadInput:
-        cause = f"{needed_for or self.site.methodology} needs {name}, which is missing and has no default"
-        return self.site.problem(f"parameters.{name}", cause, remedy)
+        """The error for a parameter with no value. `needed_for` names what needs it; by default, the methodology."""
+        user = needed_for or self.site.methodology
+        return self.site.refusal(f"parameters.{name}", "methods.missing", user=user, name=name, remedy=remedy)
 
     # Channels
 
@@ -165,10 +176,9 @@ class Model:
 
     def require(self, channel: str, *or_else: str) -> None:
         if not self.has(channel, *or_else):
-            place = "a [[sources]] block" if self.monitored else "[plan]"
-            names = " or ".join((channel, *or_else))
-            cause = f"{self.site.methodology} needs {names} for {self.basis} results"
-            raise self.site.problem(channel, cause, f"Add it to {place}.")
+            names = [channel_name(each, typed=True) for each in (channel, *or_else)]
+            case = "methods.not_logged" if self.monitored else "methods.not_planned"
+            raise self.site.refusal(channel, case, methodology=self.site.methodology, names=names)
 
     def read(self, key: str, side: Side) -> Expr:
         """One bound of one channel and label."""
@@ -186,8 +196,9 @@ class Model:
             if key in self.channels:
                 return self.read(key, side)
         key = key_of(channel, label)
-        found = ", ".join(self.keys(channel)) or "none"
-        raise self.site.problem(key, f"the {self.basis} data lack {key}", f"Add it. Of {channel} there is: {found}.")
+        case = "methods.lacks_label" if self.keys(channel) else "methods.lacks_channel"
+        basis, name = named("of_basis", self.basis), channel_name(key, typed=True)
+        raise self.site.refusal(key, case, basis=basis, name=name, channel=channel, keys=self.keys(channel))
 
     def logged_or_declared(self, name: str, label: str, side: Side, *, needed_for: str = "") -> Expr:
         """A value that may be monitored as a channel, or else fixed as the parameter of the same name."""
@@ -234,9 +245,9 @@ class Model:
     def omit(self, term: str, channel: str) -> None:
         """Warn that a deduction is left out, unless the site says that it has no such thing."""
         if channel not in self.site.words("absent"):
-            remedy = f'Declare it, or add "{channel}" to the parameter absent if the project has none.'
-            message = f"The {self.basis} result deducts nothing for {term}, as {channel} is not declared. {remedy}"
-            self.report("omitted_deduction", message, channel=channel)
+            basis, name = named("of_basis", self.basis), channel_name(channel, typed=True)
+            values = {"basis": basis, "term": named("deduction", term), "name": name, "channel": channel}
+            self.add(methods.OMITTED_DEDUCTION.found("undeclared", **values), channel)
 
     def show(self, condition: str, broken: Floats | Flags | bool, why: str) -> None:
         """Settle an eligibility condition from data: the share of each month in which it is broken."""

@@ -2,12 +2,14 @@
 
 from typing import Literal
 
+from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, Operand, step, total
 from transforms.methodologies import manure
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, fraction
 
 Scenario = Literal["baseline", "project"]
@@ -77,8 +79,8 @@ def removed(model: Model, scenario: Scenario, matter: Matter, stage: str) -> Exp
         default = Factor(high if scenario == "baseline" else low, "fraction", row["source"], low, high)
     elif scenario == "project":
         default = Factor(0, "fraction", "Policy of biogas-mrv: a project stage with no published range removes nothing")
-    model.expect_source(name, "a stage's own figure must come from tests")
-    return model.parameter(name, default, needed_for=f"The stage {stage}")
+    model.expect_source(name, Message("methods.why_cite.tested_stage"))
+    return model.parameter(name, default, needed_for=Message("methods.use.stage", stage=stage))
 
 
 def remaining(model: Model, scenario: Scenario, matter: Matter, stages: tuple[str, ...]) -> Operand:
@@ -94,7 +96,9 @@ def direct_factor(model: Model, system: str) -> Expr:
     row, default = EF3_ROW.get(system, system), None
     if factors.row(EF3_TABLE, system=row):
         default = factors.factor(EF3_TABLE, "ef3_2006", "fraction", system=row)
-    return model.parameter(f"direct_n2o_factor.{system}", default, needed_for=f"The system {system}")
+    return model.parameter(
+        f"direct_n2o_factor.{system}", default, needed_for=Message("methods.use.system", system=system)
+    )
 
 
 def volatilised(model: Model, animal: Animal, system: str, side: Side) -> Expr:
@@ -108,11 +112,9 @@ def volatilised(model: Model, animal: Animal, system: str, side: Side) -> Expr:
     found = _soil_default("FracGASM")
     if side == "low":
         found = Factor(found.low or 0, found.unit, f"{found.source}, bottom of the range", found.low, found.high)
-        message = (
-            f"IPCC gives no share of nitrogen that volatilises for {animal.family} in {system}, so the baseline takes "
-            f"{found.value:g}. Declare volatilised_fraction.{system}."
+        model.add(
+            DEFAULT_USED.found("volatilised", animal=named("label", animal.family), system=system, value=found.value)
         )
-        model.report("default_used", message)
     return model.constant(f"frac_gasm_{side}", found, "Nitrogen that volatilises in a system with no figure of its own")
 
 

@@ -7,6 +7,7 @@ from transforms.methodologies import captive, decay, energy, flaring, gas, landf
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import FUELS, Channel, key_of
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 DELAY_MONTHS = 13
@@ -36,8 +37,7 @@ def organic_waste(model: Model) -> Expr:
         left_out = [model.read(f"waste_share.{kind}", "high") for kind in EXCLUDED if model.has(f"waste_share.{kind}")]
         loads.append(model.read("waste", "low") * (maximum(0, 1 - total(left_out)) if left_out else 1))
     if not loads:
-        remedy = f"Add waste, or waste.<type>. Choose from: {', '.join(waste.DEGRADABLE)}."
-        raise model.site.problem("waste", "VN_AM004 counts neither sludge nor inert waste", remedy)
+        raise model.site.refusal("waste", "methods.no_organic_waste", choices=list(waste.DEGRADABLE))
     return step("waste_organic_deposited", total(loads), "t", "W, the organic waste of the month, without sludge")
 
 
@@ -66,7 +66,7 @@ def heat(model: Model) -> None:
     supplied = step("heat_supplied", burnt * model.parameter("biogas_ncv"), "GJ", "Heat in the gas supplied")
     factor = None
     if not model.given("heat_factor"):
-        fuel = model.choice("displaced_fuel", needed_for="Without heat_factor, displaced heat")
+        fuel = model.choice("displaced_fuel", needed_for=Message("methods.use.heat_without_factor"))
         published = energy.fuel_co2("natural_gas" if fuel == "new_equipment" else fuel)
         factor = model.parameter("heat_factor", captive.at_limit(published, "lower"))
     energy.heat_displaced(model, supplied, factor)

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from checks.methods import DEFAULT_USED, MIXED_AND_SORTED
 from transforms.equations.expression import Expr, maximum, step, total
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary.channels import Channel, Sampling
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import named
 from transforms.vocabulary.months import Floats
 
 DEGRADABLE = ("food", "garden", "paper", "textiles", "wood")
@@ -25,11 +28,7 @@ RESIDUE_SHARE = replace(WASTE_SHARE, name="residue_share", description="A type's
 
 def warn_of_overlap(model: Model, stream: str) -> None:
     if stream in model.channels and len(model.keys(stream)) > 1:
-        message = (
-            f"{', '.join(model.keys(stream))} are taken as separate loads. If {stream} is the total that includes "
-            f"the others, remove them and give {stream}_share instead."
-        )
-        model.report("mixed_and_sorted", message, channel=stream)
+        model.add(MIXED_AND_SORTED.found("separate_loads", keys=model.keys(stream), stream=stream), stream)
 
 
 def _by_type(model: Model, stream: str, side: Side) -> dict[str, Expr]:
@@ -39,9 +38,10 @@ def _by_type(model: Model, stream: str, side: Side) -> dict[str, Expr]:
     if stream not in model.channels:
         return found
     if not model.has(f"{stream}_share"):
-        place = "a [[sources]] block" if model.monitored else "[plan]"
-        remedy = f"Add {stream}_share.<type> to {place}, or give {stream}.<type>. Choose from: {', '.join(LABELS)}."
-        raise model.site.problem(f"{stream}_share", f"the {model.basis} {stream} has no make-up by type", remedy)
+        case = "methods.no_logged_make_up" if model.monitored else "methods.no_planned_make_up"
+        raise model.site.refusal(
+            f"{stream}_share", case, name=channel_name(stream), stream=stream, choices=list(LABELS)
+        )
     shares = {kind: model.read(f"{stream}_share.{kind}", side) for kind in model.labels(f"{stream}_share")}
     mixed = model.read(stream, side)
     if side == "low":
@@ -78,9 +78,8 @@ def residue(model: Model) -> dict[str, Expr]:
         rest = model.read("residue", "high") * maximum(0, 1 - _sorted_schedule(model, "residue"))
         found[UNCLEAR] = rest + found.get(UNCLEAR, 0)
         if least < 1 - ROUNDING:
-            message = (
-                f"The {model.basis} residue_share values add up to {least:.3f}, so the rest is taken as the type "
-                "that gives most methane. Give every share, residue_share.inert included."
+            model.add(
+                DEFAULT_USED.found("residue_shares", basis=named("of_basis", model.basis), total=float(least)),
+                "residue_share",
             )
-            model.report("default_used", message, channel="residue_share")
     return found

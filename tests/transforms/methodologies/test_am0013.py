@@ -189,8 +189,8 @@ def test_flared_gas_earns_nothing_and_monitored_heat_is_never_inferred():
         ({}, {"electricity_consumed": '"1 MWh/day"'}, "left_out", "needs grid_factor"),
         ({}, {"heat_displaced": '"1 GJ/day"'}, "left_out", "needs heat_factor"),
         ({}, SLUDGE, "left_out", "needs sludge_mcf"),
-        ({}, {"stack_gas": '"1 Nm3/day"'}, "left_out", "lack stack_ch4"),
-        ({}, {"air_temperature": None}, "left_out", "needs air_temperature"),
+        ({}, {"stack_gas": '"1 Nm3/day"'}, "left_out", "lack methane in stack gas (stack_ch4)"),
+        ({}, {"air_temperature": None}, "left_out", "needs air temperature (air_temperature)"),
         ({}, {"wastewater": '"1e200 m3/day"'}, "left_out", "impossibly large"),
     ],
 )
