@@ -13,7 +13,8 @@ from transforms.ingest.numbers import looks_numeric
 from transforms.ingest.periods import SUMMARY, Headings, Period, check, find_headings, period_of
 from transforms.ingest.stamps import MONTH, YEAR
 from transforms.ingest.table import Table, cell_name, fold
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded, unaccented
 
@@ -28,8 +29,7 @@ def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
     wanted = [*source.time, *source.where, *source.quality]
     headings = find_headings(text, source, kind, wanted)
     if headings is None:
-        example = "Jan, Tháng 1, T1, 1 or Jan 2024" if kind == "months" else "2024"
-        raise BadInput(f"no row has {kind} across the top", f"Head the columns like {example}, or remove `across`.")
+        raise refusal("ingest.no_months_across") if kind == "months" else refusal("ingest.no_years_across")
     located = locate(wanted, headings.header.names, headings.header.line)
     table = body(text, headings)
     periods = _dated(headings, source)
@@ -107,20 +107,18 @@ def _dated(headings: Headings, source: Source) -> dict[int, Period]:
     if None not in years:
         if source.time or (source.day and source.day.year not in years):
             key = "time" if source.time else "date"
-            raise BadInput(f"the headings give the year, and so does `{key}`", f"Remove `{key}`.", line=line)
+            raise refusal("ingest.year_twice", key=key).at(line=line)
         return periods
     months = [period.month or 0 for period in periods.values()]
     turns = [n for n, (a, b) in enumerate(pairwise(months), 1) if b < a]
     turns = [] if len(turns) == len(months) - 1 > 1 else turns  # the newest month first
     if turns and (len(turns) > 1 or not source.day or source.day.month != months[0]):
-        remedy = "Write every heading like Jan 2024, or set `date` to the first day of the first month."
-        raise BadInput("the months do not run from January towards December of one year", remedy, line=line)
+        raise refusal("ingest.months_out_of_order").at(line=line)
     if source.day:
         turn = turns[0] if turns else len(months)
         return {position: Period(source.day.year + (n >= turn), months[n]) for n, position in enumerate(periods)}
     if len(source.time) != 1:
-        remedy = 'Name the one column of years, as in time = "Year", or give a day of the year: date = 2024-01-01.'
-        raise BadInput("the months have no year", remedy, line=line)
+        raise refusal("ingest.months_without_year").at(line=line)
     return periods
 
 
@@ -131,8 +129,11 @@ def _chosen(rows: pl.DataFrame, source: Source, located: Lookup[str, str], label
         passes = fold(pl.col(located[name])).is_in([folded(value) for value in values])
         if rows.filter(passes).is_empty():
             found = [cell for cell in rows[located[name]].unique(maintain_order=True) if cell]
-            remedy = suggest(" ".join(values), found) if found else "Fill in the table."
-            raise BadInput(f"no row has {quoted(', '.join(values))} under {quoted(name)}", remedy, key="where")
+            raise BadInput(
+                Message("ingest.no_row_with", values=quoted(", ".join(values)), column=quoted(name)),
+                suggest(" ".join(values), found) if found else Message("ingest.fill_in_table"),
+                key="where",
+            )
         chosen &= passes
     free = [cell for cell in labels if cell not in (located[name] for name in source.where)]
     summary = pl.any_horizontal(pl.lit(False), *(pl.col(cell).is_in(summaries(rows[cell])) for cell in free))
@@ -151,22 +152,24 @@ def _holds(rows: pl.DataFrame, label: str, labels: Sequence[str], source: Source
     if label:
         holds = pl.any_horizontal(pl.lit(False), *(fold(pl.col(cell)) == folded(label) for cell in labels))
     elif len(source.mappings) > 1:
-        raise BadInput("the table is read as several channels", "Give each the label of its row as `column`.")
+        raise refusal("ingest.rows_need_labels")
     else:
         holds = pl.col("numeric") & (~pl.col("summary") | (pl.col("summary") | ~pl.col("numeric")).all())
     holds &= pl.col("chosen")
     held = rows.filter(holds)
     if held.is_empty() and label:
         texts = [text for cell in labels for text in rows.filter("chosen", ~looks_numeric(pl.col(cell)))[cell] if text]
-        raise BadInput(f"no row is labelled {quoted(label)}", suggest(label, texts) if texts else "Remove `column`.")
+        raise BadInput(
+            Message("ingest.no_row_labelled", label=quoted(label)),
+            suggest(label, texts) if texts else Message("ingest.remove_column"),
+        )
     if held.is_empty():
-        raise BadInput("no chosen row of the table holds a number", "Fill it in, or correct `where`.")
+        raise refusal("ingest.no_chosen_number")
     held = held.filter("numeric")
     if (undated := held.filter(~pl.col("year").str.contains("^[0-9]{4}$"))).height and source.time:
-        raise BadInput(f"cannot read {quoted(undated['year'][0])} as a year", "Correct it.", line=undated["line"][0])
+        raise refusal("ingest.unreadable_year", cell=quoted(undated["year"][0])).at(line=undated["line"][0])
     again = held.filter(~pl.col("year").is_first_distinct())
     if again.height and (not Layout(source).hashes_rows or any(each.share_of for each in source.mappings)):
         first = held.filter(year=again["year"][0])["line"][0]
-        remedy = 'Choose one with `where`, as in where = { Farm = "A" }, or give its label as `column`.'
-        raise BadInput(f"this row and line {first} are for the same periods", remedy, line=again["line"][0])
+        raise refusal("ingest.same_periods", first=first).at(line=again["line"][0])
     return holds

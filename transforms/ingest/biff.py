@@ -10,7 +10,7 @@ from struct import unpack_from
 
 import numpy as np
 
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 
 BOF, EOF, FILEPASS, DATE1904, BOUNDSHEET, FORMAT, XF = 0x809, 0x0A, 0x2F, 0x22, 0x85, 0x41E, 0xE0
 NUMBER, RK, MULRK, FORMULA, BOOLERR, LABELSST = 0x203, 0x27E, 0xBD, 0x06, 0x205, 0xFD
@@ -31,10 +31,10 @@ class Book:
 def book_of(data: bytes) -> Book:
     book = Book(_stream(data))
     if unpack_from("<H", book.stream, 4)[0] != 0x600:
-        raise BadInput("this workbook is older than Excel 97", "Save it as xlsx.")
+        raise refusal("ingest.old_workbook")
     for kind, body in _records(book.stream, 0):
         if kind == FILEPASS:
-            raise BadInput("the workbook is locked by a password", "Save a copy with no password.")
+            raise refusal("ingest.locked_workbook")
         if kind == DATE1904:
             book.from_1904 = body[0] == 1
         elif kind == BOUNDSHEET:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from transforms.ingest.table import cell_name
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Mapping, Source
 from transforms.vocabulary.text import folded
 
@@ -63,13 +64,12 @@ def locate(wanted: Sequence[str], header: Sequence[str], line: int) -> dict[str,
         found = positions(name, folded_header)
         if not found:
             choices = [" ".join(cell.split())[:80] for cell in header if cell]
-            remedy = suggest(name, choices) if choices else "Set `header_row` to the line that names the columns."
-            raise BadInput(f"there is no column {quoted(name)}", remedy, line=line)
-        if len(found) > 1:
             raise BadInput(
-                f"{len(found)} columns are called {quoted(name)}",
-                f'Write "{name} #1" for the first or "{name} #2" for the second.',
+                Message("ingest.no_column", name=quoted(name)),
+                suggest(name, choices) if choices else Message("ingest.set_header_row"),
                 line=line,
             )
+        if len(found) > 1:
+            raise refusal("ingest.namesake_columns", count=len(found), column=quoted(name), name=name).at(line=line)
         located[name] = cell_name(found[0])
     return located

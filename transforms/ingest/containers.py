@@ -11,7 +11,8 @@ from transforms.ingest import limits
 from transforms.ingest.decoding import decoded
 from transforms.ingest.rendering import parquet_text
 from transforms.ingest.workbooks import Workbook, is_workbook
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Source
 
 
@@ -37,13 +38,12 @@ class Text:
 def contents(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():  # reading a pipe would never end
-            raise BadInput("this is not a file", "Make `files` match only the logs.")
+            raise refusal("ingest.not_a_file")
         if path.stat().st_size > limits.LARGEST_FILE_BYTES:
-            raise BadInput("the file is larger than 1 GiB", limits.IN_PARTS)
+            raise BadInput(Message("ingest.large_file"), limits.IN_PARTS)
         return path.read_bytes()
     except OSError as error:
-        remedy = "Check that it exists, that you may read it and that no other program holds it open."
-        raise BadInput(f"cannot read the file ({error.strerror})", remedy) from error
+        raise refusal("ingest.unreadable_file", error=str(error.strerror)) from error
 
 
 def unpacked(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
@@ -76,7 +76,7 @@ def _gunzipped(data: bytes) -> bytes:
                 # The last four bytes state the size. They are noise in a file cut short, which ends sooner.
                 stated = int.from_bytes(data[-4:], "little") if size > 100 * len(data) else 0
                 if max(size, stated) > limits.LARGEST_FILE_BYTES:
-                    raise BadInput("the file unpacks to more than 1 GiB", limits.IN_PARTS)
+                    raise BadInput(Message("ingest.large_gzip"), limits.IN_PARTS)
     except (OSError, EOFError, zlib.error) as error:
-        raise BadInput("the gzip file is damaged or cut short", "Copy or download it again.") from error
+        raise refusal("ingest.damaged_gzip") from error
     return b"".join(parts)

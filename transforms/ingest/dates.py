@@ -4,7 +4,8 @@ import math
 
 import polars as pl
 
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 
 DAY_MS = 86_400_000
 YEARS = (1800, 2200)
@@ -121,9 +122,7 @@ def _unevenness(stamps: pl.DataFrame, order: str) -> float:
 def _ambiguous(written: str, date: str, orders: list[str], line: int) -> BadInput:
     mark = next((mark for mark in "/.-" if mark in date), " ")
     year = "%y" if "ymd" in orders or len(date) <= 8 else "%Y"
-    options = " or ".join(f'time_format = "{mark.join(ORDERS[order]).replace("%Y", year)}"' for order in orders)
-    return BadInput(
-        f"the date {quoted(written)} is ambiguous, and no other row shows the order of day, month and year",
-        f"Add {options} to this source.",
-        line=line,
-    )
+    options = [f'time_format = "{mark.join(ORDERS[order]).replace("%Y", year)}"' for order in orders]
+    return refusal(
+        "ingest.ambiguous_date", date=quoted(written), options=Message("format.alternatives", items=options)
+    ).at(line=line)

@@ -4,7 +4,8 @@ import codecs
 import re
 from collections.abc import Sequence
 
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.text import folded
 
 MARKS = (  # UTF-32 comes first, because its little-endian mark begins with UTF-16's
@@ -14,10 +15,10 @@ MARKS = (  # UTF-32 comes first, because its little-endian mark begins with UTF-
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 NOT_TEXT = {
-    b"\x1f\x8b": "a gzip archive inside another",
-    b"Rar!\x1a": "a RAR archive",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"%PDF-": "a PDF document",
+    b"\x1f\x8b": Message("ingest.nested_gzip"),
+    b"Rar!\x1a": Message("ingest.rar"),
+    b"7z\xbc\xaf": Message("ingest.seven_zip"),
+    b"%PDF-": Message("ingest.pdf"),
 }
 # Windows-1258 writes most tones as a combining mark after the vowel, and has ư where 1252 has ý.
 VIETNAMESE = re.compile(rb"(?i)[aeiouy\xe2\xe3\xea\xf4\xf5\xfd][\xcc\xd2\xde\xec\xf2]|\xfd\xf5|\b[\xd0\xf0]")
@@ -27,9 +28,9 @@ HEAD_BYTES = 1 << 18
 
 def decoded(data: bytes, declared: str | None, names: Sequence[str]) -> tuple[bytes, str]:
     """The text, and the encoding it had. Lines keep their numbers. `names` in it tell one code page from another."""
-    for magic, kind in NOT_TEXT.items():
+    for magic, cause in NOT_TEXT.items():
         if data.startswith(magic):
-            raise BadInput(f"this is {kind}, not a text file", "Save it as CSV.")
+            raise BadInput(cause, Message("ingest.save_as_csv"))
     encoding = _marked(data) or declared
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data[len(codecs.BOM_UTF8) :], "utf-8"
@@ -38,18 +39,17 @@ def decoded(data: bytes, declared: str | None, names: Sequence[str]) -> tuple[by
         try:
             data = data.decode(encoding, errors="replace").removeprefix("\ufeff").encode(errors="replace")
         except (LookupError, ValueError) as error:
-            remedy = 'Set `encoding` to one such as "utf-8", "utf-16" or "windows-1258".'
-            raise BadInput(f"unknown encoding {quoted(encoding)}", remedy) from error
+            raise refusal("ingest.unknown_encoding", encoding=quoted(encoding)) from error
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # A logger that loses power leaves zeros at the end; DOS programs end with Ctrl-Z.
     data = data.rstrip(b"\x00\x1a")
     if not data or data.isspace():
-        raise BadInput("the file is empty", "Export it again, or take it out of the folder.")
+        raise refusal("ingest.empty_file")
     if b"\x00" in data[:256]:
-        raise BadInput("this is not a text file", "Save it as CSV, or set `encoding` if it is text.")
+        raise refusal("ingest.not_text")
     if MARKUP.match(data):
-        raise BadInput("this is a web page or XML, whatever its name says", "Open it in Excel, and save it as xlsx.")
+        raise refusal("ingest.markup")
     return data, encoding or "utf-8"
 
 

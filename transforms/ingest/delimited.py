@@ -11,7 +11,7 @@ from transforms.ingest.columns import positions
 from transforms.ingest.decoding import HEAD_BYTES
 from transforms.ingest.limits import MOST_COLUMNS
 from transforms.ingest.table import PADDING, Table, cell_name
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 
@@ -50,9 +50,9 @@ def find_header(data: bytes, source: Source, wanted: Sequence[str]) -> Header:
             if best is None or rank > best[0]:
                 best = rank, row
     if best is None and source.header_row is not None:
-        raise BadInput(f"no row starts on line {source.header_row}", "Set `header_row` to the line of column names.")
+        raise refusal("ingest.no_header_row", row=source.header_row)
     if best is None:
-        raise BadInput(f"the first line is longer than {HEAD_BYTES:,} bytes", "Save the log as CSV.", line=1)
+        raise refusal("ingest.long_first_line", most=HEAD_BYTES).at(line=1)
     return best[1]
 
 
@@ -60,8 +60,7 @@ def separators_of(head: str, source: Source) -> Sequence[str]:
     if source.separator is not None:
         separator = SEPARATOR_NAMES.get(source.separator.lower(), source.separator)
         if len(separator) != 1 or separator in '"\n\r' or not separator.isascii():
-            remedy = 'Set `separator` to one character, such as ";", or to "tab".'
-            raise BadInput(f"{quoted(source.separator)} cannot separate cells", remedy)
+            raise refusal("ingest.bad_separator", separator=quoted(source.separator))
         return (separator,)
     declared = re.match(r'(?i)"?sep=([\t !#-~])', head)
     return (declared[1],) if declared else SEPARATORS
@@ -87,7 +86,7 @@ def head_rows(head: str, separator: str) -> Iterator[Header]:
             if head[position - 1] == "\n":
                 break
             if len(names) > MOST_COLUMNS:
-                raise BadInput(f"more than {MOST_COLUMNS:,} columns", "Export only the columns needed.", line=line)
+                raise refusal("ingest.many_columns", most=MOST_COLUMNS).at(line=line)
         else:
             return
         row = head[start:position]
@@ -190,8 +189,4 @@ def _refuse_swallowed_rows(rows: pl.DataFrame, header: Header) -> None:
     whole_rows = pl.col("raw").str.split("\n").list.eval(separators >= len(header.names) - 1).list.all()
     swallowing = rows.filter(pl.col("last_line") > pl.col("line")).filter(whole_rows)
     if swallowing.height:
-        raise BadInput(
-            f"a quotation mark opens a cell that takes in the rows down to line {swallowing['last_line'][0]}",
-            "Remove the stray quotation mark, or save the file again from a spreadsheet.",
-            line=swallowing["line"][0],
-        )
+        raise refusal("ingest.stray_quote", last=swallowing["last_line"][0]).at(line=swallowing["line"][0])

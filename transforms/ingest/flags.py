@@ -8,7 +8,7 @@ import polars as pl
 
 from transforms.ingest.columns import Layout
 from transforms.ingest.table import Table, cell_name, fold
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.text import folded, unaccented
 
 FLAG_NAME = re.compile(
@@ -93,9 +93,11 @@ def refuse_mixed_tags(table: Table, rows: pl.DataFrame, layout: Layout, located:
         values = rows[column].unique(maintain_order=True)
         if len(values) > 1:
             name = table.names[table.cells.index(column)]
-            raise BadInput(
-                f"the rows are of {len(values)} different things, which the column {quoted(name)} tells apart: "
-                + ", ".join(map(quoted, values[:8])),
-                f'Pick one with where = {{ "{name}" = "{values[0][:60]}" }}, and give each other a source of its own.',
-                line=table.header_line,
-            )
+            raise refusal(
+                "ingest.mixed_tags",
+                count=len(values),
+                column=quoted(name),
+                tags=list(map(quoted, values[:8])),
+                name=name,
+                first=values[0][:60],
+            ).at(line=table.header_line)

@@ -7,7 +7,9 @@ from itertools import islice
 
 from transforms.ingest.columns import SERIAL, Layout, positions
 from transforms.ingest.delimited import Header, head_rows
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Mapping, Source
 from transforms.vocabulary.text import folded
 from transforms.vocabulary.units import rate_scale, scale
@@ -21,12 +23,14 @@ def completed(text: bytes, source: Source) -> Layout | None:
     """The source with what the logger's own header settles; None for any other file."""
     source = source.model_copy(update={"format": source.format.lower()}) if source.format else source
     if source.format not in (None, "delimited", *FORMATS):
-        raise BadInput(f"unknown log format {quoted(source.format)}", suggest(source.format or "", FORMATS))
+        raise BadInput(
+            Message("ingest.unknown_log_format", format=quoted(source.format)), suggest(source.format or "", FORMATS)
+        )
     for name, detect in FORMATS.items():
         if source.format in (None, name) and (layout := detect(text[:HEAD_BYTES], source)):
             return layout
     if source.format in FORMATS:
-        raise BadInput(f"the file does not begin as a {source.format} file does", "Remove `format`, and name `time`.")
+        raise refusal("ingest.not_that_format", format=str(source.format))
     return None
 
 
@@ -74,13 +78,12 @@ def _check_units(source: Source, header: Header, units: Sequence[str], line: int
     for mapping in source.mappings:
         found = positions(mapping.column, names)
         if len(found) == 1 and found[0] < len(units) and _contradicts(units[found[0]], mapping):
-            raise BadInput(
-                f"the file gives {quoted(mapping.column)} in {quoted(units[found[0]])}, "
-                f"which is not the unit declared for {mapping.key}",
-                "Declare the file's unit. If the logger's label is wrong, set format = \"delimited\", "
-                "with `time` and `stamp`.",
-                line=line,
-            )
+            raise refusal(
+                "ingest.logger_unit",
+                column=quoted(mapping.column),
+                unit=quoted(units[found[0]]),
+                channel=channel_name(mapping.key, typed=True),
+            ).at(line=line)
 
 
 def _contradicts(unit: str, mapping: Mapping) -> bool:

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import polars as pl
 
 from transforms.ingest import biff, limits
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 PERCENT, NOT_CALCULATED = "%", "#NOT CALCULATED"
@@ -34,15 +34,15 @@ def marks_of(data: bytes) -> Marks:
         return _xls(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > limits.LARGEST_WORKBOOK_BYTES:
-        raise BadInput("the workbook unpacks to more than 512 MiB", "Save the sheet as CSV. " + limits.IN_PARTS)
+        raise refusal("ingest.large_workbook")
     parts = {member.filename.lower().replace("\\", "/"): _part(archive, member) for member in archive.infolist()}
     if "xl/workbook.xml" in parts:
         return _xlsx(parts)
     if "content.xml" in parts:
         return _ods(parts["content.xml"].decode())
     if "xl/workbook.bin" in parts:
-        raise BadInput("this is a binary workbook (xlsb)", "Save it as xlsx.")
-    raise BadInput("this is a zip archive, not a workbook", "Unpack it, and name the files inside.")
+        raise refusal("ingest.binary_workbook")
+    raise refusal("ingest.zip_archive")
 
 
 def _part(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -7,7 +7,7 @@ import polars as pl
 
 from transforms.ingest.columns import Layout
 from transforms.ingest.table import Table, unguarded
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Mapping
 
 MISSING_WORDS = ("", "?", "na", "n/a", "..", "bad", "nan", "-nan", "+nan", "null", "none", "-", "--", "---", "–", "—")
@@ -77,11 +77,7 @@ def _decimal(table: Table, rows: pl.DataFrame, column: str, numeric: Sequence[st
     between_commas = table.separator == "," and not table.typed
     if not seen and between_commas and not doubtful[column].str.contains(",", literal=True).any():
         return "."
-    raise BadInput(
-        f"in {quoted(doubtful[column][0])} the mark may set off decimals or thousands, and no other row settles it",
-        'Add decimal = "." or decimal = "," to this source, whichever comes before the decimals.',
-        line=doubtful["line"][0],
-    )
+    raise refusal("ingest.ambiguous_decimal", cell=quoted(doubtful[column][0])).at(line=doubtful["line"][0])
 
 
 def numbers_of(

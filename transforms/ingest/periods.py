@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from transforms.ingest.columns import positions
 from transforms.ingest.dates import MONTHS, YEARS
 from transforms.ingest.delimited import HEAD_ROWS, SEPARATOR_NAMES, Header, find_header, head_of
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded, unaccented
 
@@ -139,13 +139,11 @@ def check(headings: Headings) -> None:
     for n in range(min(periods), max(periods)):
         known = n in periods or period_of(names[n]) or not names[n]
         if not known and not re.search(f"{SUMMARY}|{PART_OF_YEAR}", unaccented(names[n])):
-            remedy = "Write it like the headings beside it, or move the column to the end."
-            raise BadInput(f"cannot read the heading {quoted(names[n])} as a month or year", remedy, line=line)
+            raise refusal("ingest.unreadable_heading", heading=quoted(names[n])).at(line=line)
     seen: set[Period] = set()
     for n, period in periods.items():
         if period in seen:
-            remedy = "Give each period one column, with its year in the heading, as in Jan 2024."
-            raise BadInput(f"two columns are for the period {quoted(names[n])}", remedy, line=line)
+            raise refusal("ingest.period_twice", heading=quoted(names[n])).at(line=line)
         seen.add(period)
     if len({period.year is None for period in periods.values()}) > 1:
-        raise BadInput("only some of the months have a year", "Write every heading like Jan 2024.", line=line)
+        raise refusal("ingest.some_years").at(line=line)

@@ -18,6 +18,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
 from transforms.ingest.table import Table
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted
 from transforms.vocabulary.site import Source
 
@@ -90,7 +91,7 @@ def _naming_sheet(text: Text) -> Iterator[None]:
         yield
     except BadInput as problem:
         if len(text.sheets) > 1:
-            problem.cause = f"in the sheet {quoted(text.sheet)}, {problem.cause}"
+            problem.cause = Message("ingest.in_sheet", sheet=quoted(text.sheet), cause=problem.cause)
         raise
 
 

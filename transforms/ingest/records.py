@@ -17,7 +17,8 @@ from transforms.ingest.rows import TOTAL_LABEL
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
 from transforms.ingest.stamps import MONTH, YEAR, read_stamps
 from transforms.ingest.table import PADDING, Table, cell_name
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 
@@ -47,8 +48,8 @@ def read_records(path: Path, name: str, fields: Mapping[str, Field], how: Source
         cells = {key: located[title] for key, title in titles.items() if title in located}
         rows = _entries(table, list(cells.values()), [cells[key] for key in cells if not fields[key].optional])
         if rows.is_empty():
-            raise BadInput("the table has no rows", "Fill it in, or remove the key that names it.")
-        _refuse(rows, ~rows["fits"], "raw", "the row {} has too many or too few cells")
+            raise refusal("ingest.empty_table")
+        _refuse(rows, ~rows["fits"], "raw", "ingest.ragged_record")
         numeric = [cell for key, cell in cells.items() if fields[key].kind == "number"]
         dated = [cell for key, cell in cells.items() if fields[key].kind in ("date", "day")]
         for cell in dated if text.sheets else ():
@@ -132,7 +133,7 @@ def _dates(rows: pl.DataFrame, cell: str, dated: Sequence[str], field: Field, ti
         stamps = read_stamps(every["written"], every["line"], time_format)
     days = stamps.clock.head(len(own)).cast(pl.Datetime("ms")).dt.date()
     if field.kind == "day" and stamps.resolution in (MONTH, YEAR):
-        _refuse(own, days.is_not_null(), "written", "{} does not say which day", "Give the day, like 2024-01-31.")
+        _refuse(own, days.is_not_null(), "written", "ingest.not_a_day")
     read = pl.col(cell).replace_strict(own["written"], days, default=None, return_dtype=pl.Date)
     return rows.lazy().select(read).collect().to_series()
 
@@ -145,17 +146,17 @@ def _distinct(rows: pl.DataFrame, cell: str) -> pl.DataFrame:
 def _refuse_unread(rows: pl.DataFrame, cell: str, values: pl.Series, field: Field, title: str) -> None:
     if values.has_nulls():
         unread = values.is_null() & ((rows[cell] != "") | (not field.optional))
-        what, remedy = {
-            "text": ("name", "Fill it in."),
-            "number": ("number", "Correct it."),
-        }.get(field.kind, ("date", "Write it like 2024-01-31, or like the column's other dates."))
-        _refuse(rows, unread, cell, f"{{}} in the column {title} is not a {what}", remedy)
+        ids = {"text": "ingest.not_a_name", "number": "ingest.not_a_number"}
+        _refuse(rows, unread, cell, ids.get(field.kind, "ingest.not_a_date"), column=title)
     if field.kind == "number":
-        _refuse(rows, ~values.is_finite() | (values < 0), cell, f"{title} cannot be {{}}")
+        _refuse(rows, ~values.is_finite() | (values < 0), cell, "ingest.impossible_number", column=title)
 
 
-def _refuse(rows: pl.DataFrame, bad: pl.Series, cell: str, cause: str, remedy: str = "Correct it.") -> None:
+def _refuse(rows: pl.DataFrame, bad: pl.Series, cell: str, message_id: str, **values: str) -> None:
+    """Raise the refusal `message_id` for the first bad row, if there is one. Its text in `cell` is the value `cell`."""
     if bad.any():
         first = rows.filter(bad).row(0, named=True)
-        others = f" (the first of {bad.sum():,} such rows)" if bad.sum() > 1 else ""
-        raise BadInput(cause.replace("{}", quoted(first[cell]), 1) + others, remedy, line=first["line"])
+        problem = refusal(message_id, cell=quoted(first[cell]), **values)
+        if bad.sum() > 1:
+            problem.cause = Message("ingest.first_of", cause=problem.cause, count=int(bad.sum()))
+        raise problem.at(line=first["line"])

@@ -10,7 +10,7 @@ import polars as pl
 from transforms.ingest.limits import MOST_CELLS, check_extent
 from transforms.ingest.numbers import TWO_WAYS, witnesses
 from transforms.ingest.table import PADDING
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 
 UNPACK_PARQUET = """
 import io, sys
@@ -72,14 +72,14 @@ def parquet_text(data: bytes, decimal: str | None) -> bytes:
     command = [sys.executable, "-P", "-c", UNPACK_PARQUET, str(MOST_CELLS)]
     unpacked = subprocess.run(command, input=data, capture_output=True, check=False)
     if unpacked.returncode:
-        raise BadInput("the Parquet file is damaged or cut short", "Copy or export it again.")
+        raise refusal("ingest.damaged_parquet")
     size, _, stream = unpacked.stdout.partition(b"\n")
     check_extent(*map(int, size.split()))
     try:
         frame = pl.read_ipc_stream(io.BytesIO(stream))
         return as_lines([pl.Series([column.name]).append(_column_text(column, decimal)) for column in frame])
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise BadInput("the Parquet file holds values that cannot be read", "Export it again, or as CSV.") from error
+        raise refusal("ingest.unreadable_parquet") from error
 
 
 def _column_text(column: pl.Series, decimal: str | None) -> pl.Series:

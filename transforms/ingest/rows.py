@@ -16,7 +16,8 @@ from transforms.ingest.split_dates import joined
 from transforms.ingest.stamps import DAY, Stamps, read_stamps
 from transforms.ingest.table import Table, fold
 from transforms.ingest.zones import to_utc
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval, Source
 from transforms.vocabulary.text import folded
 
@@ -44,7 +45,7 @@ def stamps_of(rows: pl.DataFrame, source: Source, located: Lookup[str, str]) -> 
         written = joined(cells, source.time, source.time_format)
         return written, read_stamps(written, rows["line"], source.time_format)
     if source.day is None:
-        raise BadInput("the source does not say when its rows were taken", "Add `time`, or `date` if no column says.")
+        raise refusal("ingest.no_time")
     clock = pl.repeat((source.day.toordinal() - UNIX_DAY_ONE) * DAY_MS, rows.height, dtype=pl.Int64, eager=True)
     return pl.repeat(str(source.day), rows.height, eager=True), Stamps(clock, None, DAY)
 
@@ -179,10 +180,8 @@ def _repeated_headers(rows: pl.DataFrame, table: Table, located: Lookup[str, str
     dated = pl.any_horizontal(pl.col(table.cells).str.contains(r"^[0-9]+[-/.:][0-9]"))
     changed = headers.filter(~pl.col("same") & below_data & several & ~dated)
     if changed.height:
-        raise BadInput(
-            f"a second header, {quoted(changed['raw'][0])}, differs from the one on line {table.header_line}",
-            "Split the file at this line, so that each part has one header.",
-            line=changed["line"][0],
+        raise refusal("ingest.second_header", header=quoted(changed["raw"][0]), first=table.header_line).at(
+            line=changed["line"][0]
         )
     return headers.filter("same")["line"]
 
@@ -228,25 +227,23 @@ def _refuse_unreadable(rows: pl.DataFrame, table: Table, source: Source) -> None
     reason = pl.col("reason")
     data = rows.filter(reason.is_null() | reason.is_in(["undated", "unreadable", "filtered"]))
     if data.is_empty():
-        remedy = "Export it again, or take it out of the folder."
-        raise BadInput("the file has a header but no rows of data", remedy, line=table.header_line)
+        raise refusal("ingest.no_data_rows").at(line=table.header_line)
     undated = data.filter(reason == "undated")
     if undated.is_empty() and (data["reason"] == "unreadable").fill_null(False).all():
         undated = data.filter(pl.col("fits"))
     if undated.height:
-        remedy = (
-            f"Correct the cell, or the time_format {quoted(source.time_format)}."
+        raise BadInput(
+            Message("ingest.unreadable_date", cell=quoted(undated["written"][0])),
+            Message("ingest.correct_time_format", format=quoted(source.time_format))
             if source.time_format
-            else 'Correct the cell, or say how times are written, as in time_format = "%d/%m/%Y %H:%M".'
+            else Message("ingest.give_time_format"),
+            line=undated["line"][0],
         )
-        raise BadInput(f"cannot read {quoted(undated['written'][0])} as a date", remedy, line=undated["line"][0])
     ragged = data.filter(~pl.col("fits"))
     # Where most rows are out of line, the few that fit may do so by chance.
     if ragged.height == data.height or ragged.height > max(1, data.height / 2):
-        raise BadInput(
-            f"most rows, like {quoted(ragged['raw'][0])}, do not have the header's {len(table.names)} cells",
-            "Export the file again with a separator that no cell contains, or set `separator` and `header_row`.",
-            line=ragged["line"][0],
+        raise refusal("ingest.ragged_rows", row=quoted(ragged["raw"][0]), count=len(table.names)).at(
+            line=ragged["line"][0]
         )
 
 

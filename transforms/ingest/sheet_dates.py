@@ -3,15 +3,14 @@
 import polars as pl
 
 from transforms.ingest.table import Table
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 
 
 def refuse_serials(table: Table, column: str) -> None:
     """For a workbook in the 1904 system: a bare serial is read as days since 1900, and would be four years out."""
     serials = table.rows.filter(pl.col(column).str.contains(r"^[2-7][0-9]{4}(?:[.,][0-9]+)?$"))
     if serials.height:
-        cause = f"the time {quoted(serials[column][0])} is a bare number, in a workbook that counts days from 1904"
-        raise BadInput(cause, "Format the column as dates, and save the workbook.", line=serials["line"][0])
+        raise refusal("ingest.serial_from_1904", cell=quoted(serials[column][0])).at(line=serials["line"][0])
 
 
 def refuse_swapped(table: Table, column: str) -> None:
@@ -32,9 +31,4 @@ def refuse_swapped(table: Table, column: str) -> None:
     strays = stored.filter(pl.col("a") != pl.col("b"), ~pl.col("a").cast(pl.Int64).is_in(months.implode()))
     suspects = strays if len(months) < 3 else stored.filter(pl.col("a") != pl.col("b"))
     if suspects.height:
-        raise BadInput(
-            f"the spreadsheet may have swapped day and month in {quoted(suspects[column][0])}: "
-            "it stored days up to the 12th as dates, and left later days as text",
-            "Use the file that this was made from, or enter the dates again so that all are dates.",
-            line=suspects["line"][0],
-        )
+        raise refusal("ingest.swapped_dates", cell=quoted(suspects[column][0])).at(line=suspects["line"][0])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from transforms.ingest.table import PADDING
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.text import unaccented
 
 ROLES = {
@@ -55,7 +55,7 @@ def _by_role(parts: dict[str, pl.Expr]) -> pl.Expr:
     elif "month" in parts:
         date = pl.concat_str([year, *(parts[role] for role in ("month", "day") if role in parts)], separator="-")
     else:
-        raise BadInput("`time` names a year but no month", 'Add the month, as in time = ["Year", "Month", "Day"].')
+        raise refusal("ingest.year_without_month")
     clock = [parts[role] for role in ("hour", "minute", "second") if role in parts]
     return date + " " + _clock(clock) if "hour" in parts else date
 

@@ -8,7 +8,7 @@ import polars as pl
 from transforms.ingest import iso_clock
 from transforms.ingest.dates import DAY_MS, ORDERS, YEARS, calendar_parts, choose_order
 from transforms.ingest.table import PADDING, unguarded
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval
 
 DAY, MONTH, YEAR = Interval(seconds=86_400), Interval(months=1), Interval(months=12)
@@ -91,11 +91,8 @@ def _order_of(time_format: str) -> str | None:
 def _formatted(written: pl.Series, time_format: str) -> Stamps:
     form = time_format.replace(".%f", "%.f")
     fields = set(re.findall(r"%[-.:#0-9]*(.?)", form))
-    unusable = BadInput(
-        f"cannot use the time_format {quoted(time_format)}", 'Write it like "%d/%m/%Y %H:%M", with the year in it.'
-    )
     if not fields & set("YyFDs") or fields - set("YymbBdejaAHIMSfpzZFDTRs%"):
-        raise unusable
+        raise _unusable(time_format)
     grain = 0 if fields & set("HITRs") else 1 if fields & set("dejFD") else 2 if fields & set("mbB") else 3
     if "Z" in fields:  # Polars would skip the zone's name
         return Stamps(pl.repeat(None, len(written), dtype=pl.Int64, eager=True), None, GRAINS[grain])
@@ -108,7 +105,7 @@ def _formatted(written: pl.Series, time_format: str) -> Stamps:
     try:
         clock = written.str.to_datetime(form, time_unit="ms", strict=False, cache=False).to_physical()
     except pl.exceptions.PolarsError as error:
-        raise unusable from error
+        raise _unusable(time_format) from error
     clock = pl.select(pl.when(clock.is_between(FIRST_MS, LAST_MS)).then(clock)).to_series()
     return Stamps(clock, clock * 0 if fields & set("zs") else None, GRAINS[grain])
 
@@ -147,11 +144,7 @@ def _any_spelling(written: pl.Series, lines: pl.Series, order: str | None) -> St
     read = frame.drop_nulls("clock")
     grain = 0 if read.is_empty() or read["timed"].any() else read["date_grain"][0]
     if read["offset"].drop_nulls().n_unique() > 3:
-        raise BadInput(
-            f"times such as {quoted(written[0])} look like spans of hours, or name many zones",
-            "Give each row one time: the start of its interval.",
-            line=lines[0],
-        )
+        raise refusal("ingest.spans_of_hours", cell=quoted(written[0])).at(line=lines[0])
     return Stamps(frame["clock"], frame["offset"] if frame["offset"].count() else None, GRAINS[grain])
 
 
@@ -186,3 +179,7 @@ def _offset() -> pl.Expr:
         .when(pl.col("zone").is_not_null())
         .then(0)
     )
+
+
+def _unusable(time_format: str) -> BadInput:
+    return refusal("ingest.bad_time_format", format=quoted(time_format))

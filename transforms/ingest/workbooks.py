@@ -11,12 +11,13 @@ from transforms.ingest.columns import positions
 from transforms.ingest.delimited import HEAD_ROWS
 from transforms.ingest.marks import OLE, PERCENT, ZIP, Marks, marks_of
 from transforms.ingest.rendering import as_lines, clock_text, moment_text, number_text, written_text
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.text import folded
 
 LONGEST_CLOCK_MS = 366 * 86_400_000  # a date cell below this holds a time of day, or a length of time
 ISO_DURATION = r"^PT([0-9]{1,6})H([0-9]{1,2})M([0-9]{1,2}(?:\.[0-9]+)?)S$"
-ONE_TABLE = "A sheet needs one row of column names with one table below it: copy the table to a sheet of its own."
+ONE_TABLE = Message("ingest.one_table")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -30,8 +31,7 @@ def _undamaged() -> Iterator[None]:
     except (BadInput, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
-        remedy = "Open it in a spreadsheet program, and save it again as xlsx with no password."
-        raise BadInput("the workbook is damaged, locked by a password or of an unknown kind", remedy) from error
+        raise refusal("ingest.damaged_workbook") from error
 
 
 class Workbook:
@@ -49,21 +49,21 @@ class Workbook:
             return self.sheets[0]
         heads = {name: head for name in self.sheets if (head := self._head(name))}
         if not heads:
-            raise BadInput("the workbook is empty", "Export it again, or take it out of the folder.")
+            raise refusal("ingest.empty_workbook")
         if wanted is None or len(heads) == 1:
             return next(iter(heads))
         found = {name: max(_count(wanted, row) for row in head) for name, head in heads.items()}
         holders = [name for name in heads if found[name] == len(wanted)]
         if len(holders) > 1:
-            raise BadInput(
-                f"{len(holders)} sheets could be meant: {', '.join(map(quoted, holders[:12]))}",
-                f'Add sheet = "{holders[0]}" to this source, and give any other sheet a source of its own.',
+            raise refusal(
+                "ingest.many_sheets", count=len(holders), sheets=list(map(quoted, holders[:12])), first=holders[0]
             )
         if not holders:
-            raise BadInput(
-                f"no sheet has a row that names all of {', '.join(map(quoted, wanted))}",
-                f"The nearest is {quoted(max(found, key=found.__getitem__))}: set `sheet` to learn what it lacks. "
-                + ONE_TABLE,
+            raise refusal(
+                "ingest.no_sheet_with",
+                names=list(map(quoted, wanted)),
+                nearest=quoted(max(found, key=found.__getitem__)),
+                advice=ONE_TABLE,
             )
         return holders[0]
 
@@ -73,10 +73,11 @@ class Workbook:
         ]
         placed = self.sheets[sheet - 1] if isinstance(sheet, int) and 1 <= sheet <= len(self.sheets) else None
         if placed and alike and placed != alike[0]:
-            cause = f"sheet = {sheet} may be the sheet of that name, or {quoted(placed)} in that position"
-            raise BadInput(cause, f'Write sheet = "{alike[0]}" or sheet = "{placed}".')
+            raise refusal(
+                "ingest.ambiguous_sheet", sheet=str(sheet), other=quoted(placed), named=alike[0], placed=placed
+            )
         if not placed and len(alike) != 1:
-            raise BadInput(f"there is no sheet {quoted(sheet)}", suggest(str(sheet), self.sheets))
+            raise BadInput(Message("ingest.no_sheet", sheet=quoted(sheet)), suggest(str(sheet), self.sheets))
         return placed or alike[0]
 
     def _head(self, sheet: str) -> list[list[str]]:
@@ -98,7 +99,7 @@ class Workbook:
         with _undamaged():
             marks = self._marks.of(sheet)
             if marks is None:
-                raise BadInput(f"the sheet {quoted(sheet)} is empty", "Name another with `sheet`.")
+                raise refusal("ingest.empty_sheet", sheet=quoted(sheet))
             texts, numbers = self._load(sheet, "string"), self._load(sheet, "float")
             moments, lengths = self._load(sheet, "datetime"), self._load(sheet, "duration")
         height = max([*map(len, texts.values()), *(marks["row"].top_k(1) + 1)], default=0)

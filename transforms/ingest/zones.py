@@ -9,7 +9,7 @@ import polars as pl
 
 from transforms.ingest.dates import DAY_MS
 from transforms.ingest.stamps import Stamps
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 
 HOUR_MS = 3_600_000
 NAMED_ZONE = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?:\s*([-+−])\s*([0-9]{1,2})(?::?([0-9]{2}))?)?")
@@ -21,7 +21,7 @@ def to_utc(stamps: Stamps, timezone: str, headings: Sequence[str] = ()) -> pl.Se
     try:
         utc = _localised(stamps, timezone) if headed is None else stamps.clock - headed
     except pl.exceptions.ComputeError as error:
-        raise BadInput(f"unknown timezone {quoted(timezone)}", 'Write it like "Asia/Ho_Chi_Minh".') from error
+        raise refusal("ingest.unknown_timezone", zone=quoted(timezone)) from error
     return utc if stamps.offset is None else (stamps.clock - stamps.offset).fill_null(utc)
 
 

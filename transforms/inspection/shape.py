@@ -11,7 +11,7 @@ from transforms.ingest.delimited import HEAD_ROWS, Header, head_of, head_rows, s
 from transforms.ingest.numbers import looks_numeric
 from transforms.ingest.split_dates import ROLES, role_of
 from transforms.ingest.table import Table
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded, unaccented
 
@@ -42,8 +42,7 @@ def likeliest_header(data: bytes, source: Source) -> Header:
     first = first or next((n for n in range(1, len(rows)) if full[n]), 0)
     above = [row for row in rows[:first] if row.names[:1] != ("TOA5",) and not _is_values(row) and any(row.names)]
     if not above or width < 2:
-        remedy = "Save one table to a sheet or file, with a row of column names above its values."
-        raise BadInput("no row of column names above rows of values was found", remedy)
+        raise refusal("ingest.no_header")
     return max(above, key=lambda row: sum(map(bool, row.names[:width])))
 
 

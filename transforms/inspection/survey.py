@@ -20,7 +20,7 @@ from transforms.inspection.headings import Proposal, propose
 from transforms.series.intervals import commonest, shifted
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.findings import duration, figure
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Mapping, Source
 from transforms.vocabulary.units import Scale
 from transforms.workspace.site_file import DEFAULT_ZONE
@@ -92,8 +92,7 @@ def _log(found: Survey, path: Path, source: Source, data: bytes) -> None:
         )
     found.facts["Header row"] = f"line {header.line}, {len(columns)} columns"
     if sum(" #" in name for name in columns) > max(4, len(columns) / 2):
-        remedy = "Copy one table to a sheet of its own, with one row of column names and a column of dates."
-        raise BadInput("column names repeat, as if several tables stood side by side", remedy, line=header.line)
+        raise refusal("ingest.side_by_side").at(line=header.line)
     if shape.is_across(table.names):
         return _across(found, table)
     time = list(logger.source.time) if logger else shape.time_columns(table)
@@ -103,7 +102,7 @@ def _log(found: Survey, path: Path, source: Source, data: bytes) -> None:
     found.keys |= {"time": time[0] if len(time) == 1 else time} if time else {"date": None}
     numeric = [name for name, cell in columns.items() if name not in time and shape.is_numeric(table, cell)]
     if not numeric:
-        raise BadInput("no column holds numbers", "Check that this is a log, with one table to a sheet or file.")
+        raise refusal("ingest.no_numbers")
     _columns(found, path, source.model_copy(update={"time": tuple(time)}), table, numeric)
     return None
 

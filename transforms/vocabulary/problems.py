@@ -1,6 +1,6 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
 from transforms.vocabulary.messages import Message, Value, sentences
@@ -47,10 +47,10 @@ def suggest(name: str, choices: Iterable[str], most: int = 40) -> Message:
     return sentences(guess or "", listing)
 
 
-def did_you_mean(name: str, choices: Iterable[str]) -> Message | None:
-    """A remedy that offers the nearest name; None where none is near."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    nearest = [repr(by_lower[match]) for match in get_close_matches(name.lower(), by_lower, n=2, cutoff=0.6)]
+def did_you_mean(name: str, choices: Iterable[str], plain: Callable[[str], str] = str.lower) -> Message | None:
+    """A remedy that offers the nearest name; None where none is near. Names are compared as `plain` spells them."""
+    by_plain = {plain(choice): choice for choice in choices}
+    nearest = [repr(by_plain[match]) for match in get_close_matches(plain(name), by_plain, n=2, cutoff=0.6)]
     return Message("problem.nearest", nearest=nearest) if nearest else None
 
 

@@ -6,7 +6,8 @@ from datetime import date
 from functools import cache
 
 from transforms.vocabulary import factors
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, did_you_mean, quoted, refusal
 from transforms.vocabulary.text import unaccented
 
 MERGER = date(2025, 7, 1)
@@ -74,10 +75,9 @@ def find(name: str, named_on: date | None) -> Province:
     key, known = name_key(name), _by_name(named_on is None or named_on >= MERGER)
     if key in known:
         if named_on is None and known[key].of_63 is None:
-            cause = f"{quoted(name)} names one province until June 2025, and {' + '.join(known[key].parts)} since"
-            raise BadInput(cause, "Say when the names were written, as in provinces_as_of = 2024-12-31.")
+            raise refusal("workspace.merged_province", name=quoted(name), parts=" + ".join(known[key].parts))
         return known[key]
-    spelled = {unaccented(old): old for old in factors.names(TABLE, "old_name")}
-    hint = re.sub(r"'([a-z ]+)'", lambda found: repr(spelled[found[1]]), suggest(unaccented(name), spelled, most=0))
-    remedy = hint if "mean" in hint else "Give a province of Vietnam, such as 'Tây Ninh', or leave it out."
-    raise BadInput(f"unknown province {quoted(name)}", remedy)
+    raise BadInput(
+        Message("workspace.unknown_province", name=quoted(name)),
+        did_you_mean(name, factors.names(TABLE, "old_name"), unaccented) or Message("workspace.give_province"),
+    )

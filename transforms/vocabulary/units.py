@@ -8,7 +8,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from data import FOLDER
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, did_you_mean, quoted, refusal, suggest
 from transforms.vocabulary.text import unaccented
 
 if TYPE_CHECKING:
@@ -17,10 +18,10 @@ if TYPE_CHECKING:
 Per = Literal["second", "month", "year"]
 
 AMBIGUOUS = {
-    "ton": "Write t for 1,000 kg, or short_ton for 2,000 lb.",
-    "tons": "Write t for 1,000 kg, or short_ton for 2,000 lb.",
-    "mt": "Write t for 1,000 kg.",
-    "sm": "Standard cubic metres are at 15 or 20 °C. Write m3 and declare gas_temperature and gas_pressure.",
+    "ton": Message("workspace.write_ton"),
+    "tons": Message("workspace.write_ton"),
+    "mt": Message("workspace.write_tonne"),
+    "sm": Message("workspace.write_actual_m3"),
 }
 RESPELLINGS = (
     (r"(?i)\s*(°|º|˚|\bdeg(rees?)?\.?|\bđộ)[\s_]*(c|f|k)(elsius|ahrenheit|elvin)?\b", r"deg\3"),
@@ -73,14 +74,16 @@ def _word(found: re.Match[str]) -> str:
     if name == "Nm" and power == "3":
         return "Nm3"
     if name.lower() in AMBIGUOUS:
-        raise BadInput(f"the unit {quoted(found[0])} can mean two things", AMBIGUOUS[name.lower()])
+        raise BadInput(Message("workspace.ambiguous_unit", unit=quoted(found[0])), AMBIGUOUS[name.lower()])
     if name == "Ml" or (name in ("Mm", "MM") and power == "3"):  # ignoring case would turn mega into milli
-        raise BadInput(f"the unit {quoted(found[0])} can mean two things", "Write m3, ML for 1,000 m3, or mL.")
+        raise refusal("workspace.mega_or_milli", unit=quoted(found[0]))
     unit = spellings().get(name) or spellings().get(unaccented(name).replace(" ", "_"))
     if unit is None:
         usual = ["m3", "L", "Nm3", "scf", "t", "kg", "kWh", "MWh", "GJ", "mg/L", "degC", "kPa", "%", "head", "m3/day"]
-        hint = suggest(name, spellings(), most=0)
-        raise BadInput(f"unknown unit {quoted(found[0])}", hint if "mean" in hint else suggest(name, usual))
+        raise BadInput(
+            Message("workspace.unknown_unit", unit=quoted(found[0])),
+            did_you_mean(name, spellings()) or suggest(name, usual),
+        )
     return f"{unit}**{power}" if power else unit
 
 
@@ -93,14 +96,13 @@ def parse_unit(text: str) -> "pint.Unit":
         spelled = "fraction"
     spelled = re.sub(r"^1?\s*/", "fraction/", spelled)
     word = r"([^\W\d]+)(?:(?:\^|\*\*)?(-?[1-3])(?!\d))?"
-    unreadable = BadInput(f"cannot read the unit {quoted(text)}", "Write it like m3/day, mg/L or g/(t*km).")
     if len(spelled) > 60 or re.search(r"[^\s/*()]|\*\*", re.sub(word, " ", spelled)):
-        raise unreadable
+        raise _unreadable(text)
     expression = re.sub(word, _word, spelled)
     try:
         return registry().parse_units(expression)
     except Exception as error:  # pint's parser raises several unrelated types for unbalanced text
-        raise unreadable from error
+        raise _unreadable(text) from error
 
 
 @cache
@@ -135,10 +137,7 @@ def split_quantity(quantity: object) -> tuple[float, str]:
         r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:1\s*/|[^\d\s,.]).*?)?\s*", quantity
     )
     if not found or not math.isfinite(float(found[1])):
-        raise BadInput(
-            f"{quoted(quantity)} is not a number with a unit",
-            'Write it like "2079.5 m3/day": a decimal point, and no thousands separator.',
-        )
+        raise refusal("workspace.not_a_quantity", value=quoted(quantity))
     return float(found[1]), found[2] or ""
 
 
@@ -148,7 +147,7 @@ def convert(quantity: object, stored: str) -> float:
     if not unit and stored in ("fraction", "head", ""):
         return number
     if not unit:
-        raise BadInput(f"{quoted(quantity)} has no unit", f'Write it like "{number:g} {stored}".')
+        raise refusal("workspace.no_unit", value=quoted(quantity), number=f"{number:g}", unit=stored)
     found = scale(unit, stored)
     if found is None:
         raise wrong_dimension(unit, stored)
@@ -156,4 +155,8 @@ def convert(quantity: object, stored: str) -> float:
 
 
 def wrong_dimension(written: str, stored: str) -> BadInput:
-    return BadInput(f"the unit {quoted(written)} has the wrong dimension", f"Use a unit that converts to {stored}.")
+    return refusal("workspace.wrong_dimension", unit=quoted(written), stored=stored)
+
+
+def _unreadable(text: str) -> BadInput:
+    return refusal("workspace.unreadable_unit", unit=quoted(text))

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from transforms.vocabulary.channels import Channel, key_of
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message, sentences
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Setting
 from transforms.vocabulary.units import Scale, rate_scale, scale
 from transforms.workspace.document import at_key
@@ -27,7 +29,7 @@ def entries(written: Mapping[str, Any], known: Mapping[str, Channel], own_keys: 
         name, dot, label = dotted.partition(".")
         with at_key(f"{key}.{dotted}"):
             if name not in known:
-                raise BadInput("unknown channel", suggest(name, known, most=25))
+                raise BadInput(Message("workspace.unknown_channel"), suggest(name, known, most=25))
             channel = known[name]
             labelled = (
                 isinstance(entry, dict)
@@ -39,13 +41,16 @@ def entries(written: Mapping[str, Any], known: Mapping[str, Channel], own_keys: 
             place = f"{key}.{key_of(name, each or '')}"
             with at_key(place):
                 if place in seen:  # TOML takes a.b and "a.b" for different keys
-                    raise BadInput("it is given twice", "Keep one, or give each its own label.")
+                    raise refusal("workspace.channel_twice")
                 seen.add(place)
                 if each is not None:
                     check_label(each, channel.labels)
                 elif channel.needs_label:
-                    choices = f" Choose from: {', '.join(channel.labels)}." if channel.labels else ""
-                    raise BadInput(f"{name} needs a label", f"Write {name}.label.{choices}")
+                    choices = Message("problem.choices", choices=channel.labels) if channel.labels else ""
+                    raise BadInput(
+                        Message("workspace.channel_needs_label", channel=channel_name(name, typed=True)),
+                        sentences(Message("workspace.write_label", key=name), choices),
+                    )
             yield Entry(place, channel, each or "", value)
 
 
@@ -54,7 +59,7 @@ def conversion(entry: Entry, unit: str | None, settings: Mapping[str, Setting]) 
     channel = entry.channel
     if not unit and channel.unit not in ("fraction", "head"):
         example = f"{channel.unit}/day" if channel.kind == "amount" else channel.unit
-        raise BadInput("the unit is missing", f"Give one, such as {example}.")
+        raise refusal("workspace.missing_unit", example=example)
     ways = [(channel.unit, 1.0)]
     if channel.also:
         ways.append(channel.also)
@@ -69,7 +74,9 @@ def conversion(entry: Entry, unit: str | None, settings: Mapping[str, Setting]) 
             found = rate_scale(unit or channel.unit, stored)
         if found:
             return replace(found, factor=found.factor * worth), (channel.unit, stored) == ("Nm3", "m3")
-    remedy = f"Use a unit that converts to {' or '.join(stored for stored, _ in ways)}."
+    remedy = Message("workspace.use_units", units=[stored for stored, _ in ways])
     if channel.density:
-        remedy += f" For a volume, declare {key_of(channel.density, entry.label)} under [parameters]."
-    raise BadInput(f"the unit {quoted(unit)} has the wrong dimension for {channel.name}", remedy)
+        remedy = sentences(remedy, Message("workspace.declare_density", key=key_of(channel.density, entry.label)))
+    raise BadInput(
+        Message("workspace.unit_unfit", unit=quoted(unit), channel=channel_name(channel.name, typed=True)), remedy
+    )

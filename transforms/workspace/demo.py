@@ -5,7 +5,7 @@ from pathlib import Path
 from pkgutil import iter_modules
 
 from data import FOLDER, invented
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 
 
 def write_demo(root: Path) -> None:
@@ -14,12 +14,11 @@ def write_demo(root: Path) -> None:
     files = {path.relative_to(FOLDER / "demo").as_posix(): path.read_bytes() for path in kept}
     for found in iter_modules(invented.__path__, f"{invented.__name__}."):
         files |= {name: text.encode() for name, text in getattr(import_module(found.name), "files", dict)().items()}
-    remedy = "Name a new folder for the demo, or use `biogas-mrv run` on this one."
     if root.exists() and any(root.iterdir()) and not (root / "README.txt").is_file():
-        raise BadInput(f"{root} is not empty", remedy)
+        raise refusal("workspace.demo_not_empty", folder=str(root))
     for name, content in files.items():
         if (root / name).exists() and (root / name).read_bytes() != content:
-            raise BadInput(f"{root / name} differs from the demo's own", remedy)
+            raise refusal("workspace.demo_changed", path=str(root / name))
     for name, content in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_bytes(content)

@@ -5,29 +5,37 @@ import re
 import tomllib
 import typing
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.layout import unopened
 
 FORMAT_VERSION = 1
 LARGEST = 5_000_000  # bytes
-EXPECTED = {
-    "date_type": "a date without quotes, like 2024-01-31",
-    "time_type": 'a time of day, like "02:00"',
-    "time_parsing": 'a time of day, like "02:00"',
-    "string_type": "text in quotes",
-    "bool_type": "true or false",
-    "int_type": "a whole number",
-    "float_type": "a number",
-    "list_type": "a list in square brackets; a block that repeats is headed [[like_this]]",
-    "dict_type": "a table of keys",
-    "model_type": "a table of keys, like { key = value }",
+EXPECTED = {  # the remedy for each type of pydantic error
+    "date_type": Message("workspace.expected.date"),
+    "time_type": Message("workspace.expected.time"),
+    "time_parsing": Message("workspace.expected.time"),
+    "string_type": Message("workspace.expected.text"),
+    "bool_type": Message("workspace.expected.flag"),
+    "int_type": Message("workspace.expected.integer"),
+    "float_type": Message("workspace.expected.number"),
+    "finite_number": Message("workspace.expected.finite"),
+    "list_type": Message("workspace.expected.list"),
+    "dict_type": Message("workspace.expected.table"),
+    "model_type": Message("workspace.expected.block"),
+}
+LIMITS = {
+    "gt": "workspace.expected.above",
+    "ge": "workspace.expected.at_least",
+    "lt": "workspace.expected.below",
+    "le": "workspace.expected.at_most",
 }
 
 
@@ -48,14 +56,14 @@ def read_text(path: Path, name: str) -> str:
     except OSError as error:
         raise unopened(name, error) from error
     if len(content) > LARGEST:
-        raise BadInput("is larger than 5 MB", "Keep readings in log files, not here.", file=name)
+        raise refusal("workspace.large_document").at(file=name)
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1258", "cp1252"):
         try:
             return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", content.decode(encoding)))
         except UnicodeDecodeError:
             continue
-    raise BadInput("is not text in a known encoding", "Save it as UTF-8.", file=name)
+    raise refusal("workspace.not_text").at(file=name)
 
 
 @contextmanager
@@ -67,14 +75,14 @@ def document(path: Path, name: str) -> Iterator[dict[str, Any]]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", str(error))
         line = int(place[1]) if place and place[1] else text.count("\n") + 1
-        remedy = 'Put text and quantities in straight quotes, like "5.5 m", and give each key once.'
-        cause = str(error).replace(place[0], "") if place else "too deeply nested"
-        raise BadInput(f"is not valid TOML ({cause})", remedy, file=name, line=line) from error
+        cause = str(error).replace(place[0], "") if place else Message("workspace.deeply_nested")
+        raise refusal("workspace.not_toml", error=cause).at(file=name, line=line) from error
     try:
         version = content.pop("format_version", FORMAT_VERSION)
         if version != FORMAT_VERSION:
-            cause = f"format {quoted(version)} is not one that this release reads"
-            raise BadInput(cause, f"Upgrade biogas-mrv; this release reads {FORMAT_VERSION}.", key="format_version")
+            raise refusal("workspace.other_format", version=quoted(version), known=FORMAT_VERSION).at(
+                key="format_version"
+            )
         yield content
     except BadInput as problem:
         if problem.file in (None, name):
@@ -115,11 +123,28 @@ def validated(shape: type[B], content: object, key: str = "") -> B:
         path, keys = _followed(shape, first["loc"])
         place = f"{key}.{path}".strip(".")
         if first["type"] == "extra_forbidden":
-            raise BadInput("unknown key", suggest(str(first["loc"][-1]), keys), key=place) from error
+            raise BadInput(Message("workspace.unknown_key"), suggest(str(first["loc"][-1]), keys), key=place) from error
         if first["type"] == "missing":
-            raise BadInput("this key is missing", "Add it.", key=place) from error
-        wanted = EXPECTED.get(first["type"], first["msg"].removeprefix("Input should be "))
-        raise BadInput(f"{quoted(first['input'])} is not valid here", f"It should be {wanted}.", key=place) from error
+            raise refusal("workspace.missing_key").at(key=place) from error
+        raise BadInput(
+            Message("workspace.invalid", value=quoted(first["input"])), _expected(first), key=place
+        ) from error
+
+
+def _expected(error: Mapping[str, Any]) -> Message:
+    """The remedy for one of pydantic's errors. One of an unforeseen type is quoted in pydantic's words."""
+    if error["type"] in EXPECTED:
+        return EXPECTED[error["type"]]
+    context = error.get("ctx", {})
+    for bound in LIMITS.keys() & context.keys():
+        return Message(LIMITS[bound], limit=context[bound])
+    if error["type"] == "literal_error":
+        return Message("workspace.expected.choice", choices=context["expected"].rsplit(" or ", 1))
+    if "pattern" in context:
+        return Message("workspace.expected.pattern", pattern=context["pattern"])
+    if "min_length" in context:
+        return Message("workspace.expected.length", least=context["min_length"])
+    return Message("workspace.expected.other", error=error["msg"])
 
 
 def _followed(shape: type[BaseModel], location: tuple[int | str, ...]) -> tuple[str, list[str]]:

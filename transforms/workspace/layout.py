@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 
 # Lock files of Excel and LibreOffice, and the resource forks that macOS leaves on shared disks.
 IGNORED = ("~$", ".~lock.", "._")
@@ -28,8 +28,7 @@ class Workspace:
     def at(cls, folder: Path | str) -> "Workspace":
         root = Path(folder).resolve()
         if not any((root / name).is_dir() for name in ("sites", "programmes", "sealed")):
-            cause = "is not a workspace: it has no sites/ folder" if root.exists() else "does not exist"
-            raise BadInput(f"{folder} {cause}", "Make one with `biogas-mrv init` or `biogas-mrv demo`.")
+            raise refusal("workspace.no_sites" if root.exists() else "workspace.absent", folder=str(folder))
         return cls(root)
 
     @property
@@ -64,9 +63,9 @@ class Workspace:
             if path.name.startswith(IGNORED) or path.name == "site.toml" or name.startswith(("output/", "sealed/")):
                 continue
             if not path.resolve().is_relative_to(self.root):
-                raise BadInput(f"{quoted(name, 200)} is a link to outside the workspace", "Copy the file in instead.")
+                raise refusal("workspace.outside_link", name=quoted(name, 200))
             if not path.exists():
-                raise BadInput(f"{quoted(name, 200)} is a link to nothing", "Restore the file, or remove the link.")
+                raise refusal("workspace.broken_link", name=quoted(name, 200))
             if path.is_file():
                 found.append(name)
         return found
@@ -74,8 +73,11 @@ class Workspace:
     def one_file(self, folder: str, name: str) -> str:
         found = self.matching(folder, name)
         if len(found) != 1:
-            remedy = "Name one file, relative to the file that lists it."
-            raise BadInput(f"{quoted(name, 200)} matches {len(found) or 'no'} file{'s' * bool(found)}", remedy)
+            raise (
+                refusal("workspace.many_files", name=quoted(name, 200), count=len(found))
+                if found
+                else refusal("workspace.no_file", name=quoted(name, 200))
+            )
         return found[0]
 
     def fingerprint(self, name: str) -> tuple[str, int]:
@@ -93,10 +95,9 @@ def within(folder: str, pattern: str) -> str:
     joined = Path(os.path.normpath(f"{folder}/{spelled}")).as_posix()
     absolute = PurePosixPath(spelled).is_absolute() or PureWindowsPath(spelled).drive
     if absolute or "\0" in spelled or joined.split("/")[0] == "..":
-        remedy = "Copy the files into the workspace, and name them relative to the file that lists them."
-        raise BadInput(f"the pattern {quoted(pattern, 200)} leaves the workspace", remedy)
+        raise refusal("workspace.outside_pattern", pattern=quoted(pattern, 200))
     return joined
 
 
 def unopened(name: str, error: OSError) -> BadInput:
-    return BadInput(f"cannot be opened ({error.strerror})", "Check that it exists and that you may read it.", file=name)
+    return refusal("workspace.unopened", error=str(error.strerror)).at(file=name)

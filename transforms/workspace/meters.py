@@ -11,8 +11,9 @@ from pydantic import Field as Default
 from transforms.ingest.records import Field, read_records
 from transforms.methodologies.catalogue import methodology
 from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.meters import Meter
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Site, Source
 from transforms.vocabulary.units import convert
 from transforms.workspace.document import Block, at_key, validated
@@ -118,21 +119,19 @@ def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
     for channel in declared.channels:
         own = [key for key in logged if channel in (key, split_key(key)[0])]
         if not own:
-            remedy = suggest(channel, logged) if logged else "Map its readings under [[sources]] first."
             raise BadInput(
-                f"the meter {quoted(declared.name)} measures {quoted(channel)}, which no source maps", remedy
+                Message("workspace.meter_unmapped", meter=quoted(declared.name), key=quoted(channel)),
+                suggest(channel, logged) if logged else Message("workspace.map_first"),
             )
         keys += own
     for other in earlier:
         if other.name == declared.name or set(other.keys) & set(keys):
-            cause = f"the meters {quoted(other.name)} and {quoted(declared.name)} share a name or a channel"
-            raise BadInput(cause, "Give each channel one meter. A replaced meter is one more calibration.")
+            raise refusal("workspace.meters_overlap", first=quoted(other.name), second=quoted(declared.name))
     months = round(declared.months, 6)
     if not keys or not float(months).is_integer() or not 1 <= months <= LONGEST:
-        remedy = f"Give it a channel, and an interval of 1 to {LONGEST} whole months."
-        raise BadInput(f"the meter {quoted(declared.name)} cannot be used", remedy)
+        raise refusal("workspace.unusable_meter", meter=quoted(declared.name), longest=LONGEST)
     if any(not 1900 < day.year < 2200 for day, _ in declared.calibrations):
-        raise BadInput(f"a calibration of {quoted(declared.name)} has an impossible year", "Correct its date.")
+        raise refusal("workspace.calibration_year", meter=quoted(declared.name))
     always = methodology(site.methodology).always_in_doubt
     return Meter(
         name=declared.name,

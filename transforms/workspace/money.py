@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Money
 from transforms.vocabulary.units import convert
 from transforms.workspace.document import Block, at_key
@@ -33,7 +33,6 @@ def money(block: MoneyBlock) -> Money:
             check_range(price, price, 0, 1e12, "")
     foreign = block.price_currency not in (None, block.currency)
     if foreign != (block.exchange_rate is not None):
-        remedy = f"If credits are priced in another currency, give price_currency and its rate in {block.currency}."
-        raise BadInput("price_currency and exchange_rate go together", remedy, key="money.exchange_rate")
+        raise refusal("workspace.exchange_rate", currency=block.currency).at(key="money.exchange_rate")
     settled = {"price_currency": block.price_currency or block.currency, "exchange_rate": block.exchange_rate or 1}
     return Money.model_validate(block.model_dump() | settled | {"benchmark": benchmark})

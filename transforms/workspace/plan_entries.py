@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from transforms.vocabulary.channels import Channel
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Planned, Setting
 from transforms.vocabulary.units import split_quantity
 from transforms.workspace.channel_entries import Entry, conversion, entries
@@ -34,26 +34,27 @@ def _planned(entry: Entry, settings: Mapping[str, Setting], years: range) -> Pla
     table = entry.written if isinstance(entry.written, dict) else {"value": entry.written}
     block, channel = validated(PlanBlock, table, entry.key), entry.channel
     if sum(each is not None for each in (block.value, block.monthly, block.yearly)) != 1:
-        raise BadInput("it needs one value or one list", "Give just one of value, monthly and yearly.")
+        raise refusal("workspace.one_plan_value")
     shape: Literal["constant", "monthly", "yearly"]
     unit = block.unit
     if block.monthly is not None:
         shape, numbers = "monthly", block.monthly
         if len(numbers) != 12:
-            raise BadInput(f"monthly has {len(numbers)} values", "Give twelve, from January to December.")
+            raise refusal("workspace.monthly_count", count=len(numbers))
     elif block.yearly is not None:
         shape, numbers = "yearly", block.yearly
         if len(numbers) < len(years):
-            remedy = f"Give {len(years)}, one for each calendar year from {years[0]} to {years[-1]}."
-            raise BadInput(f"yearly has {len(numbers)} values", remedy)
+            raise refusal(
+                "workspace.yearly_count", count=len(numbers), needed=len(years), first=years[0], last=years[-1]
+            )
     else:
         number, own_unit = split_quantity(block.value)
         if own_unit and unit:
-            raise BadInput("the unit is given twice", "Keep it in value or in unit.")
+            raise refusal("workspace.unit_twice")
         shape, numbers, unit = "constant", [number], own_unit or unit
     scale, actual = conversion(entry, unit, settings)
     if channel.kind == "amount" and shape == "constant" and scale.per is None:
-        raise BadInput("a planned amount needs a time", f'Write it like "{numbers[0]:g} {unit}/year" or …/day.')
+        raise refusal("workspace.plan_needs_time", number=f"{numbers[0]:g}", unit=str(unit))
     values = tuple(map(scale.of, numbers))
     for number, value in zip(numbers, values, strict=True):
         check_range(f"{number:g} {unit or ''}".strip(), value, channel.lowest, channel.highest, channel.unit)

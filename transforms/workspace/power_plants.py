@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from transforms.ingest.records import Field, read_records
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Setting
 from transforms.workspace.layout import Workspace
 
@@ -25,24 +26,28 @@ def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting
     plants = read_records(workspace.root / name, name, FIELDS).with_columns(pl.col("margin").str.to_lowercase())
     margin, generation, emissions = pl.col("margin"), pl.col("generation_mwh"), pl.col("emissions_t")
     for plant in plants.filter(emissions > DIRTIEST * generation).head(1).iter_rows(named=True):
-        cause = f"{quoted(plant['plant'])} emits over {DIRTIEST} t/MWh"
-        raise BadInput(cause, "Give generation in MWh and emissions in t.", file=name, line=plant["line"])
+        raise refusal("workspace.dirty_plant", plant=quoted(plant["plant"]), most=DIRTIEST).at(
+            file=name, line=plant["line"]
+        )
     if plants["margin"].count():
         for line, word in (
             plants.filter(~margin.is_in(MARGINS).fill_null(False)).select("line", margin.fill_null("")).rows()
         ):
-            raise BadInput(f"unknown margin {quoted(word)}", suggest(word, MARGINS), file=name, line=line)
+            raise BadInput(
+                Message("workspace.unknown_margin", margin=quoted(word)), suggest(word, MARGINS), file=name, line=line
+            )
         operating, build = (plants.filter(margin.is_in([each, "both"])) for each in MARGINS[:2])
     elif plants["year"].has_nulls():
-        remedy = "Give every plant the year it started, or add a column margin that says operating, build or both."
-        raise BadInput("the table does not say which plants are the newest", remedy, file=name)
+        raise refusal("workspace.no_newest_plants").at(file=name)
     else:
         operating, build = plants, newest(plants)
     found = {}
     for each, rows in (("operating", operating.filter(emissions > 0)), ("build", build)):
         emitted, generated = rows.select(emissions.sum(), generation.sum()).row(0)
         if not generated:
-            raise BadInput(f"no plant of the {each} margin generates anything", "Add its plants.", file=name)
+            raise refusal("workspace.idle_build_margin" if each == "build" else "workspace.idle_operating_margin").at(
+                file=name
+            )
         source = f"{emitted:,.0f} t ÷ {generated:,.0f} MWh in {name}{'; ' * bool(cited)}{cited}"
         found[f"{each}_margin"] = Setting(unit="t/MWh", number=emitted / generated, source=source)
     return found

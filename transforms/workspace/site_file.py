@@ -8,7 +8,7 @@ from pydantic import Field
 from transforms.methodologies import catalogue
 from transforms.methodologies.model import GWP_SETS
 from transforms.vocabulary import provinces
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Site
 from transforms.workspace.document import Block, at_key, document, validated
 from transforms.workspace.layout import Workspace
@@ -43,9 +43,9 @@ class SiteFile(Block):
 def load_site(workspace: Workspace, site_id: str) -> Site:
     name = f"sites/{site_id}/site.toml"
     if not (workspace.root / name).is_file():
-        raise BadInput("is missing", "Add it with `biogas-mrv init`, or move the folder out of sites/.", file=name)
+        raise refusal("workspace.no_site_file").at(file=name)
     if not (workspace.root / name).resolve().is_relative_to(workspace.root):
-        raise BadInput("is a link to outside the workspace", "Copy the site in instead.", file=name)
+        raise refusal("workspace.outside_site").at(file=name)
     with document(workspace.root / name, name) as content:
         site = _with_tables(workspace, site_of(site_id, content))
         return with_meters(workspace, site, content["meters"]) if "meters" in content else site
@@ -58,7 +58,7 @@ def _with_tables(workspace: Workspace, site: Site) -> Site:
         return site
     with at_key("parameters.grid_plants"):
         if site.settings.keys() & {"operating_margin", "build_margin"}:
-            raise BadInput("the margins are declared as well", "Keep the table, or the margins.")
+            raise refusal("workspace.margins_twice")
         name = workspace.one_file(f"sites/{site.site_id}", plants.words[0])
     found = margins(workspace, name, plants.source)
     return site.model_copy(update={"settings": {**site.settings, **found}, "tables": (*site.tables, name)})
@@ -68,10 +68,15 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
     written = validated(SiteFile, content)
     methodology = catalogue.methodology(written.methodology)
     if not EARLIEST <= written.start <= written.end <= LATEST:
-        cause = f"the crediting period {written.start} to {written.end} is not possible"
-        raise BadInput(cause, f"Give start on or before end, within {EARLIEST.year} to {LATEST.year}.", key="end")
+        raise refusal(
+            "workspace.impossible_period",
+            start=written.start,
+            end=written.end,
+            earliest=EARLIEST.year,
+            latest=LATEST.year,
+        ).at(key="end")
     if not written.plan and not written.sources:
-        raise BadInput("there is nothing to compute", "Add a [plan], or a [[sources]] block for the logs.")
+        raise refusal("workspace.nothing_to_compute")
     with at_key("province"):
         province = None if written.province is None else provinces.find(written.province, written.start)
     with at_key("gwp"):

@@ -11,7 +11,9 @@ from zoneinfo import available_timezones
 from pydantic import Field
 
 from transforms.vocabulary.channels import WEATHER, Channel
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, did_you_mean, quoted, refusal
 from transforms.vocabulary.site import Interval, Mapping, Setting, Source
 from transforms.vocabulary.units import Scale, convert, split_quantity
 from transforms.workspace.channel_entries import Entry, conversion, entries
@@ -60,7 +62,7 @@ def source(
     patterns = _listed(block.files)
     with at_key(f"{key}.files"):
         if not all(patterns) or not patterns:
-            raise BadInput("no file is named", 'Name one, or a pattern such as "logs/*.csv".')
+            raise refusal("workspace.no_file_named")
         for pattern in patterns:
             within(folder, pattern)
     mappings, units = [], {}
@@ -73,11 +75,11 @@ def source(
                 conversion(entry, written.unit, settings)
                 units[entry.channel.name] = written.unit
             else:
-                raise BadInput("column is missing", 'Name the column, like { column = "Flow", unit = "m3/day" }.')
+                raise refusal("workspace.missing_column")
     if units and mappings:
-        raise BadInput("some channels name no column", "Give each its column.", key=f"{key}.channels")
+        raise refusal("workspace.some_columns").at(key=f"{key}.channels")
     if block.time and block.date:
-        raise BadInput("both time and date are given", "Keep date only for a file with no time column.", key=key)
+        raise refusal("workspace.time_and_date").at(key=key)
     with at_key(f"{key}.timezone"):
         timezone = zone(block.timezone) if block.timezone else timezone
     with at_key(f"{key}.interval"):
@@ -108,7 +110,7 @@ def _listed(value: Any) -> tuple[Any, ...]:
 
 def _wanted(value: object) -> str:
     if isinstance(value, dict | list):
-        raise BadInput(f"{quoted(value)} is not a cell's value", 'Write { column = "value" }, or list the values.')
+        raise refusal("workspace.not_a_cell", value=quoted(value))
     return str(value)
 
 
@@ -117,7 +119,7 @@ def _check_encoding(name: str | None) -> None:
         codecs.lookup(name or "utf-8")
         b"a".decode(name or "utf-8", "replace")
     except (LookupError, ValueError) as error:
-        raise BadInput(f"unknown encoding {quoted(name)}", "Try utf-8, utf-16, cp1258 or cp1252.") from error
+        raise refusal("workspace.unknown_encoding", encoding=quoted(name)) from error
 
 
 @cache
@@ -129,9 +131,9 @@ def zone(name: str) -> str:
         return name
     zones = {each.lower(): each for each in available_timezones() - {"localtime", "Factory"}}
     if name.lower() not in zones:
-        hint = suggest(name, zones.values(), most=0)
         raise BadInput(
-            f"unknown time zone {quoted(name)}", hint if "mean" in hint else "Write it like Asia/Ho_Chi_Minh."
+            Message("workspace.unknown_zone", zone=quoted(name)),
+            did_you_mean(name, zones.values()) or Message("workspace.write_zone"),
         )
     return zones[name.lower()]
 
@@ -140,19 +142,19 @@ def _interval(written: str) -> Interval:
     spelled = NAMED_INTERVALS.get(written.strip().lower(), written)
     seconds = convert(spelled, "s")
     if not 1 <= seconds <= 10 * SECONDS["year"]:
-        raise BadInput(f"{quoted(written)} is out of range", 'Give a time from "1 s" to "10 years".')
+        raise refusal("workspace.interval_out_of_range", value=quoted(written))
     if not re.match(r"(?i)mo|y|a|th|n[aă]m", split_quantity(spelled)[1]):
         return Interval(seconds=seconds)
     months = round(seconds / SECONDS["month"], 6)
     if not months.is_integer():
-        raise BadInput(f"{quoted(written)} is not a whole number of months", "Give it in days.")
+        raise refusal("workspace.part_of_month", value=quoted(written))
     return Interval(months=int(months))
 
 
 def _mapping(entry: Entry, block: ChannelBlock, settings: Table[str, Setting]) -> Mapping:
     channel = entry.channel
     if block.share_of and channel.unit != "fraction":
-        raise BadInput(f"{channel.name} is not a share", "Remove share_of.")
+        raise refusal("workspace.not_a_share", channel=channel_name(channel.name, typed=True))
     scale, actual = (Scale(), False) if block.share_of else conversion(entry, block.unit, settings)
     form = _form(block, channel, scale)
     rollover = None
@@ -160,7 +162,7 @@ def _mapping(entry: Entry, block: ChannelBlock, settings: Table[str, Setting]) -
         number, unit = split_quantity(block.rollover)
         rollover = number * (conversion(entry, unit, settings)[0] if unit else scale).factor
         if not block.counter or rollover <= 0:
-            raise BadInput("rollover is the reading at which a counter starts again", "Give it with counter = true.")
+            raise refusal("workspace.rollover")
     return Mapping(
         channel=channel,
         label=entry.label,
@@ -178,15 +180,13 @@ def _form(
     block: ChannelBlock, channel: Channel, scale: Scale
 ) -> Literal["rate", "per_row", "counter", "events", "level", "sample"]:
     if block.sampled and channel.sampling is None:
-        raise BadInput(f"{channel.name} cannot be sampled", "Remove sampled.")
+        raise refusal("workspace.not_sampled", channel=channel_name(channel.name, typed=True))
     if block.counter or block.events:
         flag: Literal["counter", "events"] = "counter" if block.counter else "events"
         if channel.kind != "amount" or (block.counter and block.events):
-            raise BadInput(
-                f"{flag} does not apply here", "An amount is either a counter or tickets; a level is neither."
-            )
+            raise refusal("workspace.flag_unfit", flag=flag)
         if scale.per:
-            raise BadInput(f"{quoted(block.unit)} is a rate", f"With {flag} = true, give a unit without a time.")
+            raise refusal("workspace.flag_with_rate", unit=quoted(block.unit), flag=flag)
         return flag
     if channel.kind == "amount":
         return "rate" if scale.per else "per_row"
@@ -200,13 +200,13 @@ def _capacity(entry: Entry, block: ChannelBlock, actual: bool, settings: Table[s
         is_rate = entry.channel.kind == "amount" and not block.events
         if is_rate != bool(scale.per):
             raise BadInput(
-                f"{quoted(block.capacity)} has the wrong dimension",
-                f'Give the most per unit of time, like "{number:g} {unit}/h".'
+                Message("workspace.capacity_unfit", value=quoted(block.capacity)),
+                Message("workspace.give_most_rate", number=f"{number:g}", unit=unit)
                 if is_rate
-                else "Give the largest reading.",
+                else Message("workspace.give_most_reading"),
             )
         if own_actual != actual:
-            raise BadInput("Nm3 and actual m3 are mixed", "Give the capacity in the same kind of unit as the readings.")
+            raise refusal("workspace.mixed_gas_units")
         if number <= 0:
-            raise BadInput(f"{quoted(block.capacity)} is out of range", "Give a capacity above zero.")
+            raise refusal("workspace.capacity_out_of_range", value=quoted(block.capacity))
         return (number * scale.factor + scale.offset) / SECONDS[scale.per or "second"]

@@ -9,7 +9,7 @@ from transforms.methodologies import catalogue
 from transforms.methodologies.specification import Methodology
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.parameters import Parameter
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.workspace.document import FORMAT_VERSION
 from transforms.workspace.site_file import DEFAULT_ZONE
 
@@ -26,11 +26,10 @@ def add_site(root: Path, site_id: str, name: str, today: date) -> list[Path]:
     """Write a new site's files. Nothing that exists is overwritten."""
     methodology = catalogue.methodology(name)
     if not re.fullmatch(r"\w[\w.-]{0,79}", site_id) or site_id.endswith("."):
-        remedy = "Use letters, digits, dots, hyphens and underscores, such as starch-plant."
-        raise BadInput(f"{quoted(site_id)} cannot be a site's id", remedy)
+        raise refusal("workspace.bad_site_id", site=quoted(site_id))
     folder = root / "sites" / site_id
     if (folder / "site.toml").exists():
-        raise BadInput(f"{folder / 'site.toml'} already exists", "Edit it, or choose another id.")
+        raise refusal("workspace.site_exists", path=str(folder / "site.toml"))
     files = {folder / "site.toml": site_text(site_id, methodology, today)}
     for log, channels in methodology.logs.items():
         files[folder / "logs" / f"{log}.csv"] = ",".join(("date", *channels)) + "\n"

@@ -12,7 +12,8 @@ from transforms.ingest.weather import ghcn, gso, gsod, meteostat, open_meteo, po
 from transforms.ingest.weather.report import FLAGGED, Report
 from transforms.ingest.weather.stations import choose, labels
 from transforms.ingest.weather.units import mappings_of
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Source
 
 FORMATS: dict[str, Callable[[bytes, Source], Report | None]] = {
@@ -50,15 +51,16 @@ def describe(text: bytes) -> Described | None:
 def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
     """The file as a log of one station, and the source that reads it."""
     if source.format is not None and source.format not in FORMATS:
-        raise BadInput(f"unknown weather format {quoted(source.format)}", suggest(source.format, FORMATS), key="format")
+        raise BadInput(
+            Message("ingest.unknown_weather_format", format=quoted(source.format)),
+            suggest(source.format, FORMATS),
+            key="format",
+        )
     found = _recognised(text, source)
     if found is None:
-        raise BadInput(
-            f"this is not a weather format that is read without a mapping ({source.format or ', '.join(FORMATS)})",
-            "Name its `time` column and map its channels under [sources.channels].",
-        )
+        raise refusal("ingest.not_weather", formats=source.format or list(FORMATS))
     if source.where or source.quality:
-        raise BadInput("a weather format takes no `where` or `quality`", "Remove it; `station` chooses a station.")
+        raise refusal("ingest.weather_filtered")
     name, report = found
     chosen = pl.col("station").is_not_null()
     if report.stations:

@@ -24,7 +24,7 @@ from transforms.ingest.weather.report import (
     sheet_of,
 )
 from transforms.ingest.weather.stations import Station
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 
 ELEMENTS = ("TAVG", "TMAX", "TMIN", "PRCP")
@@ -68,8 +68,7 @@ def _in_tenths(sheet: Sheet) -> bool:
     if cells.select(pl.col("raw").str.contains(padded, literal=True).all()).item():
         return True
     if sheet.text("PRCP").str.contains("^[1-9]").sum() >= WET_DAYS:
-        remedy = "Use the file as it was downloaded, or the station's .dly file."
-        raise BadInput("every value is a whole number, so these may be tenths of a degree and of a millimetre", remedy)
+        raise refusal("ingest.maybe_tenths")
     return False
 
 
@@ -82,7 +81,7 @@ def dly(text: bytes, source: Source) -> Report | None:
     broken = (raw.str.strip_chars() != "") & ~(
         raw.str.contains(DLY_START) & raw.str.strip_chars_end().str.len_chars().is_between(266, 269)
     )
-    _refuse(lines.filter(broken), "269 characters of a .dly line")
+    _refuse(lines.filter(broken), "ingest.broken_dly")
     lines = lines.with_columns(station=raw.str.slice(0, 11), element=raw.str.slice(17, 4))
     days = lines.filter(pl.col("element").is_in(ELEMENTS)).join(pl.select(number=pl.int_range(31)), how="cross")
     days = days.with_columns(
@@ -99,7 +98,7 @@ def listing(text: bytes, source: Source) -> Report | None:
     if not re.match(r"(?:ID,DATE,ELEMENT,.*\n)?" + LISTED[1:].replace("(?<", "(?P<"), head_of(text)):
         return None
     lines = _lines(text).with_columns(pl.col("raw").str.extract_groups(LISTED).struct.unnest())
-    _refuse(lines.filter(pl.col("day").is_null() & ~pl.col("raw").str.contains(r"^(?:ID,|\s*$)")), "fields of GHCN")
+    _refuse(lines.filter(pl.col("day").is_null() & ~pl.col("raw").str.contains(r"^(?:ID,|\s*$)")), "ingest.broken_ghcn")
     days = lines.filter(pl.col("element").is_in(ELEMENTS))
     return _report(lines, days.with_columns(measured=pl.col("raw").str.split(",").list.get(4)))
 
@@ -110,12 +109,9 @@ def _lines(text: bytes) -> pl.DataFrame:
     return pl.DataFrame({"raw": raw}).with_columns(line=line, last_line=line, fits=True)
 
 
-def _refuse(broken: pl.DataFrame, expected: str) -> None:
+def _refuse(broken: pl.DataFrame, message_id: str) -> None:
     if broken.height:
-        cause = f"{quoted(broken['raw'][0])} does not have the {expected}"
-        raise BadInput(
-            cause, "Download the file again, and do not save it from another program.", line=broken["line"][0]
-        )
+        raise refusal(message_id, row=quoted(broken["raw"][0])).at(line=broken["line"][0])
 
 
 def _report(lines: pl.DataFrame, days: pl.DataFrame) -> Report:
@@ -129,8 +125,9 @@ def _report(lines: pl.DataFrame, days: pl.DataFrame) -> Report:
     day = ("station", "day")
     twice = days.filter(value.n_unique().over(*day, "element") > 1)
     if twice.height:
-        cause = f"{twice['element'][0]} has two values for {twice['day'][0]}"
-        raise BadInput(cause, "Keep each download in a file of its own.", line=twice["line"][0])
+        raise refusal("ingest.element_twice", element=twice["element"][0], day=twice["day"][0]).at(
+            line=twice["line"][0]
+        )
     number = {
         name: pl.when(element == name).then(value.cast(pl.Float64, strict=False)).max().over(day) for name in ELEMENTS
     }

@@ -12,7 +12,7 @@ from transforms.ingest.stamps import MONTH
 from transforms.ingest.table import cell_name
 from transforms.ingest.weather.report import AIR, METRIC, RAIN, Quantity, Report, values_of
 from transforms.ingest.weather.stations import Station
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import unaccented
 
@@ -47,8 +47,7 @@ def read(text: bytes, source: Source) -> Report | None:
     rows = rows.with_columns(station=pl.when(wanted).then("station"))
     again = rows.filter(wanted).filter(~pl.struct("year", "station").is_first_distinct())
     if again.height:
-        cause = f"a second row for {quoted(again['station'][0])} in the same year"
-        raise BadInput(cause, "Keep one table in a file, with one row for each.", line=again["line"][0])
+        raise refusal("ingest.station_twice", station=quoted(again["station"][0])).at(line=again["line"][0])
     cells = melted(rows, headings.periods)
     values = values_of(replace(table, rows=cells), cells["value"], source)
     stated = next((unit for unit, mark in UNITS[channel].items() if re.search(mark, headings.title.lower())), None)
@@ -66,13 +65,11 @@ def _subject(headings: Headings, source: Source) -> str | None:
     title = unaccented(headings.title)
     named = [channel for channel, words in SUBJECTS.items() if re.search(words, title)]
     if re.search(OTHER_WEATHER, title) or len(named) > 1 or (named and re.search(QUALIFIERS, title)):
-        cause = f"the table {quoted(headings.title.strip(), 80)} is not of mean air temperature or of rainfall alone"
-        raise BadInput(cause, "Download one of those two tables.", line=1)
+        raise refusal("ingest.other_weather", title=quoted(headings.title.strip(), 80)).at(line=1)
     if named or len(source.units) == 1:
         return (named or list(source.units))[0]
     if source.format:
-        remedy = 'Give the one channel that it holds under [sources.channels], as in rainfall = { unit = "mm" }.'
-        raise BadInput("no title says what this table holds", remedy, line=headings.header.line)
+        raise refusal("ingest.untitled_table").at(line=headings.header.line)
     return None
 
 
@@ -86,7 +83,6 @@ def _keys(rows: pl.DataFrame, headings: Headings) -> tuple[pl.Series, pl.Series]
     names = [each for each, found in zip(filled, is_year, strict=True) if not found and each.str.contains(r"\pL").any()]
     yearless = any(period.year is None for period in headings.periods.values())
     if len(years) != yearless or len(names) > 1:
-        remedy = "Download it with years and stations down the side, and months across the top."
-        raise BadInput("cannot tell this table's years and stations", remedy, line=headings.header.line)
+        raise refusal("ingest.years_and_stations").at(line=headings.header.line)
     blank = pl.repeat("", rows.height, dtype=pl.String, eager=True)
     return years[0] if years else blank, names[0] if names else blank

@@ -24,7 +24,8 @@ from transforms.ingest.weather.report import (
     zone,
 )
 from transforms.ingest.weather.stations import Station
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Source
 
 DAILY = {
@@ -34,8 +35,8 @@ DAILY = {
 HOURLY = {AIR: (("temperature_2m",),), RAIN: (("precipitation",), ("rain",))}
 NAMES = ("city", "name", "location_name", "location", "station", "province")  # added by those who save several
 TIME_HEADER = re.compile(rb'(?mi)^[ "]*(?:location_id[ "]*[,;\t|][ "]*)?(?:time|date)\b.*\n')
-NEITHER = "this Open-Meteo file has neither temperature nor rainfall"
-DOWNLOAD = "Download it again with temperature_2m_mean and precipitation_sum, from one model."
+NEITHER = Message("ingest.open_meteo_neither")
+DOWNLOAD = Message("ingest.open_meteo_download")
 
 
 def _variables(names: Collection[str]) -> tuple[bool, dict[str, tuple[str, ...]]]:
@@ -88,7 +89,7 @@ def _offset(written: object) -> int | None:
     if written in (None, ""):
         return None
     if not re.fullmatch(r"-?[0-9]{1,5}(?:\.0)?", str(written)) or abs(float(str(written))) > 14 * 3600:
-        raise BadInput("utc_offset_seconds is not an offset from UTC", "Download the file again.")
+        raise refusal("ingest.bad_utc_offset")
     return int(float(str(written)))
 
 
@@ -103,7 +104,7 @@ def csv(text: bytes, source: Source) -> Report | None:
     ):
         return None
     if text.count(b"utc_offset_seconds") > 1:
-        raise BadInput("this file joins several Open-Meteo downloads", "Keep each download in a file of its own.")
+        raise refusal("ingest.open_meteo_joined")
     source = source.model_copy(update={"header_row": None})
     blocks = list(zip(starts, [*(each.start() for each in starts[1:]), len(text)], strict=True))
     blocks = [block for block in blocks if text[block[0].end() : block[1]].strip().count(b"\n")] or blocks
@@ -124,7 +125,7 @@ def csv(text: bytes, source: Source) -> Report | None:
     column = sheet.first("location_id", *NAMES)
     ids = sheet.text(column) if column else sheet.text(None) + (stations[0].id if stations else "")
     if column != "location_id" and len(stations) > 1:
-        raise BadInput("the rows do not say which location they are for", "Download the file again.", line=header.line)
+        raise refusal("ingest.no_location").at(line=header.line)
     listed = {each.id: each for each in stations}
     found_in_rows = sheet.stations(ids, sheet.text(sheet.first(*NAMES)), sheet.text(sheet.first("time", "date")))
     report = _report(sheet, units, ids, offsets)
@@ -156,18 +157,18 @@ def from_json(text: bytes, source: Source) -> Report | None:
         locations = _listed(json.loads(text, parse_float=str, parse_int=str, parse_constant=str))
     except (ValueError, RecursionError) as error:
         line = getattr(error, "lineno", None)
-        raise BadInput("this JSON file is damaged or cut short", "Download it again.", line=line) from error
+        raise refusal("ingest.damaged_json").at(line=line) from error
     kinds = [kind for kind in ("daily", "hourly") if all(isinstance(each.get(kind), dict) for each in locations)]
     if not locations or not kinds:
-        raise BadInput("this JSON file is not laid out as Open-Meteo sends it", "Save the answer unchanged.")
+        raise refusal("ingest.other_json")
     kind = max(kinds, key=lambda kind: _rank(locations[0][kind]))
     names = ["time", *(name for way in _variables(locations[0][kind])[1].values() for name in way)]
     units = [_units(each.get(f"{kind}_units"), names) for each in locations]
     if any(each != units[0] for each in units):
-        raise BadInput("the locations in this file have different units", "Download them together.")
+        raise refusal("ingest.locations_differ")
     arrays = list(re.finditer(rb'"%b"\s*:\s*\{[^{}]*?"time"\s*:\s*\[([^\]]*)\]' % kind.encode(), text))
     if len(arrays) != len(locations):
-        raise BadInput(f"a location has no list of {kind} times", "Download the file again.")
+        raise refusal("ingest.no_times", kind=kind)
     stations, frames = [], []
     for number, (each, array) in enumerate(zip(locations, arrays, strict=True), 1):
         name = next((each[key] for key in NAMES if isinstance(each.get(key), str)), "")
@@ -194,17 +195,20 @@ def _units(written: Any, names: list[str]) -> dict[str, str]:
 
 def _frame(block: dict[str, Any], names: list[str], times: str, line: int) -> pl.DataFrame:
     """One location's rows, each on the line of its time stamp."""
-    unequal = BadInput("the lists of times and values do not match", "Download the file again.", line=line)
     if not all(isinstance(block.get(name), list) and len(block[name]) == len(block["time"]) for name in names):
-        raise unequal
+        raise _unequal(line)
     try:
         cells = pl.DataFrame([pl.Series(cell_name(n), block[name], pl.String) for n, name in enumerate(names)])
     except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
-        raise unequal from error
+        raise _unequal(line) from error
     items = pl.Series([times]).str.extract_all(r"[^,]*[^,\s]")[0]
     if len(items) != cells.height or set(cells.dtypes) != {pl.String}:
-        raise unequal
+        raise _unequal(line)
     lines = items.str.count_matches("\n", literal=True).cast(pl.Int64).cum_sum() + line
     cells = cells.fill_null("")
     raw = pl.concat_str(pl.all(), separator=", ")
     return cells.with_columns(line=lines, last_line=lines, raw=raw, fits=pl.col(cell_name(0)).is_not_null())
+
+
+def _unequal(line: int) -> BadInput:
+    return refusal("ingest.unequal_lists").at(line=line)

@@ -23,13 +23,14 @@ from transforms.ingest.weather.report import (
     zone,
 )
 from transforms.ingest.weather.stations import Station
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Interval, Source
 
 RAINS = ("PRECTOTCORR", "PRECTOTCORR_SUM", "PRECTOT", "PRECTOT_SUM", "IMERG_PRECTOT")
 USED = ("YEAR", "MO", "DY", "DOY", "HR", "LAT", "LON", "T2M", "T2M_MAX", "T2M_MIN", *RAINS)
 MISSING = -99.0  # in files of POWER's first version
-DOWNLOAD = "Download it again with T2M (temperature at 2 metres) and PRECTOTCORR (precipitation)."
+DOWNLOAD = Message("ingest.power_download")
 
 
 def daily(text: bytes, source: Source) -> Report | None:
@@ -66,9 +67,9 @@ def monthly(text: bytes, source: Source) -> Report | None:
     if not names and "POWER" not in preamble:
         return None
     if not names:
-        raise BadInput("this NASA POWER file has neither temperature nor rainfall", DOWNLOAD, line=header.line)
+        raise BadInput(Message("ingest.power_neither"), DOWNLOAD, line=header.line)
     if not sheet.has("YEAR"):
-        raise BadInput("this NASA POWER file is a climatology, with no years", "Download monthly or daily data.")
+        raise refusal("ingest.climatology")
     place, stations = _places(sheet, sheet.whole("YEAR"))
     rows = sheet.table.rows.with_columns(year=sheet.whole("YEAR"), parameter=parameter, station=place)
     periods = {
@@ -94,7 +95,7 @@ def _is_power(text: bytes, header: Header) -> bool:
 
 def _preamble(text: bytes, header: Header) -> str:
     if len(set(re.findall(rb"\n\"?Location: *(Latitude[ 0-9.-]+Longitude *[0-9.-]+)", text))) > 1:
-        raise BadInput("this file joins NASA POWER downloads for different places", "Keep one place in a file.")
+        raise refusal("ingest.power_joined")
     return head_of(text[: header.end])
 
 
@@ -121,8 +122,7 @@ def _report(sheet: Sheet, preamble: str, time: pl.Series, interval: Interval) ->
     if rain := sheet.first(*RAINS):
         values[RAIN], quantities[RAIN] = sheet.values(rain, MISSING), _quantity(preamble, rain, interval)
     if not values:
-        cause = "this NASA POWER file has neither temperature nor rainfall"
-        raise BadInput(cause, DOWNLOAD, line=sheet.table.header_line)
+        raise BadInput(Message("ingest.power_neither"), DOWNLOAD, line=sheet.table.header_line)
     place, stations = _places(sheet, time)
     return Report(sheet.rows(time, place, values), sheet.table.header_line, quantities, interval, stations)
 

@@ -12,7 +12,7 @@ from transforms.ingest.numbers import MISSING_NUMBERS, MISSING_WORDS, numbers_of
 from transforms.ingest.stamps import DAY, MONTH, YEAR, read_stamps
 from transforms.ingest.table import Table, cell_name
 from transforms.ingest.weather.stations import Station
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Interval, Source
 from transforms.vocabulary.text import folded
 
@@ -103,8 +103,9 @@ def sheet_of(text: bytes, source: Source, header: Header, used: Sequence[str]) -
     named = pl.any_horizontal(pl.col(table.cells).is_in(list(known.values())))
     same = pl.all_horizontal(pl.lit(True), *(pl.col(cell) == name for cell, name in known.items()))
     if (changed := table.rows.filter(named & ~same)).height:
-        cause = f"a second header, {quoted(changed['raw'][0])}, differs from the one on line {header.line}"
-        raise BadInput(cause, "Keep each download in a file of its own.", line=changed["line"][0])
+        raise refusal("ingest.second_weather_header", header=quoted(changed["raw"][0]), first=header.line).at(
+            line=changed["line"][0]
+        )
     return Sheet(table, source)
 
 
@@ -145,7 +146,7 @@ def days_or_months(written: pl.Series, sheet: Sheet) -> tuple[pl.Series, Interva
     dates, lines = written.str.replace(MIDNIGHT, ""), sheet.table.rows["line"]
     stamps = read_stamps(dates, lines, sheet.source.time_format)
     if stamps.resolution == YEAR:
-        raise BadInput("this file has one row for each year", "Download daily or monthly data.", line=lines[0])
+        raise refusal("ingest.yearly_weather").at(line=lines[0])
     days = stamps.clock.drop_nulls().unique().cast(pl.Datetime("ms")).dt.day()
     return dates, MONTH if stamps.resolution == MONTH or (len(days) > 1 and (days == 1).all()) else DAY
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.text import folded, unaccented
 
 NEAR_DEGREES = 0.4  # services answer with the centre of a grid cell; NASA POWER's are 0.5° by 0.625°
@@ -29,20 +30,22 @@ def choose(stations: Sequence[Station], wanted: str | None) -> Station:
         return stations[0]
     choices = labels(stations)
     if wanted is None:
-        remedy = f'Add one to this source, as in station = "{choices[0]}". {suggest("", choices, most=100)}'
-        raise BadInput(f"the file holds {len(stations)} stations", remedy, key="station")
+        raise refusal(
+            "ingest.many_stations", count=len(stations), first=choices[0], choices=suggest("", choices, most=100)
+        ).at(key="station")
     spellings: tuple[Callable[[str], str], ...] = (folded, _plain)
     for spelled in spellings:
         found = [each for each in stations if spelled(wanted) in {*map(spelled, _names(each))} - {""}]
         if len(found) > 1:
-            remedy = f"Choose from: {', '.join(each.id for each in found)}."
-            raise BadInput(f"{len(found)} stations are called {quoted(wanted)}", remedy, key="station")
+            raise refusal(
+                "ingest.namesake_stations", count=len(found), name=quoted(wanted), choices=[each.id for each in found]
+            ).at(key="station")
         if found:
             return found[0]
     nearest = min(stations, key=lambda each: _degrees_between(wanted, each.place))
     if _degrees_between(wanted, nearest.place) <= NEAR_DEGREES:
         return nearest
-    raise BadInput(f"the file has no station {quoted(wanted)}", suggest(wanted, choices), key="station")
+    raise BadInput(Message("ingest.no_station", name=quoted(wanted)), suggest(wanted, choices), key="station")
 
 
 def _names(station: Station) -> tuple[str, ...]:
