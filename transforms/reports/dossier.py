@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -22,6 +23,7 @@ OF_SITES = tuple(table for table in WAREHOUSE if table.sql is None and {"site_id
 class Dossier:
     site_id: str
     tables: dict[Table, pl.DataFrame]
+    run: dict[str, Any] | None = None  # the row of the table runs
 
     @property
     def computed(self) -> bool:
@@ -43,6 +45,7 @@ class Dossier:
 def dossiers(connection: duckdb.DuckDBPyConnection, site_ids: Sequence[str]) -> Iterator[Dossier]:
     """Give a few hundred sites at a time: their rows are fetched together."""
     parts, stored = {}, {name for (name,) in connection.sql("show tables").fetchall()}
+    run = next(pl.DataFrame(connection.sql("from runs")).iter_rows(named=True), None)
     for table in OF_SITES:
         owner, only = ("site_id", "true") if "site_id" in table.schema else ("name", "level = 'site'")
         query = f"select * from {table.name} where {only} and {owner} in (select unnest($ids)) order by rowid"
@@ -51,4 +54,4 @@ def dossiers(connection: duckdb.DuckDBPyConnection, site_ids: Sequence[str]) -> 
         rows = pl.concat([table.of_rows([]), *found], how="diagonal_relaxed").cast(table.schema)
         parts[table] = rows.clear(), rows.partition_by(owner, as_dict=True)
     for site_id in site_ids:
-        yield Dossier(site_id, {table: own.get((site_id,), none) for table, (none, own) in parts.items()})
+        yield Dossier(site_id, {table: own.get((site_id,), none) for table, (none, own) in parts.items()}, run)

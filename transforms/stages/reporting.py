@@ -7,7 +7,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -23,7 +23,8 @@ from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.definition import SITE_ID, Column, Table, text
 from transforms.tables.inputs import SITES
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message, restored
+from transforms.vocabulary.problems import refusal
 
 STAGE = "reports"
 MOST_EMBEDDED = 20  # sites; above it they share one copy of Plotly, which is 5 MB
@@ -37,6 +38,8 @@ REPORT_FILES = Table(
         text("file", "Its name in output/reports"),
         Column("rebuilt", "BOOLEAN", "False if it was up to date"),
         text("problem", "Why it could not be written").optional,
+        text("problem_id", "The id of that message").optional,
+        text("problem_values", "Its values, as JSON").optional,
     ),
 )
 
@@ -73,27 +76,35 @@ def write_site_reports(store: Store, site_ids: list[str]) -> Tables:
 
 def conclude_reports(store: Store) -> Written:
     """Write what all sites share, and only then raise if any file could not be written."""
-    from transforms.reports.pages.markup import plotly_script, render
+    from transforms.reports.pages.markup import design_fingerprint, plotly_script, render
     from transforms.reports.pages.national import national_page
 
     folder, files = store.workspace.reports, parts.gathered(store, STAGE, [REPORT_FILES])[REPORT_FILES]
     site_ids, failed = set(files["site_id"]), files.drop_nulls("problem")
-    embed, problems = len(site_ids) <= MOST_EMBEDDED, list[str | None](failed["problem"])
+    stored = failed.select("problem_id", "problem_values", "problem").rows()
+    embed, problems = len(site_ids) <= MOST_EMBEDDED, list[str | None](restored(*each) for each in stored)
 
-    def national() -> bytes:
+    def national(path: Path) -> None:
+        """Like a site's page, it stays while only the run that it would name has changed."""
         with opened(store.workspace) as connection:
-            return render(national_page(connection, set(failed["file"])), product_version(), embed=embed)
+            page = national_page(connection, set(failed["file"]))
+        record = folder / RECORDS / f"{path.stem}.json"
+        key = key_of(repr(replace(page, made=None)), design_fingerprint(), embed)
+        if _read(record).get(path.suffix) != [key, _digest(path)]:
+            _put(path, render(page, product_version(), embed=embed))
+            with suppress(OSError):
+                _put(record, json.dumps({path.suffix: [key, _digest(path)]}).encode())
 
     if not embed:
         problems.append(_attempt(folder / PLOTLY, lambda path: _put(path, plotly_script())))
     elif _digest(folder / PLOTLY) == hashlib.sha256(plotly_script()).hexdigest():
         problems.append(_remove(folder / PLOTLY))
-    problems.append(_attempt(folder / NATIONAL, lambda path: _put(path, national())))
+    problems.append(_attempt(folder / NATIONAL, national))
     problems += _remove_former(folder, site_ids)
     if told := [problem for problem in problems if problem]:
-        more = f"; and {len(told) - MOST_TOLD:,} more" if len(told) > MOST_TOLD else ""
-        remedy = "Close any program that has such a file open, check the folder's permissions and space, and run again."
-        raise BadInput("; ".join(told[:MOST_TOLD]) + more, remedy)
+        if len(told) > MOST_TOLD:
+            told = [*told[:MOST_TOLD], Message("report_file.more", count=len(told) - MOST_TOLD)]
+        raise refusal("report_file.failed", problems=told)
     rebuilt = files.filter(pl.col("rebuilt"))["site_id"].n_unique()
     return Written(rebuilt, len(site_ids) - rebuilt, len(files))
 
@@ -107,12 +118,14 @@ def _bring_up_to_date(folder: Path, dossier: Dossier, embed: bool) -> list[dict[
     record, page = folder / RECORDS / f"{stem_of(site_id)}.json", folder / page_of(site_id)
     before, now = _read(record), {}
 
-    def renew(path: Path, key: str, write: Callable[[Path], None]) -> str | None:
+    def renew(path: Path, key: str, write: Callable[[Path], None]) -> Message | None:
         stale = before.get(path.suffix) != [key, _digest(path)]
         problem = _attempt(path, write) if stale else None
         if not problem:
             now[path.suffix] = [key, _digest(path)] if stale else before[path.suffix]
         rows.append({"site_id": site_id, "file": path.name, "rebuilt": stale, "problem": problem})
+        if problem:
+            rows[-1] |= {"problem_id": problem.id, "problem_values": problem.stored_values}
         return problem
 
     def workbook(path: Path) -> None:
@@ -131,7 +144,12 @@ def _bring_up_to_date(folder: Path, dossier: Dossier, embed: bool) -> list[dict[
             _put(record, b"{}")
     has_workbook = not renew(folder / workbook_of(site_id), key_of(content), workbook)
     if problem := renew(page, key_of(content, design_fingerprint(), embed, has_workbook), report):
-        _attempt(page, lambda path: _put(path, render(failure_page(site_id, problem), product_version(), embed=embed)))
+        _attempt(
+            page,
+            lambda path: _put(
+                path, render(failure_page(site_id, problem, dossier.run), product_version(), embed=embed)
+            ),
+        )
     with suppress(OSError):
         _put(record, json.dumps(now).encode())
     return rows
@@ -170,14 +188,14 @@ def _put(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
 
 
-def _attempt(path: Path, write: Callable[[Path], None]) -> str | None:
+def _attempt(path: Path, write: Callable[[Path], None]) -> Message | None:
     """What went wrong, if anything. The earlier file is then removed, since its figures may no longer hold."""
     try:
         write(path)
     except Exception as error:  # whatever stops one file must not stop the others
         cause = error.strerror if isinstance(error, OSError) and error.strerror else f"{type(error).__name__}: {error}"
-        stays = ", and the one there is out of date" if _remove(path) else ""
-        return f"output/reports/{path.name} could not be written ({cause}){stays}"
+        message_id = "report_file.unwritten_and_stale" if _remove(path) else "report_file.unwritten"
+        return Message(message_id, file=path.name, cause=cause)
     return None
 
 
@@ -185,7 +203,7 @@ def _remove(path: Path) -> str | None:
     try:
         path.unlink(missing_ok=True)
     except OSError as error:
-        return f"output/reports/{path.name} is out of date and could not be removed ({error.strerror})"
+        return Message("report_file.not_removed", file=path.name, cause=str(error.strerror))
     return None
 
 

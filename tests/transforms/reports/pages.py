@@ -51,4 +51,5 @@ class Report(HTMLParser):
 
 
 def value(cell: str) -> float:
-    return float(cell.replace("\u202f", "").replace("−", "-").replace(",", ".").removesuffix("%"))
+    """A number as an English page writes it."""
+    return float(cell.replace(",", "").replace("−", "-").removesuffix("%"))

@@ -6,10 +6,8 @@ from datetime import date
 
 import pytest
 
-from checks.rulebook import RULES
 from tests.transforms.reports.pages import Report, value
 from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml, write_site
-from transforms.methodologies import catalogue
 from transforms.reports.pages import words
 from transforms.reports.pages.filenames import stem_of
 
@@ -78,7 +76,7 @@ def test_a_method_s_picture_equals_the_warehouse(demo, site_id, table, header, c
 def test_a_report_opens_with_the_creditable_tonnes_and_the_costliest_findings(demo):
     report = Report(demo, "viet-ma")
     earned = "select sum(creditable_tco2e) from yearly_reductions where site_id = 'viet-ma' and basis = 'monitored'"
-    assert [value(re.search(r"Creditable, as monitored([\d\u202f]+)", report.text)[1])] == values(demo, earned)
+    assert [value(re.search(r"Creditable, as monitored([\d,]+)", report.text)[1])] == values(demo, earned)
     costs = values(demo, "select cost_tco2e from findings where site_id = 'viet-ma' order by 1 desc nulls last limit 5")
     assert next(iter(report.tables)) == "costliest"
     assert report.numbers("costliest", "Cost, t\xa0CO₂e") == pytest.approx(costs, abs=TENTH)
@@ -86,7 +84,7 @@ def test_a_report_opens_with_the_creditable_tonnes_and_the_costliest_findings(de
 
 def test_a_cap_is_told_in_the_summary(demo):
     stored = values(demo, "select cap_tco2e from yearly_reductions where site_id = 'sure' and basis = 'monitored'")
-    told = re.search(r"the cap has taken off (\S+\u202f\S+) t", Report(demo, "sure").text)[1]
+    told = re.search(r"the cap has taken off (\S+) t", Report(demo, "sure").text)[1]
     assert [value(told)] == pytest.approx(stored, abs=TENTH)
     assert "the cap has taken off" not in Report(demo, "viet-ma").text
 
@@ -99,7 +97,7 @@ def test_a_model_site_is_marked_as_in_no_total(demo):
 
 def test_coverage_shows_the_demo_s_gap(demo):
     """The log lacks 3 to 6 March 2009: 27 of 31 days is 87.09%."""
-    assert Report(demo, "viet-ma").column("coverage", "Wastewater: process")[1:4] == ["100.0%", "87.0%", "100.0%"]
+    assert Report(demo, "viet-ma").column("coverage", "Process wastewater")[1:4] == ["100.0%", "87.0%", "100.0%"]
 
 
 def test_the_national_report_equals_the_warehouse(demo):
@@ -196,33 +194,21 @@ def test_the_national_report_lists_a_seal_that_moved_or_lost_its_site(troubled, 
 @pytest.mark.parametrize(
     ("shown", "english", "vietnamese"),
     [
-        (words.number(1234567.89), "1 234 567.9", "1 234 567,9"),
+        (words.number(1234567.89), "1,234,567.9", "1.234.567,9"),
         (words.number(-0.04), "0.0", "0,0"),
-        (words.number(-1234, 0), "−1 234", "−1 234"),
+        (words.number(-1234, 0), "−1,234", "−1.234"),
         (words.exact(1.26e-05), "0.0000126", "0,0000126"),
-        (words.exact(3000.0), "3 000", "3 000"),
+        (words.exact(3000.0), "3,000", "3.000"),
         (words.percent(0.0182), "1.8%", "1,8%"),
     ],
 )
-def test_no_number_reads_as_another_in_the_other_language(shown, english, vietnamese):
-    assert (shown.en, shown.vi) == (english.replace(" ", "\u202f"), vietnamese.replace(" ", "\u202f"))
+def test_numbers_follow_the_language(shown, english, vietnamese):
+    assert (shown.en, shown.vi) == (english, vietnamese)
 
 
-def test_dates_are_year_month_day_in_both_languages():
-    assert words.days(date(2024, 3, 4), date(2024, 4, 3)).vi == "2024-03-04 đến 2024-04-03"
-
-
-def test_every_name_of_the_product_has_its_vietnamese(demo):
-    methods = catalogue.methodologies().values()
-    keys = {("rule", rule.name) for rule in RULES} | {("channel", name) for name in catalogue.channels("AM0013")}
-    keys |= set(query(demo, "select 'term', term from yearly_terms union select 'cause', cause from doubt_costs"))
-    keys |= set(query(demo, "select distinct 'channel', channel from monthly_channels"))
-    assert [key for key in keys if words.named(*key).vi == key[1]] == [], "add these to glossary.toml"
-    phrases = {
-        phrase for each in methods for phrase in (each.title, each.sector, *(one.text for one in each.conditions))
-    }
-    phrases |= set(values(demo, "select description from parameters"))
-    assert [phrase for phrase in phrases if words.translated(phrase).vi == phrase] == [], "add these to phrases.toml"
+def test_dates_follow_the_language():
+    shown = words.days(date(2024, 3, 4), date(2024, 4, 3))
+    assert (shown.en, shown.vi) == ("4 March 2024 to 3 April 2024", "04/03/2024 đến 03/04/2024")
 
 
 def test_no_site_takes_the_name_of_the_national_report_or_of_another_site():

@@ -168,7 +168,7 @@ def test_tables_and_the_switch_work_without_javascript(page, demo):
     plain.click("label[for=vi]")
     plain.click("#months summary")
     ((tonnes,),) = query(demo, "select reduction_tco2e from yearly_reductions where site_id = 'flaring-farm'")
-    assert f"{tonnes:.1f}".replace(".", ",") in plain.inner_text("[data-table=years-monitored]")
+    assert f"{tonnes:,.1f}".translate(str.maketrans(".,", ",.")) in plain.inner_text("[data-table=years-monitored]")
     assert plain.locator("[data-table=months-monitored] tbody tr:visible").count() == 3
     assert plain.locator("figure:visible").count() == 0
     context.close()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from transforms.reports.pages.words import Number, Text, Words
+from transforms.reports.pages.words import Number, Text, Words, say
 
 Row = dict[str, Any]
 
@@ -17,7 +17,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Marked:
-    """Words in a style of page.css: good, warning, error, info, code, hash, choice, lacks or unbroken."""
+    """Words in a style of page.css: good, warning, error, info, code, file, hash, choice, lacks or unbroken."""
 
     words: Words
     style: str
@@ -62,6 +62,7 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     total: Sequence[Cell] = ()
     searchable: bool = False
+    prose: bool = False  # its second column holds sentences, which a narrow screen gives a line of their own
 
     @property
     def numeric(self) -> list[bool]:
@@ -101,10 +102,11 @@ class Page:
     facts: Sequence[tuple[Text, Words]]
     links: Sequence[Link]
     sections: Sequence[Section]
+    made: Text | None = None  # when, and from which run
 
 
 def figures(*grids: Grid) -> Fold:
-    return Fold(Text("The figures behind the chart", "Số liệu của biểu đồ"), grids)
+    return Fold(say("page.figures_behind_chart"), grids)
 
 
 def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any
 
 from transforms.reports.pages.blocks import Block, Chart, Grid, Row, figures
-from transforms.reports.pages.words import MONTH, Text, Words, number, text
+from transforms.reports.pages.words import MONTH, Text, Words, month_name, number, say, text
 
 # Blue against orange, and never green against red, so that colour-blind readers can tell them apart.
 BLUES = ("#1f6fa8", "#6fb1dc", "#123f63", "#a9d3ee")
@@ -20,6 +20,7 @@ OF_BASIS = {"monitored": GREEN, "planned": GREY, "scenario": PURPLES[0]}
 DISTINCT = (BLUES[0], ORANGES[0], GREEN, PURPLES[0], ORANGES[4], BLUES[1], ORANGES[5], GREY)
 MOST_TICKS, HALF_MONTH = 12, timedelta(15)
 BAR_MS = 24 * 86_400_000  # left to itself, Plotly draws the bar of a single month one millisecond wide
+MONTH_FORMAT = say("page.chart_month")
 
 
 def literal(words: Words) -> Text:
@@ -56,11 +57,11 @@ def year_axis(years: Sequence[int]) -> Row:
 
 
 def month_axis(months: Sequence[date]) -> Row:
-    """Months as numbers, which need no translation."""
+    """At most MOST_TICKS ticks, with months written as each language writes them."""
     step = next((each for each in (1, 2, 3, 6, 12, 24) if len(months) <= each * MOST_TICKS), 60)
-    ticks = {"dtick": f"M{step}", "tick0": "2000-01-01", "tickformat": "%Y" if step >= 12 else "%Y-%m"}
+    ticks = {"dtick": f"M{step}", "tick0": "2000-01-01", "tickformat": "%Y" if step >= 12 else MONTH_FORMAT}
     ends = [months[0] - HALF_MONTH, months[-1] + HALF_MONTH]
-    return {"type": "date", "hoverformat": "%Y-%m", "range": ends, **ticks}
+    return {"type": "date", "hoverformat": MONTH_FORMAT, "range": ends, **ticks}
 
 
 @dataclass(frozen=True)
@@ -84,11 +85,11 @@ def monthly(key: str, caption: Words, unit: Words, series: Sequence[Series], dec
     ]
     traces = [each | {"width": BAR_MS} if each["type"] == "bar" else each for each in traces]
     rows: list[list[Words]] = [
-        [f"{month:%Y-%m}", *(number(value, decimals) for value in values)]
+        [month_name(month), *(number(value, decimals) for value in values)]
         for month, *values in zip(months, *columns, strict=True)
     ]
     layout = {"barmode": "relative", "xaxis": month_axis(months), "yaxis": axis(unit), "showlegend": True}
-    table = Grid(key, Text("{} ({})", "{} ({})").of(caption, unit), [MONTH, *(each.name for each in series)], rows)
+    table = Grid(key, say("page.with_unit", what=caption, unit=unit), [MONTH, *(each.name for each in series)], rows)
     return [Chart(key, caption, traces, layout), figures(table)]
 
 

@@ -1,16 +1,16 @@
-"""Findings as a table: the costliest first, each under a title in the reader's language."""
+"""Findings as a table: the costliest first, each with its title, its message and its place."""
 
 from collections.abc import Sequence
 from datetime import time, timedelta
 
 from transforms.reports.pages.blocks import Block, Cell, Grid, Marked, Note, Row, Stacked
-from transforms.reports.pages.words import IN_TONNES, Text, Words, channel_name, days, joined, named, number
+from transforms.reports.pages.words import Text, Words, channel_name, days, in_tonnes, joined, named, number, say, text
+from transforms.vocabulary.findings import message_of
 
 MOST_FINDINGS = 500
 SEVERITIES = ("error", "warning", "info")
-IN_ENGLISH = Note(
-    Text("", "Nội dung chi tiết của mỗi phát hiện giữ nguyên tiếng Anh, với cách viết số kiểu Anh: 1,234.5 là 1 234,5.")
-)
+AS_WRITTEN = Note(say("page.as_written"))
+IN_ENGLISH = AS_WRITTEN  # its released name
 
 
 def ranked(findings: Sequence[Row]) -> list[Row]:
@@ -27,29 +27,30 @@ def findings_table(key: str, caption: Words, findings: Sequence[Row]) -> list[Bl
     if not findings:
         return []
     shown = findings[:MOST_FINDINGS]
-    headers = [Text("Severity", "Mức độ"), Text("Finding, and what to do", "Phát hiện và cách xử lý")]
+    headers = [say("page.severity"), say("page.finding_and_what_to_do")]
     rows: list[list[Cell]] = [
-        [Marked(named("severity", row["severity"]), row["severity"]), _told(row)] for row in shown
+        [Marked(named("severity", row["severity"]), row["severity"]), _described(row)] for row in shown
     ]
     if any(row["cost_tco2e"] is not None for row in shown):
-        headers.append(IN_TONNES.of(Text("Cost", "Thiệt hại")))
+        headers.append(in_tonnes(say("page.cost")))
         rows = [[*cells, number(row["cost_tco2e"])] for cells, row in zip(rows, shown, strict=True)]
-    blocks: list[Block] = [Grid(key, caption, headers, rows, searchable=len(rows) > 50), IN_ENGLISH]
+    blocks: list[Block] = [Grid(key, caption, headers, rows, searchable=len(rows) > 50, prose=True)]
     if len(findings) > len(shown):
-        rest = Text(
-            "{} more are in the warehouse's table findings.",
-            "Còn {} phát hiện khác trong bảng findings của kho dữ liệu.",
-        )
-        blocks.append(Note(rest.of(number(len(findings) - len(shown), 0)), "warning"))
+        blocks.append(Note(say("page.more_findings", count=len(findings) - len(shown)), "warning"))
     return blocks
 
 
-def _told(row: Row) -> Stacked:
+def told(row: Row) -> Text:
+    """The message of a row of the table findings, in each language."""
+    return text(message_of(row))
+
+
+def _described(row: Row) -> Stacked:
     channel = channel_name(row["channel"], row["label"]) if row["channel"] else None
     title = joined(" · ", row["programme_id"], named("rule", row["rule"]), channel, _when(row))
-    line = Text("line {}", "dòng {}").of(row["line"]) if row["line"] else None
+    line = say("page.line", line=row["line"]) if row["line"] else None
     place = joined(", ", row["file"], line) if row["file"] and row["file"] not in row["message"] else None
-    return Stacked(title, [row["message"], place])
+    return Stacked(title, [told(row), place])
 
 
 def _when(row: Row) -> Text | None:

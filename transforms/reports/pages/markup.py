@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
@@ -14,7 +15,7 @@ import jinja2
 
 from transforms.reports.pages.blocks import Block, Chart, Fold, Page
 from transforms.reports.pages.filenames import PLOTLY
-from transforms.reports.pages.words import Text, text
+from transforms.reports.pages.words import SEPARATORS, Text, say, text
 from transforms.vocabulary.text import printable
 
 FOLDER = Path(__file__).parent
@@ -36,8 +37,8 @@ def plotly_script() -> bytes:
 
 @cache
 def design_fingerprint() -> str:
-    """Of all that shapes a page and is not Python."""
-    own = (_part(name).encode() for name in ("page.html", "page.css", "page.js", "glossary.toml", "phrases.toml"))
+    """Of the template, styles and scripts. The build's own fingerprint covers Python and the catalogue."""
+    own = (_part(name).encode() for name in ("page.html", "page.css", "page.js"))
     return hashlib.sha256(b"".join(own) + _allowance(plotly_script()).encode()).hexdigest()
 
 
@@ -96,9 +97,15 @@ def _figure(chart: Chart) -> str:
     return json.dumps(figure, default=_plain, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
+def _breakable(name: str) -> list[str]:
+    """A path in the pieces between which a line may break."""
+    return re.split("(?<=/)", name)
+
+
 @cache
 def _template() -> jinja2.Template:
     engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     engine.filters |= {"figure": _figure, "address": lambda name: quote(name, safe="")}
+    engine.filters["breakable"] = _breakable
     engine.filters["kind"] = lambda block: type(block).__name__
-    return engine.from_string(_part("page.html"), {"Text": Text})
+    return engine.from_string(_part("page.html"), {"say": say, "separators": SEPARATORS})

@@ -8,7 +8,6 @@ from transforms.reports.pages import charts, national_programmes, national_sites
 from transforms.reports.pages.blocks import Block, Card, Cards, Cell, Chart, Fold, Note, Page, Row, Section, grouped
 from transforms.reports.pages.national_rows import CUMULATIVE, UNITS, Totals, basis_name, totals_grid, units_of
 from transforms.reports.pages.words import (
-    IN_TONNES,
     METHODOLOGY,
     PROVINCE,
     REDUCTION,
@@ -16,20 +15,17 @@ from transforms.reports.pages.words import (
     YEAR,
     Text,
     Words,
+    in_tonnes,
     joined,
     named,
     number,
+    say,
 )
 from transforms.vocabulary.findings import SEAL
 
 MOST_BARS = 15
-UNSPLIT = Text("Not known, or not split", "Không rõ hoặc chưa phân bổ")
-HOW_TO_READ = Text(
-    "A part of a year counts as a part of a site. A range leaves out the error of counts, and of rates that were "
-    "published without one. A cited rate that is not split by gas cannot be converted to other warming potentials.",
-    "Hoạt động một phần năm được tính là một phần dự án. Khoảng 95% không gồm sai số của số lượng và của định mức "
-    "không công bố sai số. Định mức không tách theo loại khí thì không quy đổi được sang bộ hệ số GWP khác.",
-)
+UNSPLIT = say("page.not_known_or_not_split")
+HOW_TO_READ = say("page.how_to_read_totals")
 
 
 def national_page(connection: duckdb.DuckDBPyConnection, unwritten: Collection[str] = ()) -> Page:
@@ -38,58 +34,45 @@ def national_page(connection: duckdb.DuckDBPyConnection, unwritten: Collection[s
     sites, nation = totals.rows(national_sites.SITES), grouped(totals.view("national_totals", "nation"), "basis")
     (run,) = totals.rows("from runs")
     facts: list[tuple[Text, Words]] = [
-        (Text("Sites", "Số dự án"), number(len(sites), 0)),
-        (Text("Programmes", "Số chương trình"), number(len(totals.programmes), 0)),
+        (say("page.site_count"), number(len(sites), 0)),
+        (say("page.programme_count"), number(len(totals.programmes), 0)),
     ]
     by_year = [
         block for basis in ("monitored", "planned") for block in _nation(nation.get(basis, []), run["common_gwp"])
     ]
     sections = [
-        Section("summary", Text("Summary", "Tóm tắt"), _summary(totals, nation, sites, unwritten)),
-        Section("left-out", Text("Left out", "Bị loại khỏi kết quả"), national_sites.left_out(totals, unwritten)),
+        Section("summary", say("page.summary"), _summary(totals, nation, sites, unwritten)),
+        Section("left-out", say("page.left_out"), national_sites.left_out(totals, unwritten)),
         Section("seals", named("rule", SEAL), national_sites.moved_seals(totals, unwritten)),
-        Section("nation", Text("The nation by year", "Cả nước theo năm"), by_year and [*by_year, Note(HOW_TO_READ)]),
-        Section("provinces", Text("Provinces", "Tỉnh, thành phố"), _provinces(totals)),
+        Section("nation", say("page.nation_by_year"), by_year and [*by_year, Note(HOW_TO_READ)]),
+        Section("provinces", say("page.provinces"), _provinces(totals)),
         *national_programmes.sections(totals),
-        Section("sites", Text("Sites", "Các dự án"), national_sites.listed(sites, unwritten)),
+        Section("sites", say("page.sites"), national_sites.listed(sites, unwritten)),
     ]
-    title = Text("Emission reductions from biogas", "Giảm phát thải từ khí sinh học")
-    return Page(Text("National report", "Báo cáo quốc gia"), title, facts, [], sections)
+    title = say("page.emission_reductions_from_biogas")
+    return Page(say("page.national_report"), title, facts, [], sections, words.made_by(run))
 
 
 def _summary(totals: Totals, nation: dict[str, list[Row]], sites: list[Row], unwritten: Collection[str]) -> list[Block]:
     titles = {
-        "monitored": Text("Reduction, as monitored", "Giảm phát thải theo giám sát"),
-        "planned": Text("Planned: an estimate", "Kế hoạch: số ước tính"),
+        "monitored": say("page.reduction_as_monitored"),
+        "planned": say("page.planned_an_estimate"),
     }
     cards = []
     for basis, title in titles.items():
         if rows := nation.get(basis):
-            span = Text("Sum over {}", "Cộng các năm {}").of(words.years(rows[0]["year"], rows[-1]["year"]))
+            span = say("page.sum_over_years", years=words.years(rows[0]["year"], rows[-1]["year"]))
             cards.append(Card(title, number(rows[-1]["cumulative_tco2e"], 0), TONNES, span, basis))
     if earned := [row["creditable"] for row in sites if row["creditable"] is not None and row["counted"]]:
-        title = Text("Creditable at monitored sites", "Đủ điều kiện cấp tín chỉ")
-        remark = Text("Sites with monitoring data: {}", "Số dự án có dữ liệu giám sát: {}").of(number(len(earned), 0))
+        title = say("page.creditable_at_monitored_sites")
+        remark = say("page.monitored_sites", count=number(len(earned), 0))
         cards.insert(1, Card(title, number(sum(earned), 0), TONNES, remark))
-    apart = Text(
-        "Monitored, planned and scenario figures answer different questions: never add them. Within each, a site or "
-        "digester counts once, on the warming potentials of its own methodology.",
-        "Số liệu giám sát, kế hoạch và kịch bản có ý nghĩa khác nhau: không cộng chúng với nhau. Trong mỗi loại, mỗi "
-        "dự án hoặc hầm khí chỉ được tính một lần, theo hệ số GWP của phương pháp luận tương ứng.",
-    )
+    apart = say("page.bases_apart")
     blocks: list[Block] = [Cards(cards), Note(apart)]
     if lacking := totals.rows("select count(*) as names from left_out")[0]["names"]:
-        warning = Text(
-            "The totals are incomplete. Sites and programmes left out: {}.",
-            "Các số tổng chưa đầy đủ. Số dự án và chương trình bị loại: {}.",
-        )
-        blocks.append(Note(warning.of(number(lacking, 0)), "error"))
+        blocks.append(Note(say("page.totals_incomplete", count=lacking), "error"))
     if unwritten:
-        warning = Text(
-            "Files that could not be written: {}. The totals are not affected.",
-            "Số tệp không ghi được: {}. Các số tổng không bị ảnh hưởng.",
-        )
-        blocks.append(Note(warning.of(number(len(unwritten), 0)), "warning"))
+        blocks.append(Note(say("page.files_unwritten", count=len(unwritten)), "warning"))
     return blocks
 
 
@@ -104,8 +87,8 @@ def _nation(rows: list[Row], common_gwp: str) -> list[Block]:
     )
     headers: list[Words] = [YEAR, UNITS, REDUCTION, words.RANGE, CUMULATIVE]
     headers += [
-        Text("Converted to {}", "Quy đổi theo {}").of(common_gwp),
-        Text("Not convertible", "Không quy đổi được"),
+        say("page.converted_to", gwp=common_gwp),
+        say("page.not_convertible"),
     ]
     later = ("cumulative_tco2e", "common_gwp_tco2e", "unconverted_tco2e")
     lines: list[tuple[Row, list[Cell]]] = [
@@ -121,7 +104,7 @@ def _nation(rows: list[Row], common_gwp: str) -> list[Block]:
         )
         for row in rows
     ]
-    return [chart, totals_grid(f"nation-{basis}", IN_TONNES.of(name), headers, lines)]
+    return [chart, totals_grid(f"nation-{basis}", in_tonnes(name), headers, lines)]
 
 
 def _provinces(totals: Totals) -> list[Block]:
@@ -130,8 +113,8 @@ def _provinces(totals: Totals) -> list[Block]:
     for (basis, _), rows in grouped([row for row in merged if not row["scenario"]], "basis", "scenario").items():
         places = sorted(grouped(rows, "name").values(), key=lambda own: -own[-1]["cumulative_tco2e"])
         bars = [(own[0]["name"] or UNSPLIT, own[-1]["cumulative_tco2e"]) for own in places[:MOST_BARS]]
-        caption = joined(": ", named("basis", basis), Text("sum over all years", "cộng tất cả các năm"))
-        largest = Text("{}, the {} largest", "{}, {} địa phương cao nhất").of(caption, MOST_BARS)
+        caption = joined(": ", named("basis", basis), say("page.sum_over_all_years"))
+        largest = say("page.largest_provinces", what=caption, count=MOST_BARS)
         title = largest if len(places) > MOST_BARS else caption
         blocks.append(charts.ranking(f"provinces-{basis}", title, TONNES, bars, charts.OF_BASIS[basis]))
         lines: list[tuple[Row, list[Cell]]] = [
@@ -146,16 +129,14 @@ def _provinces(totals: Totals) -> list[Block]:
             )
             for own in places
         ]
-        headers: list[Words] = [PROVINCE, words.PERIOD, Text("In its last year", "Trong năm cuối"), CUMULATIVE]
-        blocks.append(totals_grid(f"provinces-{basis}", IN_TONNES.of(named("basis", basis)), headers, lines))
+        headers: list[Words] = [PROVINCE, words.PERIOD, say("page.in_its_last_year"), CUMULATIVE]
+        blocks.append(totals_grid(f"provinces-{basis}", in_tonnes(named("basis", basis)), headers, lines))
     if not merged:
         return []
     former = totals.view("province_63_totals", "province_63", "province_63")
-    blocks.append(
-        _by_year("province_34", Text("The 34 provinces since July 2025", "34 tỉnh, thành từ tháng 7/2025"), merged)
-    )
-    blocks.append(_by_year("province_63", Text("The 63 earlier provinces", "63 tỉnh, thành trước đây"), former))
-    others = {"region": Text("Regions", "Vùng"), "sector": Text("Sectors", "Lĩnh vực"), "methodology": METHODOLOGY}
+    blocks.append(_by_year("province_34", say("page.34_provinces_since_july_2025"), merged))
+    blocks.append(_by_year("province_63", say("page.63_earlier_provinces"), former))
+    others = {"region": say("page.regions"), "sector": say("page.sectors"), "methodology": METHODOLOGY}
     return blocks + [_by_year(key, title, totals.view(f"{key}_totals", name=key)) for key, title in others.items()]
 
 
@@ -177,7 +158,5 @@ def _by_year(key: str, title: Text, rows: list[Row]) -> Fold:
             )
             for row in own
         ]
-        grids.append(
-            totals_grid(f"{key}-{scenario or basis}", IN_TONNES.of(basis_name(basis, scenario)), headers, lines)
-        )
-    return Fold(Text("{}, year by year", "{}, theo từng năm").of(title), grids)
+        grids.append(totals_grid(f"{key}-{scenario or basis}", in_tonnes(basis_name(basis, scenario)), headers, lines))
+    return Fold(say("page.year_by_year", what=title), grids)

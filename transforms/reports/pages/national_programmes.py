@@ -25,10 +25,11 @@ from transforms.reports.pages.national_rows import (
     totals_grid,
     units_of,
 )
-from transforms.reports.pages.words import IN_TONNES, REDUCTION, TONNES, YEAR, Text, Words, joined, named, number
+from transforms.reports.pages.words import REDUCTION, TONNES, YEAR, Text, Words, in_tonnes, joined, named, number, say
 from transforms.vocabulary.findings import LEFT_OUT
 
-PROGRAMME, TARGET = Text("Programme", "Chương trình"), Text("Target", "Mục tiêu")
+PROGRAMME, TARGET = say("page.programme"), say("page.target")
+AIMS = {"yearly": "page.yearly_target", "cumulative": "page.cumulative_target"}
 PROGRESS = f"""select * replace (left(lacks, {MOST_LETTERS + 1}) as lacks) from target_progress
     order by programme_id, target_year, kind, basis, scenario, year"""
 FINDINGS = f"from findings where programme_id is not null and rule != '{LEFT_OUT}' order by programme_id, message"
@@ -41,14 +42,11 @@ def sections(totals: Totals) -> list[Section]:
         for programme_id, own in grouped([row for row in rows if row["scenario"]], "programme_id").items()
         for block in _scenarios(programme_id, totals.programme_name(programme_id), own)
     ]
-    remark = Text(
-        "Scenarios are alternative projections, not results: never add them. Shading is the 95% range.",
-        "Kịch bản là dự báo, không phải kết quả. Các kịch bản thay thế nhau, không cộng lại. Vùng tô là khoảng 95%.",
-    )
+    remark = say("page.scenarios_meaning")
     return [
-        Section("scenarios", Text("Scenarios", "Kịch bản"), [Note(remark), *scenarios] if scenarios else []),
-        Section("targets", Text("Progress against targets", "Tiến độ so với mục tiêu"), _targets(totals)),
-        Section("programmes", Text("Programmes", "Các chương trình"), _programmes(totals, rows)),
+        Section("scenarios", say("page.scenarios"), [Note(remark), *scenarios] if scenarios else []),
+        Section("targets", say("page.progress_against_targets"), _targets(totals)),
+        Section("programmes", say("page.programmes"), _programmes(totals, rows)),
     ]
 
 
@@ -71,14 +69,14 @@ def _scenarios(programme_id: str, title: str, rows: list[Row]) -> list[Block]:
             shade = {"fill": "toself", "fillcolor": colour, "opacity": 0.14, "mode": "none", "hoverinfo": "skip"}
             bands.append({"x": years + years[::-1], "y": edge, "showlegend": False, "legendgroup": index, **shade})
         ends.append((own[-1], [name, *_cells(own[-1])]))
-        caption = IN_TONNES.of(basis_name("scenario", name))
+        caption = in_tonnes(basis_name("scenario", name))
         yearly.append(totals_grid(f"scenario-{scenario}", caption, headers, [(row, _cells(row)) for row in own]))
     layout = {
         "xaxis": charts.year_axis([row["year"] for row in rows]),
         "yaxis": charts.axis(TONNES),
         "showlegend": True,
     }
-    caption = IN_TONNES.of(Text("Each scenario in its last year", "Từng kịch bản trong năm cuối"))
+    caption = in_tonnes(say("page.each_scenario_in_its_last_year"))
     return [
         Chart(f"scenarios-{programme_id}", title, bands + lines, layout),
         totals_grid(f"scenarios-{programme_id}", caption, [named("basis", "scenario"), *headers], ends),
@@ -90,11 +88,11 @@ def _targets(totals: Totals) -> list[Block]:
     progress, blocks = grouped(totals.rows(PROGRESS), "programme_id", "target_year", "kind"), list[Block]()
     for target in totals.rows("from targets order by programme_id, year, kind"):
         programme_id, year, kind = target["programme_id"], target["year"], target["kind"]
-        aim = named("target", kind).of(number(target["target_tco2e"], 0), year)
+        aim = say(AIMS[kind], tonnes=number(target["target_tco2e"], 0), year=year)
         caption, key = joined(": ", totals.programme_name(programme_id), aim), f"target-{programme_id}-{year}-{kind}"
         paths = grouped(progress.get((programme_id, year, kind), []), "basis", "scenario")
         if not paths:
-            blocks.append(Note(joined(". ", caption, Text("There is no figure yet.", "Chưa có số liệu.")), "warning"))
+            blocks.append(Note(joined(". ", caption, say("page.there_no_figure_yet")), "warning"))
             continue
         names = [basis_name(basis, scenario.removeprefix(f"{programme_id}/")) for basis, scenario in paths]
         latest = [own[-1] for own in paths.values()]
@@ -105,9 +103,9 @@ def _targets(totals: Totals) -> list[Block]:
         bars.append((joined(", ", TARGET, str(year)), target["target_tco2e"]))
         colours = [*(charts.OF_BASIS[basis] for basis, _ in paths), charts.INK]
         blocks.append(charts.ranking(key, caption, TONNES, bars, colours))
-        reached = IN_TONNES.of(REDUCTION if kind == "yearly" else CUMULATIVE)
-        headers: list[Words] = [words.BASIS, Text("Latest year", "Năm gần nhất"), reached, IN_TONNES.of(TARGET)]
-        headers.append(Text("Share of the target", "Tỷ lệ so với mục tiêu"))
+        reached = in_tonnes(REDUCTION if kind == "yearly" else CUMULATIVE)
+        headers: list[Words] = [words.BASIS, say("page.latest_year"), reached, in_tonnes(TARGET)]
+        headers.append(say("page.share_of_target"))
         lines = [(row, _progress(name, row)) for name, row in zip(names, latest, strict=True)]
         blocks.append(totals_grid(key, "", headers, lines))
         if target["source"]:
@@ -136,22 +134,19 @@ def _programmes(totals: Totals, rows: list[Row]) -> list[Block]:
         PROGRAMME,
         words.BASIS,
         words.PERIOD,
-        Text("In its last year", "Trong năm cuối"),
+        say("page.in_its_last_year"),
         CUMULATIVE,
     ]
-    overlap = Text(
-        "Each programme is shown with all that it claims. Programmes may overlap, so do not add them.",
-        "Mỗi chương trình được nêu toàn bộ lượng giảm. Các chương trình có thể trùng nhau, không cộng lại.",
-    )
+    overlap = say("page.programmes_overlap")
     files = [
-        [row["programme_id"], Marked(row["file"], "code"), Marked(row["sha256"], "hash")]
+        [row["programme_id"], Marked(row["file"], "file"), Marked(row["sha256"], "hash")]
         for row in totals.rows("from programme_files order by programme_id, file")
     ]
-    hashes = Grid("programme-files", "", [PROGRAMME, Text("File", "Tệp"), "SHA-256"], files)
-    caption = Text("What a reader should know", "Những điều cần lưu ý")
+    hashes = Grid("programme-files", "", [PROGRAMME, say("page.file"), "SHA-256"], files)
+    caption = say("page.what_reader_should_know")
     return [
         Note(overlap),
-        totals_grid("programmes", IN_TONNES.of(REDUCTION), headers, lines),
+        totals_grid("programmes", in_tonnes(REDUCTION), headers, lines),
         *findings_table("programme-findings", caption, ranked(totals.rows(FINDINGS))),
-        Fold(Text("Input files", "Tệp đầu vào"), [hashes]),
+        Fold(say("page.input_files"), [hashes]),
     ]

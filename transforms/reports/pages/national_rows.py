@@ -3,10 +3,10 @@
 import duckdb
 
 from transforms.reports.pages.blocks import Cell, Grid, Marked, Row
-from transforms.reports.pages.words import Number, Text, Words, named, number
+from transforms.reports.pages.words import Number, Text, Words, named, number, say
 
 MOST_LETTERS = 90  # of the names that a total lacks; the table of what is left out has them all
-CUMULATIVE, UNITS = Text("Cumulative", "Lũy kế"), Text("Sites, farms and digesters", "Số dự án, trang trại, hầm khí")
+CUMULATIVE, UNITS = say("page.cumulative"), say("page.sites_farms_and_digesters")
 
 
 class Totals:
@@ -33,7 +33,7 @@ class Totals:
 
 
 def basis_name(basis: str, scenario: str) -> Text:
-    return Text("Scenario {}", "Kịch bản {}").of(scenario) if scenario else named("basis", basis)
+    return say("page.scenario", name=scenario) if scenario else named("basis", basis)
 
 
 def units_of(row: Row) -> Number:
@@ -45,7 +45,7 @@ def totals_grid(key: str, caption: Words, headers: list[Words], lines: list[tupl
     if not any(row["lacks"] for row, _ in lines):
         return Grid(key, caption, headers, [cells for _, cells in lines], searchable=len(lines) > 100)
     rows = [[*cells, _lacks(row["lacks"] or "")] for row, cells in lines]
-    return Grid(key, caption, [*headers, Text("Lacks", "Còn thiếu")], rows, searchable=len(lines) > 100)
+    return Grid(key, caption, [*headers, say("page.lacks")], rows, searchable=len(lines) > 100)
 
 
 def _lacks(names: str) -> Marked:

@@ -5,17 +5,18 @@ from collections.abc import Collection
 from transforms.reports.pages import words
 from transforms.reports.pages.blocks import Block, Cell, Grid, Link, Marked, Row, Stacked
 from transforms.reports.pages.filenames import page_of, workbook_of
-from transforms.reports.pages.findings import IN_ENGLISH
+from transforms.reports.pages.findings import told
 from transforms.reports.pages.national_rows import Totals
 from transforms.reports.pages.words import (
-    IN_TONNES,
     METHODOLOGY,
     PROVINCE,
     Text,
     Words,
+    in_tonnes,
     joined,
     named,
     number,
+    say,
 )
 from transforms.vocabulary.findings import LEFT_OUT, SEAL
 
@@ -33,12 +34,14 @@ SITES = """
     left join (select site_id, count(*) as errors from findings where severity = 'error' group by all) using (site_id)
     order by site_id"""
 REASONS = f"""
-    select programme_id, if(programme_id is null, site_id, null) as site_id, message from findings
+    select programme_id, if(programme_id is null, site_id, null) as site_id, message, message_id, message_values
+    from findings
     where rule = '{LEFT_OUT}' order by all"""
 SEALS = f"""
-    select site_id, message, site_id in (select site_id from sites) as has_page from findings
+    select site_id, message, message_id, message_values, site_id in (select site_id from sites) as has_page
+    from findings
     where rule = '{SEAL}' order by all"""
-SITE = Text("Site", "Dự án")
+SITE = say("page.site")
 
 
 def _to_site(site_id: str, name: Words, unwritten: Collection[str]) -> Cell:
@@ -46,25 +49,25 @@ def _to_site(site_id: str, name: Words, unwritten: Collection[str]) -> Cell:
 
 
 def _reasons(key: str, whose: Text, rows: list[list[Cell]]) -> list[Block]:
-    headers = [whose, Text("Why, and what to do", "Lý do và cách xử lý")]
-    return [Grid(key, "", headers, rows, searchable=len(rows) > 50), IN_ENGLISH] if rows else []
+    headers = [whose, say("page.why_and_what_to_do")]
+    return [Grid(key, "", headers, rows, searchable=len(rows) > 50, prose=True)] if rows else []
 
 
 def left_out(totals: Totals, unwritten: Collection[str]) -> list[Block]:
     rows = [
         [
             _to_site(row["site_id"], row["site_id"], unwritten) if row["site_id"] else row["programme_id"] or "",
-            row["message"],
+            told(row),
         ]
         for row in totals.rows(REASONS)
     ]
-    return _reasons("left-out", Text("Site or programme", "Dự án hoặc chương trình"), rows)
+    return _reasons("left-out", say("page.site_or_programme"), rows)
 
 
 def moved_seals(totals: Totals, unwritten: Collection[str]) -> list[Block]:
     """A seal outlives its site's folder, and then no other page tells of it."""
     rows = [
-        [_to_site(row["site_id"], row["site_id"], unwritten) if row["has_page"] else row["site_id"], row["message"]]
+        [_to_site(row["site_id"], row["site_id"], unwritten) if row["has_page"] else row["site_id"], told(row)]
         for row in totals.rows(SEALS)
     ]
     return _reasons("seals", SITE, rows)
@@ -76,13 +79,13 @@ def listed(sites: list[Row], unwritten: Collection[str]) -> list[Block]:
         SITE,
         METHODOLOGY,
         PROVINCE,
-        Text("Years monitored", "Năm giám sát"),
+        say("page.years_monitored"),
         monitored,
         words.CREDITABLE,
     ]
-    headers += [Text("Years planned", "Năm kế hoạch"), planned, Text("Errors", "Số lỗi"), Text("Workbook", "Bảng tính")]
+    headers += [say("page.years_planned"), planned, say("page.errors"), say("page.workbook")]
     rows = [_site(row, unwritten) for row in sites]
-    caption = IN_TONNES.of(Text("Reductions over each site's own years", "Giảm phát thải trong các năm của từng dự án"))
+    caption = in_tonnes(say("page.sites_caption"))
     return [Grid("sites", caption, headers, rows, searchable=True)] if rows else []
 
 
@@ -98,11 +101,11 @@ def _site(row: Row, unwritten: Collection[str]) -> list[Cell]:
     if row["status"] != "computed":
         spans["monitored"] = Marked(named("status", "left_out"), "error")
     elif not row["counted"]:
-        apart = Text("Not counted as a site in the totals", "Không được tính là một dự án trong các số tổng")
+        apart = say("page.not_counted")
     return [
         Stacked(_to_site(site_id, site_id, unwritten), [row["name"] if row["name"] != site_id else None, apart]),
         Marked(row["methodology"] or "", "unbroken"),
-        joined(" ", row["province_34"], former and Text("(was {})", "({} cũ)").of(former)),
+        joined(" ", row["province_34"], former and say("page.former_province", province=former)),
         spans["monitored"],
         number(row["monitored"], 0),
         number(row["creditable"], 0),

@@ -1,16 +1,28 @@
 "use strict";
 const PAGE_ROWS = 50;
 const PRINT_WIDTH = 690; // pixels between the margins of A4
-const THOUSANDS = "\u202f";
+const NARROW = 560; // pixels: a chart below this has no room for long labels beside its bars
+const LABEL_LETTERS = 22;
 const language = () => (document.getElementById("vi").checked ? "vi" : "en");
 
 function inLanguage(_key, value) {
   return value && typeof value.vi === "string" ? value[language()] : value;
 }
 
+function wrapped(label) {
+  return label.replace(new RegExp(`(.{1,${LABEL_LETTERS}}|\\S+)(?: |$)`, "g"), "$1<br>").replace(/<br>$/, "");
+}
+
 function draw(figure, width) {
   const plot = figure.querySelector(".plot");
   const { data, layout } = JSON.parse(figure.querySelector("script").textContent, inLanguage);
+  if ((width || plot.clientWidth) < NARROW) {
+    if (layout.yaxis?.ticktext) {
+      layout.yaxis.ticktext = layout.yaxis.ticktext.map(wrapped);
+      layout.height += 16 * layout.yaxis.ticktext.length;
+    }
+    if (layout.showlegend) layout.height = 280 + 22 * data.length;
+  }
   const axis = { automargin: true, fixedrange: true, ticklabelstandoff: 4,
     exponentformat: "none", separatethousands: true, gridcolor: "#e8ebee" };
   Plotly.react(plot, data, {
@@ -22,7 +34,7 @@ function draw(figure, width) {
     hoverlabel: { namelength: -1 },
     ...layout,
     width: width || plot.clientWidth,
-    separators: (language() === "vi" ? "," : ".") + THOUSANDS,
+    separators: document.getElementById(language()).dataset.separators,
     xaxis: { ...axis, ...layout.xaxis },
     yaxis: { ...axis, ...layout.yaxis },
   }, { displayModeBar: false });
@@ -37,10 +49,26 @@ function drawCharts(within = document, width = 0) {
   }
 }
 
+// A table that is wider than the screen says so, and can be scrolled from the keyboard.
+function markScrolling() {
+  const scrollers = [...document.querySelectorAll(".scroller")];
+  const wide = scrollers.map((each) => each.scrollWidth > each.clientWidth + 1);
+  scrollers.forEach((each, index) => {
+    each.parentElement.querySelector(".scrolls")?.remove();
+    each.tabIndex = wide[index] ? 0 : -1;
+    if (wide[index]) each.before(document.getElementById("scrolls").content.cloneNode(true));
+  });
+}
+
+function layOut(within = document) {
+  drawCharts(within);
+  markScrolling();
+}
+
 function showLanguage() {
   document.documentElement.lang = language();
   document.title = document.querySelector("title").dataset[language()];
-  drawCharts();
+  layOut();
 }
 
 // A browser may refuse storage to a local file. The choice then holds for this page alone.
@@ -83,17 +111,31 @@ function makeSearchable(finder) {
   show();
 }
 
-const asked = new URLSearchParams(location.search).get("lang");
-const preferred = remembered(asked) || navigator.language;
-document.getElementById(preferred.startsWith("vi") ? "vi" : "en").checked = true;
-for (const button of document.querySelectorAll("[name=language]")) {
-  button.addEventListener("change", () => { remembered(language()); showLanguage(); });
+// The address follows the switch, so that Back and Reload do not bring back the language that it first asked for.
+function keepChoice() {
+  remembered(language());
+  const address = new URL(location.href);
+  if (!address.searchParams.has("lang")) return;
+  address.searchParams.set("lang", language());
+  history.replaceState(null, "", address);
 }
-for (const fold of document.querySelectorAll("details")) fold.addEventListener("toggle", () => drawCharts(fold));
+
+function chooseLanguage() {
+  const preferred = remembered(new URLSearchParams(location.search).get("lang")) || navigator.language;
+  document.getElementById(preferred.startsWith("vi") ? "vi" : "en").checked = true;
+  showLanguage();
+}
+
+for (const button of document.querySelectorAll("[name=language]")) {
+  button.addEventListener("change", () => { keepChoice(); showLanguage(); });
+}
+for (const fold of document.querySelectorAll("details")) fold.addEventListener("toggle", () => layOut(fold));
 document.querySelectorAll(".finder").forEach(makeSearchable);
 if (!window.Plotly) document.getElementById("no-plotly")?.removeAttribute("hidden");
 let resizing;
-addEventListener("resize", () => { clearTimeout(resizing); resizing = setTimeout(drawCharts, 200); });
+addEventListener("resize", () => { clearTimeout(resizing); resizing = setTimeout(layOut, 200); });
 addEventListener("beforeprint", () => { clearTimeout(resizing); drawCharts(document, PRINT_WIDTH); });
 addEventListener("afterprint", () => drawCharts());
-showLanguage();
+// Back may show a page as it was kept in memory, without running this script again.
+addEventListener("pageshow", (event) => event.persisted && chooseLanguage());
+chooseLanguage();

@@ -4,46 +4,49 @@ from collections.abc import Iterator, Sequence
 
 from transforms.reports.pages import words
 from transforms.reports.pages.blocks import Block, Cell, Fold, Grid, Marked, Note, Row, Section, Stacked, grouped
+from transforms.reports.pages.findings import AS_WRITTEN
 from transforms.reports.pages.site_rows import SiteRows
-from transforms.reports.pages.words import SOURCE, STATUS, Text, exact, joined, named, number, percent, translated
+from transforms.reports.pages.words import SOURCE, STATUS, Text, exact, joined, named, number, percent, say, translated
 from transforms.tables import appraisal, inputs, results, seals
+from transforms.vocabulary.findings import unit_name
+from transforms.vocabulary.messages import restored
 
 STANDINGS = {"met": "good", "broken": "error", "undeclared": "warning"}
-FILE, PARAMETER = Text("File", "Tệp"), Text("Parameter", "Thông số")
+FILE, PARAMETER = say("page.file"), say("page.parameter")
 
 
 def _once(site: SiteRows, rows: list[Row], columns: Sequence[str]) -> Iterator[tuple[Row, Text | None]]:
     """A row that is the same on both bases is given once. Any other says which basis it is of."""
     for same in grouped(sorted(rows, key=lambda row: str(row[columns[0]])), *columns).values():
-        only = Text("Only: {}", "Chỉ áp dụng: {}").of(named("basis", same[0]["basis"]))
+        only = say("page.only_basis", basis=named("basis", same[0]["basis"]))
         yield same[0], only if len(same) < len(site.bases) else None
 
 
 def parameters(site: SiteRows) -> Section:
-    declared, default = Text("Declared by the site", "Do dự án khai báo"), Text("Default", "Mặc định")
+    declared, default = say("page.declared_by_site"), say("page.default")
     rows: list[list[Cell]] = [
         [
             Stacked(Marked(row["name"], "code"), [translated(row["description"]), only]),
             exact(row["value"]) if row["value_text"] is None else Marked(row["value_text"], "choice"),
-            Marked(named("unit", row["unit"]), "unbroken"),
+            Marked(words.text(unit_name(row["unit"])), "unbroken"),
             words.between(exact(row["low"]), exact(row["high"])),
-            Stacked(declared if row["overridden"] else default, [row["source"]]),
+            Stacked(declared if row["overridden"] else default, [translated(row["source"])]),
         ]
         for row, only in _once(site, site.rows(inputs.PARAMETERS), ("name", "value", "value_text", "unit", "source"))
     ]
-    headers = [PARAMETER, Text("Value", "Giá trị"), Text("Unit", "Đơn vị"), words.RANGE, SOURCE]
+    headers = [PARAMETER, say("page.value"), say("page.unit"), words.RANGE, SOURCE]
     blocks: list[Block] = [
-        Note(Text("", "Nguồn trích dẫn và bằng chứng giữ nguyên ngôn ngữ gốc, với cách viết số kiểu Anh.")),
+        AS_WRITTEN,
         Grid("parameters", "", headers, rows),
     ]
     if ranks := site.rows(appraisal.SENSITIVITY, basis=site.bases[0]):
-        caption = Text("what matters most to the 95% range", "các yếu tố ảnh hưởng nhiều nhất đến khoảng 95%")
+        caption = say("page.sensitivity_caption")
         shares: list[list[Cell]] = [
             [Marked(row["parameter"], "code"), percent(row["variance_fraction"])] for row in ranks
         ]
-        headers = [PARAMETER, Text("Share of the variance", "Tỷ trọng trong phương sai")]
+        headers = [PARAMETER, say("page.share_of_variance")]
         blocks.append(Grid("sensitivity", site.captioned(site.bases[0], caption), headers, shares))
-    return Section("parameters", Text("Parameters", "Thông số"), blocks)
+    return Section("parameters", say("page.parameters"), blocks)
 
 
 def eligibility(site: SiteRows) -> Section:
@@ -51,23 +54,23 @@ def eligibility(site: SiteRows) -> Section:
         [
             Stacked(translated(row["description"]), [row["condition"], only]),
             Marked(named("status", row["status"]), STANDINGS[row["status"]]),
-            row["evidence"] or "–",
+            words.text(restored(row.get("evidence_id"), row.get("evidence_values"), row["evidence"] or "–")),
             number(row["days_broken"], 0),
         ]
         for row, only in _once(site, site.rows(results.ELIGIBILITY), ("condition", "status", "evidence", "days_broken"))
     ]
     headers = [
-        Text("Condition", "Điều kiện"),
+        say("page.condition"),
         STATUS,
-        Text("Evidence", "Bằng chứng"),
-        Text("Days lost", "Số ngày bị loại"),
+        say("page.evidence"),
+        say("page.days_lost"),
     ]
-    title = Text("Eligibility", "Điều kiện áp dụng")
+    title = say("page.eligibility")
     return Section("eligibility", title, [Grid("eligibility", "", headers, rows)] if rows else [])
 
 
 def sealed(site: SiteRows) -> Section:
-    moved, same = Marked(Text("Has moved", "Đã thay đổi"), "error"), Marked(Text("Unchanged", "Không đổi"), "good")
+    moved, same = Marked(say("page.has_moved"), "error"), Marked(say("page.unchanged"), "good")
     rows: list[list[Cell]] = [
         [
             words.days(row["first_day"], row["last_day"]),
@@ -82,27 +85,27 @@ def sealed(site: SiteRows) -> Section:
     ]
     headers = [
         words.PERIOD,
-        Text("Vintage", "Năm phát sinh"),
-        Text("Reduction as sealed", "Lượng giảm đã niêm phong"),
-        Text("Creditable as sealed", "Lượng tín chỉ đã niêm phong"),
-        Text("Reduction today", "Lượng giảm hiện tại"),
+        say("page.vintage"),
+        say("page.reduction_as_sealed"),
+        say("page.creditable_as_sealed"),
+        say("page.reduction_today"),
         STATUS,
-        Text("Sealed by version", "Phiên bản niêm phong"),
+        say("page.sealed_by_version"),
     ]
     table = Grid("seals", site.captioned("monitored", words.TONNES), headers, rows)
-    return Section("seals", Text("Sealed periods", "Các kỳ đã niêm phong"), [table] if rows else [])
+    return Section("seals", say("page.sealed_periods"), [table] if rows else [])
 
 
 def finance(site: SiteRows) -> Section:
-    title, prices = Text("Financial return", "Hiệu quả tài chính"), site.rows(appraisal.FINANCE)
+    title, prices = say("page.financial_return"), site.rows(appraisal.FINANCE)
     if not prices:
         return Section("finance", title, [])
     headers: list[words.Words] = [
-        Text("Price of a tonne, {}", "Giá một tấn, {}").of(prices[0]["price_currency"]),
+        say("page.credit_price", currency=prices[0]["price_currency"]),
         f"NPV, {prices[0]['currency']}",
         "IRR",
-        Text("Benchmark", "Tỷ suất chuẩn"),
-        Text("Meets it", "Đạt chuẩn"),
+        say("page.benchmark"),
+        say("page.meets_it"),
     ]
     rows = [
         [
@@ -110,34 +113,39 @@ def finance(site: SiteRows) -> Section:
             number(row["npv"], 0),
             percent(row["irr"]),
             percent(row["benchmark"], 3),
-            Text("Yes", "Có") if row["meets_benchmark"] else Text("No", "Không"),
+            say("page.yes") if row["meets_benchmark"] else say("page.no"),
         ]
         for row in prices
     ]
-    assumed = joined(": ", Text("Assumptions", "Giả định (tiếng Anh)"), prices[0]["assumptions"])
+    assumed = joined(": ", say("page.assumptions"), prices[0]["assumptions"])
     return Section("finance", title, [Grid("finance", "", headers, rows), Note(assumed)])
 
 
 def files(site: SiteRows) -> Section:
     rows: list[list[Cell]] = [
         [
-            Marked(row["file"], "code"),
+            Marked(row["file"], "file"),
             *(number(row[name], 0) for name in ("size_bytes", "rows_read", "rows_used", "rows_set_aside")),
             Marked(row["sha256"], "hash"),
         ]
         for row in site.rows(inputs.INPUT_FILES)
     ]
-    counts = [Text("Rows read", "Dòng đã đọc"), Text("Used", "Đã dùng"), Text("Set aside", "Bị loại")]
+    counts = [say("page.rows_read"), say("page.used"), say("page.set_aside")]
     blocks: list[Block] = []
     if rows:
-        headers: list[words.Words] = [FILE, Text("Bytes", "Số byte"), *counts, "SHA-256"]
+        headers: list[words.Words] = [FILE, say("page.bytes"), *counts, "SHA-256"]
         blocks.append(Grid("files", "", headers, rows, searchable=len(rows) > 50))
     reasons = [
-        [Marked(file, "code"), reason, number(sum(row["row_count"] for row in runs), 0), number(runs[0]["line"], 0)]
+        [
+            Marked(file, "file"),
+            translated(reason),
+            number(sum(row["row_count"] for row in runs), 0),
+            number(runs[0]["line"], 0),
+        ]
         for (file, reason), runs in grouped(site.rows(inputs.SET_ASIDE_ROWS), "file", "reason").items()
     ]
     if reasons:
-        why = [FILE, Text("Reason", "Lý do (tiếng Anh)"), Text("Whole rows", "Số dòng"), Text("First line", "Dòng đầu")]
-        title = Text("Why rows and cells were set aside", "Lý do loại các dòng và ô")
+        why = [FILE, say("page.reason"), say("page.whole_rows"), say("page.first_line")]
+        title = say("page.set_aside_reasons")
         blocks.append(Fold(title, [Grid("set-aside", "", why, reasons)]))
-    return Section("files", Text("Input files", "Tệp đầu vào"), blocks)
+    return Section("files", say("page.input_files"), blocks)

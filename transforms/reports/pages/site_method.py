@@ -5,19 +5,19 @@ from transforms.reports.pages import charts
 from transforms.reports.pages.blocks import Block, Note, Section, grouped
 from transforms.reports.pages.charts import Series
 from transforms.reports.pages.site_rows import SiteRows, by_month
-from transforms.reports.pages.words import TONNES, Text, channel_name, joined, named, term_name
+from transforms.reports.pages.words import TONNES, channel_name, joined, named, say, term_name
 from transforms.tables import doubt, inputs, results
 from transforms.vocabulary.channels import USES
 
-METHANE = Text("t of methane", "tấn mê-tan")
+METHANE = say("page.t_of_methane")
 HOUSEHOLD_METHANE = (("baseline", "manure_ch4"), ("project", "manure_ch4"), ("project", "digester_leak"))
 
 
 def sections(site: SiteRows) -> list[Section]:
     return [
-        Section("lagoon", Text("Lagoon: temperature and COD", "Hồ kỵ khí: nhiệt độ và COD"), site.by_basis(_lagoon)),
-        Section("decay", Text("Decay of waste", "Phân hủy chất thải"), site.by_basis(_decay)),
-        Section("methane", Text("Methane balance", "Cân bằng mê-tan"), site.by_basis(_methane)),
+        Section("lagoon", say("page.lagoon_temperature_and_cod"), site.by_basis(_lagoon)),
+        Section("decay", say("page.decay_of_waste"), site.by_basis(_decay)),
+        Section("methane", say("page.methane_balance"), site.by_basis(_methane)),
     ]
 
 
@@ -29,30 +29,21 @@ def _lagoon(site: SiteRows, basis: str) -> list[Block]:
             factors.append(Series(joined(": ", name, "f_t"), by_month(rows, "f_t"), colours[0], kind))
             factors.append(Series(joined(": ", name, "MCF"), by_month(rows, "mcf"), colours[1], kind))
         if rows := site.rows(results.COD_STOCK, basis=basis, lagoon=lagoon):
-            present, inflow = Text("COD present", "COD hiện có"), Text("COD flowing in", "COD chảy vào")
+            present, inflow = say("page.cod_present"), say("page.cod_flowing_in")
             stock.append(Series(joined(": ", name, present), by_month(rows, "available_t"), colours[1], "line"))
             stock.append(Series(joined(": ", name, inflow), by_month(rows, "inflow_t"), colours[2], "dashes"))
-    of_factors = Text(
-        "the temperature factor f_t, and the methane conversion factor MCF",
-        "hệ số nhiệt độ f_t và hệ số chuyển đổi mê-tan MCF",
-    )
-    of_stock = Text(
-        "COD stock, which is the inflow and what is carried on",
-        "tồn lượng COD, gồm lượng chảy vào và lượng chuyển tiếp",
-    )
+    of_factors = say("page.lagoon_factors")
+    of_stock = say("page.cod_stock")
     return [
-        *charts.monthly(f"f_t-{basis}", site.captioned(basis, of_factors), Text("fraction", "tỷ lệ"), factors, 4),
-        *charts.monthly(f"cod-{basis}", site.captioned(basis, of_stock), Text("t of COD", "tấn COD"), stock),
+        *charts.monthly(f"f_t-{basis}", site.captioned(basis, of_factors), say("page.fraction"), factors, 4),
+        *charts.monthly(f"cod-{basis}", site.captioned(basis, of_stock), say("page.t_of_cod"), stock),
     ]
 
 
 def _decay(site: SiteRows, basis: str) -> list[Block]:
     captions = {
-        "waste": Text(
-            "methane that the waste would have given in a landfill, by type",
-            "mê-tan lẽ ra phát sinh nếu chôn lấp, theo loại chất thải",
-        ),
-        "residue": Text("methane from the decay of the residue, by type", "mê-tan do bã thải phân hủy, theo loại"),
+        "waste": say("page.waste_decay"),
+        "residue": say("page.residue_decay"),
     }
     # A type has one colour in every chart. One that never decays, such as inert waste, is not drawn.
     decaying = sorted({row["waste_type"] for row in site.rows(results.DECAY_SUMS) if row["methane_t"]})
@@ -80,19 +71,16 @@ def _methane(site: SiteRows, basis: str) -> list[Block]:
         if channel in channels
     ]
     if unburnt := by_month(channels.get(UNBURNT_IN_FLARE, []), "high"):
-        counted = Text("Counted as unburnt at the flare", "Được tính là chưa cháy ở đuốc")
+        counted = say("page.counted_as_unburnt_at_flare")
         series.append(Series(counted, unburnt, charts.PURPLES[2], "line"))
     if potential := by_month(site.rows(doubt.METHANE_POTENTIAL, basis=basis), "potential_t"):
-        most = Text("Most that the feed could give", "Mức tối đa nguyên liệu có thể sinh ra")
+        most = say("page.most_feed_could_give")
         series.append(Series(most, potential, charts.INK, "dashes"))
     if not series:
         return []
-    remark = Text(
-        "Gas flows are shown at their best estimate. The result takes their conservative bounds.",
-        "Lượng khí hiển thị theo ước tính tốt nhất. Kết quả được tính theo giới hạn thận trọng.",
-    )
+    remark = say("page.best_estimate_shown")
     series += _baseline_methane(site, basis)
-    caption = site.captioned(basis, Text("where the methane comes from and goes", "nguồn và nơi sử dụng mê-tan"))
+    caption = site.captioned(basis, say("page.where_methane_comes_from_and_goes"))
     blocks = charts.monthly(f"methane-{basis}", caption, METHANE, series, 2)
     return [*blocks, Note(remark)] if basis == "monitored" else blocks
 
@@ -100,7 +88,7 @@ def _methane(site: SiteRows, basis: str) -> list[Block]:
 def _baseline_methane(site: SiteRows, basis: str) -> list[Series]:
     terms = site.rows(results.MONTHLY_TERMS, basis=basis, category="baseline")
     tonnes = by_month([row for row in terms if row["term"].endswith("_ch4")], "tco2e")
-    name = Text("Baseline methane", "Mê-tan đường cơ sở")
+    name = say("page.baseline_methane")
     return [
         Series(name, {month: each / gwp["value"] for month, each in tonnes.items()}, charts.BLUES[0], "line")
         for gwp in site.rows(inputs.PARAMETERS, basis=basis, name="gwp_ch4")
@@ -116,7 +104,5 @@ def _households(site: SiteRows, basis: str) -> list[Block]:
         for key, look in zip(HOUSEHOLD_METHANE, looks, strict=True)
         if key in terms
     ]
-    caption = Text(
-        "methane emitted without the digesters, and with them", "mê-tan phát thải khi không có và có hầm khí"
-    )
+    caption = say("page.household_methane")
     return charts.monthly(f"methane-{basis}", site.captioned(basis, caption), TONNES, series)

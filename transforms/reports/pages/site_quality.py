@@ -7,17 +7,27 @@ from transforms.methodologies import catalogue
 from transforms.reports.pages import charts, words
 from transforms.reports.pages.blocks import Block, Cell, Chart, Grid, Marked, Note, Row, Section, figures, grouped
 from transforms.reports.pages.site_rows import SiteRows
-from transforms.reports.pages.words import CHANNEL, IN_TONNES, YEAR, Text, channel_name, joined, named, number, percent
+from transforms.reports.pages.words import (
+    CHANNEL,
+    YEAR,
+    channel_name,
+    in_tonnes,
+    joined,
+    named,
+    number,
+    percent,
+    say,
+)
 from transforms.tables import doubt, inputs, results
 from transforms.vocabulary.channels import Sampling, split_key
 
 # A month that lacks one day must not look whole, so the last step is sharp.
 COVERAGE_COLOURS = [[0, "#a8380b"], [0.5, "#e88a2e"], [0.99998, "#fbe3b3"], [0.99999, "#8dbfe0"], [1, "#8dbfe0"]]
-NO_FINDING = Marked(Text("No finding", "Không có phát hiện"), "good")
+NO_FINDING = Marked(say("page.no_finding"), "good")
 
 
 def coverage(site: SiteRows) -> Section:
-    title = Text("Data coverage", "Độ đầy đủ của dữ liệu")
+    title = say("page.data_coverage")
     logged = {(row["channel"], row["label"]) for row in site.rows(inputs.INPUT_LINES)}
     channels = grouped(site.rows(inputs.MONTHLY_CHANNELS, basis="monitored"), "channel", "label")
     # A channel that is worked out from others would only repeat their gaps.
@@ -31,7 +41,7 @@ def coverage(site: SiteRows) -> Section:
         "type": "heatmap",
         # Given the edges of its cells, Plotly draws a single month as wide as any other.
         "x": [*(month - charts.HALF_MONTH for month in months), months[-1] + charts.HALF_MONTH],
-        "customdata": [[f"{month:%Y-%m}" for month in months]] * len(names),
+        "customdata": [[words.month_name(month) for month in months]] * len(names),
         "y": list(range(len(names))),
         "z": cells,
         "zmin": 0,
@@ -48,15 +58,10 @@ def coverage(site: SiteRows) -> Section:
         "xaxis": charts.month_axis(months) | {"showgrid": False},
         "yaxis": charts.row_axis(names),
     }
-    caption = Text("Share of each month that valid readings cover", "Tỷ lệ thời gian có số đo hợp lệ trong mỗi tháng")
-    key = Text(
-        "Blue is a whole month. Pale orange lacks a little, and dark red has no reading. Where samples are averaged "
-        "by the year, they cover all its months: see Sampling.",
-        "Màu xanh: đủ cả tháng. Cam nhạt: thiếu ít. Đỏ sẫm: không có số đo. Mẫu lấy trung bình theo năm được tính "
-        "cho mọi tháng của năm đó: xem mục Lấy mẫu.",
-    )
+    caption = say("page.coverage_caption")
+    key = say("page.coverage_key")
     rows: list[list[Cell]] = [
-        [f"{month:%Y-%m}", *map(_covered, of_month)] for month, *of_month in zip(months, *cells, strict=True)
+        [words.month_name(month), *map(_covered, of_month)] for month, *of_month in zip(months, *cells, strict=True)
     ]
     table = Grid("coverage", caption, [words.MONTH, *names], rows)
     return Section("coverage", title, [Chart("coverage", caption, [calendar], layout), Note(key), figures(table)])
@@ -69,14 +74,9 @@ def _covered(share: float | None) -> words.Number:
 
 def cost_of_doubt(site: SiteRows) -> Section:
     years = site.rows(doubt.YEARLY_DOUBT, basis="monitored")
-    cost = Text("Cost of doubt", "Thiệt hại do chưa chắc chắn")
-    meaning = Text(
-        "Gaps, late calibration and thin sampling only ever lower the result. The best estimate shows what complete "
-        "data would probably have given. It earns no credit.",
-        "Thiếu dữ liệu, hiệu chuẩn trễ và lấy mẫu thưa chỉ làm giảm kết quả. Ước tính tốt nhất cho biết kết quả có thể "
-        "đạt nếu dữ liệu đầy đủ, và không được cấp tín chỉ.",
-    )
-    best, measured = Text("Best estimate", "Ước tính tốt nhất"), Text("Resting on measured data", "Dựa trên số đo thực")
+    cost = say("page.cost_of_doubt")
+    meaning = say("page.doubt_meaning")
+    best, measured = say("page.best_estimate"), say("page.resting_on_measured_data")
     columns = ("best_estimate_tco2e", "cost_tco2e", "reduction_tco2e")
     yearly = Grid(
         "doubt",
@@ -91,15 +91,15 @@ def cost_of_doubt(site: SiteRows) -> Section:
     costs = sorted(((sum(row["cost_tco2e"] for row in rows), key) for key, rows in parts.items()), reverse=True)
     causes = Grid(
         "doubt-causes",
-        IN_TONNES.of(Text("By cause, over all years", "Theo nguyên nhân, cộng các năm")),
-        [Text("Cause", "Nguyên nhân"), CHANNEL, cost],
+        in_tonnes(say("page.by_cause_over_all_years")),
+        [say("page.cause"), CHANNEL, cost],
         [[named("cause", cause), channel_name(*key), number(tonnes)] for tonnes, (cause, *key) in costs if tonnes],
     )
     return Section("doubt", cost, [Note(meaning), yearly, causes] if years else [])
 
 
 def sampling(site: SiteRows) -> Section:
-    title = Text("Sampling", "Lấy mẫu")
+    title = say("page.sampling")
     if "monitored" not in site.bases:
         return Section("sampling", title, [])
     known, (first, last) = catalogue.channels(site.about["methodology"]), site.periods["monitored"]
@@ -113,21 +113,17 @@ def sampling(site: SiteRows) -> Section:
             taken = sum(row["readings"] for row in lines if row["year"] == year)
             asked = _required(known[channel].sampling)
             rows.append([channel_name(channel, label), str(year), number(taken, 0), asked, _verdict(own, year)])
-    headers = [CHANNEL, YEAR, Text("Readings", "Số lần đo"), Text("Required", "Yêu cầu"), words.STATUS]
-    none = Note(Text("No quantity is sampled at this site.", "Dự án không có đại lượng nào được lấy mẫu."))
+    headers = [CHANNEL, YEAR, say("page.readings"), say("page.required"), words.STATUS]
+    none = Note(say("page.nothing_sampled"))
     return Section("sampling", title, [Grid("sampling", "", headers, rows) if rows else none])
 
 
 def _required(rule: Sampling | None) -> words.Words:
     if rule is None:
         return "–"
-    often = Text("{} a year", "{} lần mỗi năm").of(words.exact(rule.per_year)) if rule.per_year else None
-    precise = Text("±{} at {} confidence", "±{} ở độ tin cậy {}").of(
-        percent(rule.precision, 0), percent(rule.confidence, 0)
-    )
-    return joined(
-        "; ", Text("Every month", "Hằng tháng") if rule.monthly else often, precise if rule.precision else None
-    )
+    often = say("page.times_a_year", count=words.exact(rule.per_year)) if rule.per_year else None
+    precise = say("page.precision_at", precision=percent(rule.precision, 0), confidence=percent(rule.confidence, 0))
+    return joined("; ", say("page.every_month") if rule.monthly else often, precise if rule.precision else None)
 
 
 def _verdict(findings: list[Row], year: int) -> Marked:
@@ -145,31 +141,24 @@ def calibration(site: SiteRows) -> Section:
             row["meter"],
             joined("; ", *(channel_name(*split_key(key)) for key in row["channels"].split(", "))),
             percent(row["permissible_error"], 2),
-            Marked(str(row["calibrated_on"]), "unbroken") if row["calibrated_on"] else Text("Never", "Chưa hiệu chuẩn"),
+            Marked(words.day_name(row["calibrated_on"]), "unbroken") if row["calibrated_on"] else say("page.never"),
             percent(row["error_found"] or None, 2),
-            Marked(str(row["next_due"]), "unbroken"),
+            Marked(words.day_name(row["next_due"]), "unbroken"),
         ]
         for row in site.rows(doubt.CALIBRATIONS)
     ]
     headers = [
-        Text("Meter", "Thiết bị đo"),
+        say("page.meter"),
         CHANNEL,
-        Text("Permissible error", "Sai số cho phép"),
-        Text("Calibrated on", "Ngày hiệu chuẩn"),
-        Text("Error found", "Sai số ghi nhận"),
-        Text("Next due", "Hạn kế tiếp"),
+        say("page.permissible_error"),
+        say("page.calibrated_on"),
+        say("page.error_found"),
+        say("page.next_due"),
     ]
     blocks: list[Block] = [Grid("calibration", "", headers, rows)] if rows else []
     if not rows and "monitored" in site.bases:
-        none = Text(
-            "No meter is declared in site.toml, so no calibration has been checked.",
-            "Chưa khai báo thiết bị đo nào trong site.toml, nên việc hiệu chuẩn chưa được kiểm tra.",
-        )
+        none = say("page.no_meter")
         blocks.append(Note(none))
     if overdue := site.rows(results.FINDINGS, rule="calibration"):
-        widened = Text(
-            "Findings in which calibration widens the bounds: {}. See All findings.",
-            "Số phát hiện về hiệu chuẩn làm nới rộng giới hạn: {}. Xem mục Tất cả phát hiện.",
-        )
-        blocks.append(Note(widened.of(len(overdue)), "warning"))
-    return Section("calibration", Text("Calibration", "Hiệu chuẩn"), blocks)
+        blocks.append(Note(say("page.calibration_findings", count=len(overdue)), "warning"))
+    return Section("calibration", say("page.calibration"), blocks)

@@ -7,31 +7,31 @@ from datetime import date
 from transforms.reports.pages import charts, words
 from transforms.reports.pages.blocks import Block, Cell, Grid, Note, Row, Section, grouped
 from transforms.reports.pages.site_rows import SiteRows, by_month
-from transforms.reports.pages.words import IN_TONNES, REDUCTION, TONNES, TOTAL, YEAR, Text, named, number, term_name
+from transforms.reports.pages.words import (
+    REDUCTION,
+    TONNES,
+    TOTAL,
+    YEAR,
+    Text,
+    in_tonnes,
+    named,
+    number,
+    say,
+    term_name,
+)
 from transforms.tables import appraisal, results
 
 CATEGORIES = tuple(charts.OF_CATEGORY)
 
 
 def sections(site: SiteRows) -> list[Section]:
-    meaning = Text(
-        "Reduction = baseline − project − leakage − cap. The cap takes off baseline methane that the gas meters do not "
-        "bear out. Creditable tonnes count only eligible time, repay earlier negative years, keep within the "
-        "methodology's limit and are rounded down: 99.97 shows as 100.0 and earns 99. Never add planned and monitored "
-        "figures.",
-        "Giảm phát thải = đường cơ sở − dự án − rò rỉ − khấu trừ theo mức trần. Mức trần loại bỏ phần mê-tan đường cơ "
-        "sở không được đồng hồ đo khí xác nhận. Lượng đủ điều kiện cấp tín chỉ chỉ tính thời gian đáp ứng điều kiện, "
-        "sau khi bù các năm âm trước đó, trong giới hạn của phương pháp luận, và được làm tròn xuống: 99,97 hiển "
-        "thị là 100,0 nhưng chỉ được tính 99. Không cộng số liệu kế hoạch với số liệu giám sát.",
-    )
+    meaning = say("page.reduction_meaning")
     yearly: list[Block] = [Note(meaning), *(_yearly(site, basis) for basis in site.bases)]
     return [
-        Section("years", Text("Results by year", "Kết quả theo năm"), yearly),
-        Section(
-            "terms", Text("From baseline to reduction", "Từ đường cơ sở đến giảm phát thải"), site.by_basis(_steps)
-        ),
-        Section("months", Text("Month by month", "Theo từng tháng"), site.by_basis(_months)),
-        Section("plan", Text("Planned against monitored", "Kế hoạch so với giám sát"), _against_plan(site)),
+        Section("years", say("page.results_by_year"), yearly),
+        Section("terms", say("page.from_baseline_to_reduction"), site.by_basis(_steps)),
+        Section("months", say("page.month_by_month"), site.by_basis(_months)),
+        Section("plan", say("page.planned_against_monitored"), _against_plan(site)),
     ]
 
 
@@ -39,7 +39,7 @@ def _year(site: SiteRows, basis: str, year: int) -> Text:
     """A part of a year says so, or it would be read as a bad year."""
     covered = _days_within(site, basis, date(year, 1, 1), date(year, 12, 31))
     whole = covered == 365 + calendar.isleap(year)
-    return words.text(year) if whole else Text("{} ({} days)", "{} ({} ngày)").of(year, covered)
+    return words.text(str(year)) if whole else say("page.part_year", year=year, days=covered)
 
 
 def _days_within(site: SiteRows, basis: str, first: date, last: date) -> int:
@@ -53,17 +53,17 @@ def _yearly(site: SiteRows, basis: str) -> Grid:
     decimals = {f"{name}_tco2e": 1 for name in (*CATEGORIES, "reduction")} | {"creditable_tco2e": 0}
     headers = [YEAR, *(named("category", each) for each in CATEGORIES), REDUCTION, words.CREDITABLE]
     if basis == "planned":
-        headers[-1] = Text("Creditable if achieved", "Tín chỉ nếu đạt kế hoạch")
+        headers[-1] = say("page.creditable_if_achieved")
     body: list[list[Cell]] = [
         [_year(site, basis, row["year"]), *(number(row[name], places) for name, places in decimals.items())]
         for row in rows
     ]
     total: list[Cell] = [TOTAL, *(number(sum(row[name] for row in rows), places) for name, places in decimals.items())]
     if ranges:
-        headers.append(Text("95% range of the reduction", "Khoảng 95% của lượng giảm"))
+        headers.append(say("page.95_range_of_reduction"))
         body = [[*cells, ranges.get(row["year"], words.NO_NUMBER)] for cells, row in zip(body, rows, strict=True)]
         total.append("")
-    return Grid(f"years-{basis}", site.captioned(basis, IN_TONNES.of(site.period(basis))), headers, body, total)
+    return Grid(f"years-{basis}", site.captioned(basis, in_tonnes(site.period(basis))), headers, body, total)
 
 
 def _by_term(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
@@ -94,7 +94,7 @@ def _steps(site: SiteRows, basis: str) -> list[Block]:
     columns = [{row["year"]: row["tco2e"] for row in rows} for rows in terms.values()]
     table = Grid(
         f"terms-{basis}",
-        site.captioned(basis, IN_TONNES.of(Text("each term by year", "từng thành phần theo năm"))),
+        site.captioned(basis, in_tonnes(say("page.each_term_by_year"))),
         [YEAR, *names],
         [[str(year), *(number(column.get(year)) for column in (*columns, yearly))] for year in yearly],
         [TOTAL, *map(number, totals.values()), number(reduction)],
@@ -116,7 +116,7 @@ def _months(site: SiteRows, basis: str) -> list[Block]:
         series.append(charts.Series(term_name(category, term), by_month(rows, "tco2e"), colour, sign=sign))
         used[category] += 1
     series.append(charts.Series(REDUCTION, _monthly_reduction(site, basis), charts.INK, "line"))
-    caption = site.captioned(basis, Text("the baseline and what is deducted", "đường cơ sở và các khoản khấu trừ"))
+    caption = site.captioned(basis, say("page.baseline_and_what_deducted"))
     return charts.monthly(f"months-{basis}", caption, TONNES, series)
 
 
@@ -139,13 +139,13 @@ def _against_plan(site: SiteRows) -> list[Block]:
     )
     by_months = _planned_for_monitored_days(site)
     alike = {year: sum(tonnes for month, tonnes in by_months.items() if month.year == year) for year in monitored}
-    same_days = Text("Planned for the same days", "Kế hoạch cho cùng số ngày")
-    as_monitored, caption = named("basis", "monitored"), Text("Reduction by month", "Giảm phát thải theo tháng")
+    same_days = say("page.planned_for_same_days")
+    as_monitored, caption = named("basis", "monitored"), say("page.reduction_by_month")
     series = [
         charts.Series(as_monitored, _monthly_reduction(site, "monitored"), charts.GREEN),
         charts.Series(same_days, by_months, charts.INK, "line"),
     ]
-    headers = [YEAR, Text("Planned for the year", "Kế hoạch cả năm"), same_days, as_monitored]
+    headers = [YEAR, say("page.planned_for_year"), same_days, as_monitored]
     rows = [
         [
             _year(site, "monitored", year),
@@ -154,6 +154,6 @@ def _against_plan(site: SiteRows) -> list[Block]:
         ]
         for year, tonnes in monitored.items()
     ]
-    headers.append(Text("Share of the plan", "Tỷ lệ đạt kế hoạch"))
-    table = Grid("plan", IN_TONNES.of(Text("Reduction by year", "Giảm phát thải theo năm")), headers, rows)
+    headers.append(say("page.share_of_plan"))
+    table = Grid("plan", in_tonnes(say("page.reduction_by_year")), headers, rows)
     return [*charts.monthly("plan-months", caption, TONNES, series), table]

@@ -5,7 +5,7 @@ from datetime import date
 
 from transforms.reports.dossier import Dossier
 from transforms.reports.pages.blocks import Block, Fold, Row
-from transforms.reports.pages.words import Text, Words, days, named
+from transforms.reports.pages.words import Text, Words, days, named, say
 from transforms.tables import inputs, results
 from transforms.tables.definition import Table
 
@@ -37,14 +37,14 @@ class SiteRows:
 
     def captioned(self, basis: str, what: Words) -> Text:
         """Every chart and table says which basis it is of."""
-        return Text("{}: {}", "{}: {}").of(named("basis", basis), what)
+        return say("page.captioned", basis=named("basis", basis), what=what)
 
     def by_basis(self, blocks_of: Callable[["SiteRows", str], list[Block]]) -> list[Block]:
         """What was monitored is shown, and the plan is folded under it."""
         shown, *others = (blocks_of(self, basis) for basis in self.bases)
         if not others or not others[0]:
             return shown
-        return [*shown, Fold(Text("The same for the plan", "Xem theo kế hoạch"), others[0])] if shown else others[0]
+        return [*shown, Fold(say("page.same_for_plan"), others[0])] if shown else others[0]
 
 
 def by_month(rows: list[Row], column: str) -> dict[date, float]:

@@ -1,22 +1,28 @@
-"""Text, numbers and names, each in English and Vietnamese."""
+"""The words, numbers and dates of a page, each in English and Vietnamese. All wording comes from the catalogue."""
 
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
-from pathlib import Path
 from typing import Any
 
-# 1,234 and 1.234 each mean a thousand in one language and little over one in the other. A space means the same in both.
-THOUSANDS = "\u202f"
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from transforms.vocabulary import findings, messages
+from transforms.vocabulary.channels import key_of
+from transforms.vocabulary.messages import LANGUAGES, Language, Message, Value, in_language
+
+THOUSANDS = "\u202f"  # a released name: pages now group digits as each language does
+SEPARATORS = {language: get_decimal_symbol(language) + get_group_symbol(language) for language in LANGUAGES}
+# Python rounds and groups a page's thousands of numbers many times faster than Babel, which supplies the signs.
+_SIGNS = [str.maketrans(".,-", f"{SEPARATORS[language]}−") for language in LANGUAGES]
 
 
 @dataclass(frozen=True, slots=True)
 class Text:
-    """Plain text, never markup. A bare `str` beside it is the same in both languages, as all users' text is."""
+    """Plain text as it reads in each language, never markup. A bare `str`, such as a user's, is the same in both."""
 
     en: str
     vi: str
@@ -39,20 +45,47 @@ class Number(Text):
 
 
 Words = Text | str
-NO_NUMBER = Number("–", "–")
-YEAR, MONTH, TOTAL = Text("Year", "Năm"), Text("Month", "Tháng"), Text("Total", "Tổng")
-BASIS, SOURCE, PERIOD = Text("Basis", "Cơ sở"), Text("Source", "Nguồn"), Text("Period", "Giai đoạn")
-CHANNEL, STATUS = Text("Quantity", "Đại lượng"), Text("Status", "Trạng thái")
-METHODOLOGY, PROVINCE = Text("Methodology", "Phương pháp luận"), Text("Province", "Tỉnh, thành phố")
-REDUCTION = Text("Reduction", "Giảm phát thải")
-CREDITABLE = Text("Creditable", "Đủ điều kiện cấp tín chỉ")
-RANGE = Text("95% range", "Khoảng 95%")
-TONNES = Text("t\xa0CO₂e", "tấn\xa0CO₂tđ")
-IN_TONNES = Text(f"{{}}, {TONNES.en}", f"{{}}, {TONNES.vi}")
+
+
+def in_each(wording: Callable[[Language], str]) -> Text:
+    """What `wording` gives for each language."""
+    return Text(*map(wording, LANGUAGES))
 
 
 def text(words: object) -> Text:
+    """A Message is put into each language. Anything else but a Text is the same in both."""
+    if isinstance(words, Message):
+        return in_each(lambda language: in_language(words, language))
     return words if isinstance(words, Text) else Text(str(words), str(words))
+
+
+def say(message_id: str, /, **values: Text | Value) -> Text:
+    """An entry of the catalogue. A value is one that a Message takes, or a Text that is worded already."""
+
+    def wording(language: Language) -> str:
+        own = {name: getattr(each, language) if isinstance(each, Text) else each for name, each in values.items()}
+        return in_language(Message(message_id, **own), language)
+
+    return in_each(wording)
+
+
+NO_NUMBER = Number("–", "–")
+YEAR, MONTH, TOTAL = say("page.year"), say("page.month"), say("page.total")
+BASIS, SOURCE, PERIOD = say("page.basis"), say("page.source"), say("page.period")
+CHANNEL, STATUS = say("page.quantity"), say("page.status")
+METHODOLOGY, PROVINCE = say("page.methodology"), say("page.province")
+REDUCTION = say("page.reduction")
+CREDITABLE = say("page.creditable")
+RANGE = say("page.95_range")
+TONNES = say("page.tonnes")
+
+
+def in_tonnes(what: Words) -> Text:
+    """A caption or heading, followed by the unit t CO2e."""
+    return say("page.in_tonnes", what=what, unit=TONNES)
+
+
+IN_TONNES = in_tonnes("{}")  # its released form, for Text.of
 
 
 def joined(separator: str, *parts: Words | None) -> Text:
@@ -61,8 +94,7 @@ def joined(separator: str, *parts: Words | None) -> Text:
 
 
 def _marked(digits: str) -> Number:
-    spaced = digits.replace(",", THOUSANDS).replace("-", "−")
-    return Number(spaced, spaced.replace(".", ","))
+    return Number(*(digits.translate(signs) for signs in _SIGNS))
 
 
 def number(value: float | None, decimals: int = 1) -> Number:
@@ -80,45 +112,63 @@ def percent(fraction: float | None, decimals: int = 1) -> Number:
 
 def between(low: Number, high: Number) -> Number:
     """In words, since a dash between two numbers can be taken for a minus. Equal ends are no range."""
-    return (
-        NO_NUMBER
-        if low == high or NO_NUMBER in (low, high)
-        else Number(f"{low.en} to {high.en}", f"{low.vi} đến {high.vi}")
-    )
+    if low == high or NO_NUMBER in (low, high):
+        return NO_NUMBER
+    both = say("page.from_to", first=low, last=high)
+    return Number(both.en, both.vi)
 
 
 def drawn_range(row: Mapping[str, Any]) -> Number:
+    """A row's 95% range, in whole tonnes."""
     return between(number(row["low_tco2e"], 0), number(row["high_tco2e"], 0))
 
 
+def day_name(day: date) -> Text:
+    return say("format.value", value=day)
+
+
+@cache
+def month_name(month: date) -> Text:
+    return say("page.month_of_year", month=month)
+
+
 def days(first: date, last: date) -> Text:
-    return text(first) if first == last else Text("{} to {}", "{} đến {}").of(first, last)
+    """From `first` to `last`, both included."""
+    return day_name(first) if first == last else say("page.from_to", first=first, last=last)
 
 
 def years(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
 
 
-@cache
-def _wording(name: str) -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+def made_by(run: Mapping[str, Any] | None) -> Text | None:
+    """When and from which run a page was made, given the row of the table runs."""
+    return say("page.made", moment=run["published_at"], run=run["run_id"]) if run else None
 
 
+def capitalised(words: Words) -> Text:
+    return say("page.capitalised", what=words)
+
+
+@lru_cache(maxsize=4096)
 def named(kind: str, key: str) -> Text:
-    """A name that the glossary lacks, such as a user's label, stands as it is."""
-    return Text(*_wording("glossary")[kind].get(key, (key, key)))
+    """What people call a key of one kind. One that the catalogue lacks, such as a user's label, stands as it is."""
+    return text(messages.named(kind, key))
 
 
 def translated(english: str) -> Text:
-    """One of the product's own phrases that the warehouse holds in English. It may end with a label in brackets."""
-    phrases, (stem, _, label) = _wording("phrases"), english.removesuffix(")").rpartition(" (")
-    if stem in phrases:
-        return Text(english, f"{phrases[stem]} ({named('label', label).vi})")
-    return Text(english, phrases.get(english, english))
+    """A title or description that the product defines in English. It may end with a label in brackets."""
+    if isinstance(english, Message):
+        return text(english)
+    stem, _, label = english.removesuffix(")").rpartition(" (")
+    if (known := named("phrase", stem)).vi != stem:
+        return say("format.labelled", name=known, label=named("label", label))
+    return named("phrase", english)
 
 
 def channel_name(channel: str, label: str | None) -> Text:
-    return joined(": ", named("channel", channel), named("label", label) if label else None)
+    """As findings name it, with a capital letter."""
+    return capitalised(findings.channel_name(key_of(channel, label or "")))
 
 
 def term_name(category: str, term: str) -> Text:
