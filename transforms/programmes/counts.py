@@ -2,11 +2,12 @@
 
 import polars as pl
 
+from checks.totals import PROGRAMME
 from transforms.programmes.definition import Counts, Dossier, ProgrammeFile, listed, quantity
 from transforms.programmes.figures import inline, read_figures
 from transforms.programmes.places import PLACE, Placed, placed
-from transforms.vocabulary.findings import figure
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.document import at_key
 
 col = pl.col
@@ -16,26 +17,26 @@ def counted_units(dossier: Dossier, written: ProgrammeFile, counts: Counts) -> p
     """PLACE, `year` and `units`: the unit-years that earn."""
     unused = ("interpolate", "hold") if counts.are == "built" else ("first_year_fraction", "life_years")
     for key in sorted(counts.model_fields_set & set(unused)):
-        raise BadInput(f"this has no meaning for units that are {counts.are}", "Remove it.", key=f"counts.{key}")
+        problem = refusal("programme.not_for_built" if counts.are == "built" else "programme.not_for_running")
+        raise problem.at(key=f"counts.{key}")
     if counts.nation is None:
         figures = read_figures(dossier, counts, "counts", "units", dated=True)
     elif counts.file is None and counts.provinces is None:
         figures = inline(None, counts.nation, "counts.nation", dated=True)
     else:
-        raise BadInput("there are counts by province too", "Keep one of them.", key="counts.nation")
+        raise refusal("programme.nation_and_provinces").at(key="counts.nation")
     if counts.decimal is None and (parts := figures.filter(col("value") % 1 != 0)).height:
-        cause = f"The count {parts['value'][0]:g} for {parts['year'][0]} is not a whole number"
-        dossier.remark("warning", f'{cause}. If its point sets off thousands, remove it or give a file decimal = ",".')
+        dossier.add(PROGRAMME.found("fractional_count", count=parts["value"][0], year=parts["year"][0]))
     table = placed(figures, written.provinces_as_of)
     _compare_totals(dossier, table)
     given = table.rows["year"].unique().sort().to_list()
     first, last = written.first_year or given[0], written.last_year or given[-1]
     if first < given[0] or first > last:
-        cause = f"the counts are for {given[0]} to {given[-1]}"
-        raise BadInput(cause, "Give counts for that year.", key="first_year" if first != given[0] else "last_year")
+        raise refusal("programme.outside_counts", first=given[0], last=given[-1]).at(
+            key="first_year" if first != given[0] else "last_year"
+        )
     if last > given[-1] and counts.are == "running" and not counts.hold:
-        remedy = f"Give counts for {last}, or set hold = true under [counts] to keep the last ones."
-        raise BadInput(f"the counts end in {given[-1]}", remedy, key="last_year")
+        raise refusal("programme.counts_end", end=given[-1], year=last).at(key="last_year")
     years = pl.select(year=pl.int_range(given[0], max(last, given[-1]) + 1))
     grid = table.rows.select(PLACE).unique(maintain_order=True).join(years, how="cross", maintain_order="left_right")
     grid = grid.join(table.rows, on=(*PLACE, "year"), how="left", nulls_equal=True, maintain_order="left")
@@ -57,14 +58,13 @@ def _built(dossier: Dossier, counts: Counts) -> pl.Expr:
     """What a unit misses of its first year, it earns in the year in which its life ends."""
     with at_key("counts.first_year_fraction"):
         if counts.first_year_fraction is None:
-            remedy = "Give the part of that year that it earns: 0.5 if building is spread evenly, or 0, or 1."
-            raise BadInput("a unit does not run for all of the year in which it is built", remedy)
+            raise refusal("programme.first_year_fraction")
         part = quantity(counts.first_year_fraction, "fraction", highest=1)
     standing = col("value").fill_null(0).cum_sum()
     if counts.life_years:
         standing -= standing.shift(counts.life_years, fill_value=0)
     else:
-        dossier.remark("info", "Every unit that was built is taken to run still. Set life_years to retire them.")
+        dossier.add(PROGRAMME.found("never_retired", "info"))
     return (part * standing + (1 - part) * standing.shift(1, fill_value=0)).clip(0)
 
 
@@ -73,19 +73,18 @@ def _refuse_filling_under_merged(grid: pl.DataFrame) -> None:
         col("province_63").is_null().n_unique().over("province_34", "year") > 1
     )
     if both.height:
-        cause = f"filling in {both['year'][0]} would count {both['province_34'][0]} beside a part of it"
-        raise BadInput(cause, "Name the provinces the same way in every year.", key="counts")
+        raise refusal("programme.filling_merged", year=both["year"][0], province=both["province_34"][0]).at(
+            key="counts"
+        )
 
 
 def _compare_totals(dossier: Dossier, table: Placed) -> None:
     sums = table.rows.group_by("year").agg(col("value").sum()).join(table.totals, on="year").sort("year")
     if (off := sums.filter((col("value") - col("total")).abs() > 0.5)).height:
         year, added, total = off.row(0)
-        cause = f"In {year} the provinces add up to {figure(added)}, and the total row says {figure(total)}"
-        dossier.remark("warning", f"{cause}. The provinces are used: check them.")
+        dossier.add(PROGRAMME.found("total_differs", year=year, added=added, total=total))
     if bare := sorted(set(table.totals["year"]) - set(table.rows["year"])):
-        remedy = "List those units under their provinces, or under `unknown`."
-        dossier.remark("warning", f"For {listed(bare)} the table has only a total row, which is not used. {remedy}")
+        dossier.add(PROGRAMME.found("only_total", years=listed(bare)))
 
 
 def _say_what_is_filled(dossier: Dossier, grid: pl.DataFrame) -> None:
@@ -94,15 +93,15 @@ def _say_what_is_filled(dossier: Dossier, grid: pl.DataFrame) -> None:
 
     absent = col("units").is_null()
     if filled := years(col("value").is_null() & ~absent):
-        dossier.remark("info", f"Counts for {listed(filled)} are interpolated or held, as [counts] asks.")
+        dossier.add(PROGRAMME.found("filled", "info", years=listed(filled)))
     if empty := years(absent.all().over("year")):
-        remedy = "Add them, or set interpolate = true under [counts]."
-        dossier.remark("info", f"There are no counts for {listed(empty)}, so cumulative figures lack them. {remedy}")
+        dossier.add(PROGRAMME.found("years_uncounted", "info", years=listed(empty)))
     # Counts under a merged province carry on those of its parts.
     succeeded = (~absent).any().over("province_34", "year") & (
         col("province_63").is_null() | (~absent & col("province_63").is_null()).any().over("province_34", "year")
     )
     lacking = grid.filter(absent & ~absent.all().over("year") & ~succeeded)
     if lacking.height:
-        names = lacking.select(pl.format("{} in {}", col("province").fill_null("unknown"), "year")).to_series()
-        dossier.remark("warning", f"The totals lack {listed(names.to_list())}. Give a count, or 0 if none ran.")
+        places = lacking.select(col("province").fill_null("unknown"), "year").rows()
+        names = [Message("programme.province_in_year", province=province, year=year) for province, year in places]
+        dossier.add(PROGRAMME.found("provinces_uncounted", places=listed(names)))

@@ -1,7 +1,7 @@
 """programmes/<id>.toml, as it is written."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -9,7 +9,8 @@ from pydantic import Field
 
 from transforms.programmes.register import RegisterBlock
 from transforms.vocabulary.findings import Finding, Severity
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.units import convert
 from transforms.workspace.document import Block, at_key
 from transforms.workspace.layout import Workspace
@@ -121,9 +122,9 @@ class ProgrammeFile(Block):
         """Refuses keys that this kind would ignore."""
         kinds = [kind for kind in KINDS if self.given(kind)]
         if not kinds:
-            raise BadInput("it has no units", "Add [counts], [[scenarios]], [register] or sites = […].")
+            raise refusal("programme.no_units")
         if len(kinds) > 1:
-            raise BadInput(f"it has both {kinds[0]} and {kinds[1]}", "Give each a programme of its own.", key=kinds[1])
+            raise refusal("programme.two_kinds", one=kinds[0], other=kinds[1]).at(key=kinds[1])
         unused = {
             "counts": ("lead_scenario",),
             "scenarios": ("part_of",),
@@ -131,11 +132,11 @@ class ProgrammeFile(Block):
             "sites": ("lead_scenario", "split", "part_of", "rate", "model", "gwp", "sector"),
         }
         for key in filter(self.given, unused[kinds[0]]):
-            raise BadInput(f"a programme of {kinds[0]} has no use for this", "Remove it.", key=key)
+            raise refusal("programme.unused_key", kind=kinds[0]).at(key=key)
         if self.basis and (self.basis == "scenario") != (kinds[0] == "scenarios"):
-            raise BadInput("scenarios, and nothing else, have the basis 'scenario'", "Remove it.", key="basis")
+            raise refusal("programme.scenario_basis").at(key="basis")
         if self.first_year and self.last_year and self.first_year > self.last_year:
-            raise BadInput("it is before first_year", "Correct one of them.", key="last_year")
+            raise refusal("programme.years_backwards").at(key="last_year")
         return kinds[0]
 
 
@@ -154,8 +155,13 @@ class Dossier:
         self.files.append(self.workspace.one_file(FOLDER, name))
         return self.files[-1]
 
+    def add(self, finding: Finding) -> None:
+        """Record a finding as this programme's, placed in its file."""
+        self.findings.append(replace(finding, file=self.file, programme_id=self.programme_id))
+
     def remark(self, severity: Severity, message: str, rule: str = "programme", site_id: str | None = None) -> None:
-        self.findings.append(Finding(site_id, rule, severity, message, file=self.file, programme_id=self.programme_id))
+        """`add`, for text that is not in the catalogue."""
+        self.add(Finding(site_id, rule, severity, message))
 
 
 def quantity(written: object, unit: str, lowest: float = 0, highest: float | None = None) -> float:
@@ -168,21 +174,25 @@ def quantity(written: object, unit: str, lowest: float = 0, highest: float | Non
     number = convert(spelled, unit) * multiple
     check_range(written, number, lowest, float("inf") if highest is None else highest, unit)
     if number > MOST:
-        raise BadInput(f"{quoted(written)} is too large to be true", "Check the number and its unit.")
+        raise refusal("programme.too_large", written=quoted(written))
     return number
 
 
 def by_year(written: object, key: str, unit: str, highest: float | None = None) -> dict[int, float]:
     if not isinstance(written, dict) or not written:
-        raise BadInput(f"{quoted(written)} gives no years", "Write it like { 2020 = …, 2025 = … }.", key=key)
+        raise refusal("programme.no_years", written=quoted(written)).at(key=key)
     found = {}
     for year, value in written.items():
         with at_key(f"{key}.{year}"):
             if not re.fullmatch("[0-9]{4}", year) or not FIRST_YEAR <= int(year) <= LAST_YEAR:
-                raise BadInput(f"{quoted(year)} is not a year", f"Give one from {FIRST_YEAR} to {LAST_YEAR}.")
+                raise refusal("programme.not_a_year", written=quoted(year), first=FIRST_YEAR, last=LAST_YEAR)
             found[int(year)] = quantity(value, unit, highest=highest)
     return dict(sorted(found.items()))
 
 
-def listed(names: list[Any], most: int = 8) -> str:
-    return ", ".join(map(str, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
+def listed(names: list[Any], most: int = 8) -> Message:
+    """The first `most` names or years with commas between them, and how many more there are."""
+    items = [name if isinstance(name, str) else str(name) for name in names[:most]]
+    if len(names) > most:
+        return Message("programme.and_more", items=items, more=len(names) - most)
+    return Message("format.list", items=items)

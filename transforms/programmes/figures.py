@@ -21,7 +21,8 @@ from transforms.programmes.definition import (
     by_year,
     quantity,
 )
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message, sentences
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.workspace.document import at_key
 
@@ -43,12 +44,12 @@ NO_FIGURE = r"(?i)^(?:\.{2,}|…|[-–—]|n/?a|)$"
 def read_figures(dossier: Dossier, block: ByProvince, key: str, value: str, *, dated: bool) -> pl.DataFrame:
     """`value` is the usual heading of the figures. Unless they must be `dated`, their year may be null."""
     if (block.file is None) == (block.provinces is None):
-        raise BadInput("it needs its figures in one place", f"Give either `file` or [{key}.provinces].", key=key)
+        raise refusal("programme.figures_in_one_place", table=key).at(key=key)
     if block.file is None:
         for unused in sorted(block.model_fields_set & set(ByProvince.model_fields) - {"provinces"}):
-            raise BadInput("this says how to read a file, and none is named", "Remove it.", key=f"{key}.{unused}")
+            raise refusal("programme.no_file_to_read").at(key=f"{key}.{unused}")
         if not block.provinces:
-            raise BadInput("no province is listed", "Add them.", key=f"{key}.provinces")
+            raise refusal("programme.no_provinces").at(key=f"{key}.provinces")
         parts = (inline(name, each, f"{key}.provinces.{name}", dated=dated) for name, each in block.provinces.items())
         return pl.concat(parts)
     with at_key(f"{key}.file"):
@@ -57,8 +58,8 @@ def read_figures(dossier: Dossier, block: ByProvince, key: str, value: str, *, d
     how, path = Source(files=(name,), timezone="UTC", **options), dossier.workspace.root / name
     with blaming(name):
         rows = _wide(path, how, block.columns) if block.across else _long(path, how, block.columns, value, dated)
-        _refuse(rows, ~col("year").is_between(FIRST_YEAR, LAST_YEAR), "year", "{} is not a year")
-        _refuse(rows, ~col("value").is_between(0, MOST), "value", "a figure cannot be {}")
+        _refuse(rows, ~col("year").is_between(FIRST_YEAR, LAST_YEAR), "year", "programme.cell_not_a_year")
+        _refuse(rows, ~col("value").is_between(0, MOST), "value", "programme.impossible_figure")
     return rows.with_columns(file=pl.lit(name), key=None).select(FIGURES.names()).cast(FIGURES)
 
 
@@ -71,7 +72,7 @@ def inline(name: str | None, written: object, key: str, *, dated: bool) -> pl.Da
 def _long(path: Path, how: Source, columns: Columns, usual: str, dated: bool) -> pl.DataFrame:
     province, year, value = columns.province or "province", columns.year or "year", columns.value or usual
     if len({province, year, value}) < 3:
-        raise BadInput("one column is named for two purposes", "Correct `columns`.")
+        raise refusal("programme.column_twice")
     fields = {
         province: Field("text", optional=dated and columns.province is None),
         year: Field("text", optional=not dated and columns.year is None),
@@ -81,16 +82,18 @@ def _long(path: Path, how: Source, columns: Columns, usual: str, dated: bool) ->
         read = read_records(path, how.files[0], fields, how)
     except BadInput as problem:
         if "no column" in problem.cause:
-            problem.remedy += ' Name other headings under `columns`; if years run across, add across = "years".'
+            problem.remedy = sentences(problem.remedy, Message("programme.other_headings"))
         raise
     rows = pl.DataFrame({"line": read["line"], "written": read[province], "when": read[year], "value": read[value]})
     if rows["written"].is_not_null().any():
-        _refuse(rows, col("written").is_null(), "value", "the figure {} has no province", "Name one, or write unknown.")
+        _refuse(rows, col("written").is_null(), "value", "programme.figure_without_province")
     periods = {text: period_of(text.removesuffix(".0")) for text in rows["when"].drop_nulls().unique()}
     years = {text: period.year for text, period in periods.items() if period and not period.month}
     rows = rows.with_columns(year=col("when").replace_strict(years, default=None, return_dtype=pl.Int64))
     if periods:
-        _refuse(rows.with_columns(col("when").fill_null("")), col("year").is_null(), "when", "{} is not a year")
+        _refuse(
+            rows.with_columns(col("when").fill_null("")), col("year").is_null(), "when", "programme.cell_not_a_year"
+        )
     return rows
 
 
@@ -98,29 +101,29 @@ def _wide(path: Path, how: Source, columns: Columns) -> pl.DataFrame:
     text = as_text(path, how)
     headings = find_headings(text.data, text.settled(how), "years")
     if headings is None:
-        raise BadInput("no row has years across the top", "Head the columns like 2024, or remove `across`.")
+        raise refusal("programme.no_year_headings")
     table, cells = body(text.data, headings), {cell_name(n): each.year for n, each in headings.periods.items()}
     rows = table.rows.filter(pl.any_horizontal(~col(list(cells)).str.contains(NO_FIGURE)))
     if rows.is_empty():
-        raise BadInput("the table has no figures", "Fill it in.")
-    _refuse(rows, ~col("fits"), "raw", "the row {} has too many or too few cells")
+        raise refusal("programme.empty_table")
+    _refuse(rows, ~col("fits"), "raw", "programme.ragged_row")
     if columns.province:
         labels = list(locate([columns.province], table.names, table.header_line).values())
     else:
         labels = [cell for cell in table.cells[: min(headings.periods)] if rows[cell].str.contains(r"\pL{3}").any()]
     if len(labels) != 1:
-        remedy = 'Name it, as in columns = { province = "Tỉnh" }.'
-        raise BadInput("cannot tell which column holds the provinces", remedy, line=table.header_line)
-    _refuse(rows, col(labels[0]) == "", "raw", "the row {} has no province", "Name one, or write unknown.")
+        raise refusal("programme.which_province_column").at(line=table.header_line)
+    _refuse(rows, col(labels[0]) == "", "raw", "programme.row_without_province")
     parts = []
     for cell, year in cells.items():
         given = rows.filter(~col(cell).str.contains(NO_FIGURE))
         given = given.with_columns(value=numbers_of(table, given, cell, list(cells), [], how.decimal))
-        _refuse(given, col("value").is_null(), cell, f"{{}} under {year} is not a number")
+        _refuse(given, col("value").is_null(), cell, "programme.not_a_number", year=year)
         parts.append(given.select("line", "value", written=labels[0], year=pl.lit(year, pl.Int64)))
     return pl.concat(parts).sort("line", "year")
 
 
-def _refuse(rows: pl.DataFrame, bad: pl.Expr, shown: str, cause: str, remedy: str = "Correct it.") -> None:
+def _refuse(rows: pl.DataFrame, bad: pl.Expr, shown: str, message_id: str, **values: int) -> None:
+    """Raise at the first `bad` row. Its cell in the column `shown` is the message's value `cell`."""
     if (found := rows.filter(bad)).height:
-        raise BadInput(cause.replace("{}", quoted(found[shown][0]), 1), remedy, line=found["line"][0])
+        raise refusal(message_id, cell=quoted(found[shown][0]), **values).at(line=found["line"][0])

@@ -4,10 +4,11 @@ from itertools import combinations
 
 import polars as pl
 
+from checks.totals import DOUBLE_COUNTING
 from transforms.programmes.definition import listed
 from transforms.programmes.programme import Programme
 from transforms.programmes.sites import OWNER, Results
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 
 col = pl.col
 
@@ -20,9 +21,8 @@ def site_rows(results: Results, programmes: list[Programme]) -> pl.DataFrame:
     shared = claims.filter(pl.len().over(OWNER) > 1).group_by("site_id").agg(col("programme_id").unique().sort())
     for site_id, (first, *further) in shared.sort("site_id").iter_rows():
         for each in further:
-            cause = f"The site {quoted(site_id)} is also in the programme {quoted(first)}"
-            remedy = "Both show it, and national totals count it once. Remove it from one of them."
-            of_sites[each].dossier.remark("warning", f"{cause}. {remedy}", "double_counting", site_id)
+            found = DOUBLE_COUNTING.found("site_in_two", site=quoted(site_id), programme=quoted(first))
+            of_sites[each].dossier.add(found.of_site(site_id))
     rows = results.years.join(claims, on=OWNER, how="left").sort(*OWNER, "programme_id")
     return rows.with_columns(
         scenario=pl.lit(""),
@@ -39,8 +39,7 @@ def settle_parts(programmes: list[Programme]) -> None:
     by_id = {each.id: each for each in programmes}
     for each in programmes:
         if each.id in _wholes(each, by_id):
-            cause = "programmes are part of each other in a circle"
-            each.leave_out(BadInput(cause, "Remove it from the largest of them.", key="part_of"))
+            each.leave_out(refusal("programme.circle").at(key="part_of"))
     for each in programmes:
         wholes = [by_id[name] for name in _wholes(each, by_id) if by_id[name].rows.height]
         if each.rows.height and wholes:
@@ -48,8 +47,8 @@ def settle_parts(programmes: list[Programme]) -> None:
             covered = {year for whole in wholes for year in whole.rows.filter(basis=basis)["year"]}
             if years := sorted(covered & set(each.rows["year"])):
                 each.rows = each.rows.with_columns(counted=~col("year").is_in(years))
-                cause = f"Its units are part of {quoted(each.part_of)}, so national totals do not add them"
-                each.dossier.remark("info", f"{cause} in {listed(years)}.", "double_counting")
+                found = DOUBLE_COUNTING.found("part_of", "info", whole=quoted(each.part_of), years=listed(years))
+                each.dossier.add(found)
 
 
 def _wholes(programme: Programme, by_id: dict[str, Programme]) -> list[str]:
@@ -75,6 +74,4 @@ def remark_on_unnamed(programmes: list[Programme]) -> None:
         same = ((col(name) == col(f"{name}_right")).fill_null(True) for name in ("province_63", "province_34"))
         if years := where[one.id].join(where[other.id], on="year").filter(same)["year"].unique().sort().to_list():
             counts, beside = (other, one) if other.about["kind"] == "counts" else (one, other)
-            cause = f"Its units may be among those of {quoted(beside.id)} in {listed(years)}: counts have no ids"
-            remedy = "National totals add both. If one programme holds the other's units, declare `part_of`."
-            counts.dossier.remark("warning", f"{cause}. {remedy}", "double_counting")
+            counts.dossier.add(DOUBLE_COUNTING.found("may_overlap", other=quoted(beside.id), years=listed(years)))

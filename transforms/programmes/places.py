@@ -8,7 +8,7 @@ from functools import cache
 import polars as pl
 
 from transforms.vocabulary import factors, provinces
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.text import unaccented
 
 col = pl.col
@@ -43,8 +43,7 @@ def placed(figures: pl.DataFrame, named_on: date | None) -> Placed:
     if own.is_empty():  # a figure for the whole country, and no more
         own = totals
     if own.is_empty():
-        cause = "the table has regions but no provinces, and a region's figure is never split"
-        raise _at(BadInput(cause, "List provinces, or the whole country."), rows)
+        raise _at(refusal("programme.only_regions"), rows)
     _refuse_repeats(own)
     totals = totals.filter(col("value").n_unique().over("year") == 1)  # several rows called "Total" are subtotals
     _refuse_parts_of_merged(own)
@@ -74,18 +73,21 @@ def _refuse_repeats(rows: pl.DataFrame) -> None:
     again = rows.filter(~pl.struct("identity", "year").is_first_distinct())
     if again.height:
         name, year = again["identity"][0], again["year"][0]
-        cause = f"a second figure{f' for {name}' if name else ''}{f' in {year}' if year else ''}"
-        remedy = "Keep one, or add them up." + ("" if name else " If a column holds provinces, name it in `columns`.")
-        raise _at(BadInput(cause, remedy), again)
+        if name:
+            message_id = "programme.province_twice_in_year" if year else "programme.province_twice"
+        else:
+            message_id = "programme.figure_twice_in_year" if year else "programme.figure_twice"
+        raise _at(refusal(message_id, province=name, year=year or ""), again)
 
 
 def _refuse_parts_of_merged(rows: pl.DataFrame) -> None:
     merged = rows.filter(col("province_63").is_null()).select("province_34", "year")
     parts = rows.drop_nulls("province_63").join(merged, on=("province_34", "year"), how="semi", nulls_equal=True)
     if parts.height:
-        cause = f"{quoted(parts['written'][0])} is part of {parts['province_34'][0]}, which is listed too"
-        remedy = "If the names are those of the 63 provinces, set provinces_as_of to a day before 1 July 2025."
-        raise _at(BadInput(cause, remedy), parts.sort("line"))
+        raise _at(
+            refusal("programme.part_of_merged", part=quoted(parts["written"][0]), province=parts["province_34"][0]),
+            parts.sort("line"),
+        )
 
 
 def _at(problem: BadInput, rows: pl.DataFrame) -> BadInput:

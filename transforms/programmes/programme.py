@@ -1,6 +1,6 @@
 """Reading one programme, and working out its contributions."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
@@ -12,8 +12,9 @@ from transforms.programmes.scenarios import lead_scenario, scenario_units
 from transforms.programmes.sites import Results, members, members_basis
 from transforms.programmes.split import split
 from transforms.programmes.worth import Worth, worth
-from transforms.vocabulary.findings import LEFT_OUT, Finding
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.findings import left_out
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.document import at_key, document, validated
 from transforms.workspace.layout import IGNORED, Workspace
 
@@ -40,20 +41,17 @@ class Programme:
         units = units.with_columns(**{name: value for name, value in usual.items() if name not in units.columns})
         self.rows = each.times(units).with_columns(programme_id=pl.lit(self.id), basis=pl.lit(self.about["basis"]))
         if self.rows.is_empty() and not self.register:
-            raise BadInput("no year has any units", "Check first_year and last_year.")
+            raise refusal("programme.no_year_has_units")
         if not self.rows.select((col("reduction_tco2e").is_finite() & (col("units") >= 0)).all()).item():
-            raise BadInput("its reduction is not a finite number", "Check the size of its inputs.")
+            raise refusal("programme.not_finite")
 
     def leave_out(self, error: Exception) -> None:
         """An error of our own leaves out this programme alone, like one of the user's."""
         if not isinstance(error, BadInput):
-            cause = f"biogas-mrv could not compute this programme ({type(error).__name__}: {error})"
-            error = BadInput(cause, "Report this to the maintainers, with the programme's files.")
+            error = refusal("programme.internal", error=f"{type(error).__name__}: {error}")
         error.at(file=self.dossier.file)
         self.is_left_out, self.rows, self.targets, self.register = True, pl.DataFrame(), [], None
-        self.dossier.findings = [
-            Finding(None, LEFT_OUT, "error", str(error), file=error.file, line=error.line, programme_id=self.id)
-        ]
+        self.dossier.findings = [replace(left_out(self.id, error), site_id=None, programme_id=self.id)]
 
 
 def programme_ids(workspace: Workspace) -> list[str]:
@@ -92,7 +90,7 @@ def _of_units(programme: Programme, written: ProgrammeFile, results: Results) ->
         about["basis"] = written.basis or "monitored"
     years = _register_years(written) if units is None else units["year"].unique().sort().to_list()
     if not years:
-        raise BadInput("no year has any units", "Check first_year and last_year.", key="first_year")
+        raise refusal("programme.no_year_has_units").at(key="first_year")
     each = worth(dossier, written, years, results)
     about |= {"sector": each.sector, "gwp": each.gwp, "rate_source": written.rate and written.rate.source}
     if units is not None:
@@ -111,7 +109,7 @@ def _dated(block: RegisterBlock, written: ProgrammeFile) -> RegisterBlock:
 def _register_years(written: ProgrammeFile) -> list[int]:
     if written.first_year is None or written.last_year is None:
         key = "first_year" if written.first_year is None else "last_year"
-        raise BadInput("a register needs the years to report", "Give first_year and last_year at the top.", key=key)
+        raise refusal("programme.register_years").at(key=key)
     return list(range(written.first_year, written.last_year + 1))
 
 
@@ -128,8 +126,8 @@ def _within(written: ProgrammeFile) -> pl.Expr:
 
 def _part_of(written: ProgrammeFile, others: list[str]) -> str | None:
     if written.part_of is not None and written.part_of not in others:
-        remedy = suggest(written.part_of, others) if others else "Remove it."
-        raise BadInput(f"there is no other programme {quoted(written.part_of)}", remedy, key="part_of")
+        remedy = suggest(written.part_of, others) if others else Message("programme.remove_key")
+        raise BadInput(Message("programme.unknown_whole.cause", name=quoted(written.part_of)), remedy, key="part_of")
     return written.part_of
 
 
@@ -137,8 +135,8 @@ def _targets(written: ProgrammeFile) -> list[dict[str, Any]]:
     found = {}
     for number, target in enumerate(written.targets, 1):
         if (target.year, target.kind) in found:
-            cause = f"a second {target.kind} target for {target.year}"
-            raise BadInput(cause, "Keep one.", key=f"targets[{number}].year")
+            message_id = "programme.yearly_target_twice" if target.kind == "yearly" else "programme.total_target_twice"
+            raise refusal(message_id, year=target.year).at(key=f"targets[{number}].year")
         with at_key(f"targets[{number}].value"):
             tonnes = quantity(target.value, "t")
         row = {"year": target.year, "kind": target.kind, "target_tco2e": tonnes, "source": target.source or None}

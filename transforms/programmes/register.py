@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import polars as pl
 
+from checks.totals import PROGRAMME
 from transforms.programmes.register_block import FOLDER, RegisterBlock
 from transforms.programmes.register_days import Fleet, days_in
 from transforms.programmes.register_overlaps import Register, ceded_days, without_repeats
@@ -16,7 +17,7 @@ from transforms.programmes.register_surveys import read_surveys
 from transforms.programmes.register_usage import Usage, surveyed_usage, usage_findings
 from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.months import Floats
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.workspace.document import line_of, read_text
 from transforms.workspace.layout import Workspace
 
@@ -71,11 +72,9 @@ def register_units(workspace: Workspace, blocks: Mapping[str, RegisterBlock], ye
 def _read(workspace: Workspace, programme_id: str, block: RegisterBlock, years: range, names: list[str]) -> Register:
     """`names` gains the files as they are found, so that those of a broken register are known too."""
     if (block.survey is None) == (block.usage_rate is None):
-        cause = "gives both a survey and a usage_rate" if block.survey else "does not say how many digesters are in use"
-        remedy = 'Give either [register.survey], or usage_rate = { value = 0.9, source = "where it comes from" }.'
-        raise BadInput(f"the register {cause}", remedy, key="register")
+        raise refusal("programme.survey_and_rate" if block.survey else "programme.no_usage").at(key="register")
     if block.usage_rate and not block.usage_rate.source.strip():
-        raise BadInput("the rate has no source", "Say where it comes from.", key="register.usage_rate.source")
+        raise refusal("programme.usage_uncited").at(key="register.usage_rate.source")
     listed = block.names(workspace, "register")
     names += listed
     if block.survey is None:
@@ -99,24 +98,18 @@ def _placed(error: Exception, workspace: Workspace, programme_id: str) -> Except
 
 
 def _remarks(register: Register, block: RegisterBlock) -> list[Finding]:
-    remarks: list[tuple[str, str, int | None]] = []
+    remarks = []
     if rate := block.usage_rate:
-        message = (
-            f"No survey was judged: every age takes the usage rate {rate.value:g}, from {quoted(rate.source, 200)}."
-        )
-        remarks.append((message, f"{FOLDER}/{register.programme_id}.toml", None))
+        found = PROGRAMME.found("cited_usage", "info", rate=rate.value, source=quoted(rate.source, 200))
+        remarks.append(found.at(f"{FOLDER}/{register.programme_id}.toml"))
     last = max(register.usage, default=date.max.year)
     late = register.digesters.rows.filter(pl.col("commissioned") > date(last, 12, 31)).sort("file", "line")
     if late.height:
-        message = (
-            f"Digesters commissioned after {last}, the programme's last year, earn nothing: {late.height:,}, such as "
-            f"{quoted(late['id'][0])} on {late['commissioned'][0]}. Check their dates, or add the later years."
-        )
-        remarks.append((message, register.digesters.files[late["file"][0]], late["line"][0]))
-    return [
-        Finding(None, "programme", "info", message, file=file, line=line, programme_id=register.programme_id)
-        for message, file, line in remarks
-    ]
+        row = late.row(0, named=True)
+        example = {"id": quoted(row["id"]), "day": row["commissioned"]}
+        found = PROGRAMME.found("commissioned_late", "info", year=last, count=late.height, **example)
+        remarks.append(register.placed(found, late))
+    return [replace(found, programme_id=register.programme_id) for found in remarks]
 
 
 def _units(register: Register, usage: Usage, days: Floats, counted: bool) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.workspace.document import Block, at_key
 from transforms.workspace.layout import Workspace
@@ -34,7 +34,7 @@ class Files(Block):
             for pattern in self.files:
                 found = [name for name in workspace.matching(FOLDER, pattern) if not name.endswith(".toml")]
                 if not found:
-                    raise BadInput(f"{quoted(pattern, 200)} matches no file", f"Name it relative to {FOLDER}/.")
+                    raise refusal("programme.no_such_files", pattern=quoted(pattern, 200), folder=FOLDER)
                 names.update(found)
         return sorted(names)
 

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from checks.totals import DOUBLE_COUNTING
 from transforms.programmes.register_days import Fleet
 from transforms.programmes.register_rows import Digesters
 from transforms.programmes.register_usage import Usage
-from transforms.vocabulary.findings import Finding, figure
+from transforms.vocabulary.findings import Finding
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats
 from transforms.vocabulary.problems import quoted
 
-RULE = "double_counting"
+RULE = DOUBLE_COUNTING.name
 EXAMPLES = 3
 TIE = 1e-9  # digester-years: the same days, split at another anniversary, may differ in the last bit
 
@@ -29,18 +31,30 @@ class Register:
     def fleet(self, rows: pl.DataFrame) -> Fleet:
         return Fleet(rows, self.life_years, len(self.digesters.places))
 
-    def finding(self, message: str, rows: pl.DataFrame) -> Finding:
-        """About some rows, and placed at the first."""
-        file, line = self.digesters.files[rows["file"][0]], rows["line"][0]
-        return Finding(None, RULE, "warning", message, file=file, line=line, programme_id=self.programme_id)
-
-    def examples(self, rows: pl.DataFrame, other: "Register") -> str:
-        """`rows` also have the file and line of their twins in `other`."""
-        return "; ".join(
-            f"{quoted(row['id'])} ({self.digesters.files[row['file']]}, line {row['line']}, and "
-            f"{other.digesters.files[row['file_twin']]}, line {row['line_twin']})"
-            for row in rows.head(EXAMPLES).to_dicts()
+    def placed(self, finding: Finding, rows: pl.DataFrame) -> Finding:
+        """A finding about some rows, as this programme's and at the first of them."""
+        return replace(finding, programme_id=self.programme_id).at(
+            self.digesters.files[rows["file"][0]], rows["line"][0]
         )
+
+    def finding(self, message: str, rows: pl.DataFrame) -> Finding:
+        """`placed`, for text that is not in the catalogue."""
+        return self.placed(Finding(None, RULE, "warning", message), rows)
+
+    def examples(self, rows: pl.DataFrame, other: "Register") -> Message:
+        """The first few ids, each with both of its places. `rows` also have the file and line of twins in `other`."""
+        twins = [
+            Message(
+                "programme.twins",
+                id=quoted(row["id"]),
+                file=self.digesters.files[row["file"]],
+                line=row["line"],
+                other_file=other.digesters.files[row["file_twin"]],
+                other_line=row["line_twin"],
+            )
+            for row in rows.head(EXAMPLES).to_dicts()
+        ]
+        return Message("format.clauses", items=twins)
 
 
 def without_repeats(register: Register) -> tuple[Register, list[Finding]]:
@@ -61,17 +75,11 @@ def without_repeats(register: Register) -> tuple[Register, list[Finding]]:
         pl.col(name).ne_missing(pl.col(f"{name}_twin")) for name in ("place", "commissioned", "stopped")
     )
     findings = []
-    for some, how, outcome in (
-        (extra.filter(~differs), "with the same province and dates", "Each counts once"),
-        (extra.filter(differs), "with another province or date", "Each counts once, on the row that earns least"),
-    ):
+    for case, some in (("same_rows", extra.filter(~differs)), ("differing_rows", extra.filter(differs))):
         if some.height:
-            message = (
-                f"The register repeats {_many(some['key'].n_unique(), 'id')} {how}, such as "
-                f"{register.examples(some, register)}. {outcome}, which leaves out {_many(some.height, 'row')}. "
-                "Remove the repeats, or give each digester its own id."
-            )
-            findings.append(register.finding(message, some))
+            examples = register.examples(some, register)
+            found = DOUBLE_COUNTING.found(case, ids=some["key"].n_unique(), examples=examples, rows=some.height)
+            findings.append(register.placed(found, some))
     once = replace(register.digesters, rows=pl.concat([rows.filter(~suspect), kept]))
     return replace(register, digesters=once), findings
 
@@ -115,13 +123,15 @@ def ceded_days(registers: Sequence[Register]) -> tuple[dict[tuple[str, int], Flo
 
 
 def _shared_finding(register: Register, other: Register, both: pl.DataFrame, ceded: float) -> Finding:
-    message = (
-        f"This register shares {_many(both.height, 'id')} with that of {other.programme_id}, such as "
-        f"{register.examples(both, other)}. In each year the nation counts a digester once, in the programme where "
-        f"it earns least; in all, {figure(ceded)} digester-years of {register.programme_id} are left out of national "
-        "totals. Keep each digester in one register, or give different digesters different ids."
+    found = DOUBLE_COUNTING.found(
+        "shared_ids",
+        ids=both.height,
+        other=other.programme_id,
+        examples=register.examples(both, other),
+        ceded=ceded,
+        programme=register.programme_id,
     )
-    return register.finding(message, both)
+    return register.placed(found, both)
 
 
 def _repeated(hashes: Sequence[pl.Series]) -> pl.Series:
@@ -132,7 +142,3 @@ def _repeated(hashes: Sequence[pl.Series]) -> pl.Series:
 
 def _with_twins(rows: pl.DataFrame, twins: pl.DataFrame) -> pl.DataFrame:
     return rows.join(twins.drop("id", "hash"), on="key", suffix="_twin").sort("file", "line")
-
-
-def _many(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"

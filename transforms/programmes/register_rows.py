@@ -10,7 +10,8 @@ from transforms.ingest.records import Field, read_records
 from transforms.ingest.table import PADDING, unguarded
 from transforms.programmes.register_block import RegisterBlock
 from transforms.vocabulary import provinces
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.workspace.layout import Workspace
 
 PLACES = pl.Schema({"province": pl.String, "province_63": pl.String, "province_34": pl.String})
@@ -44,9 +45,12 @@ def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[s
     rows = rows.with_columns(key=id_keys(rows["id"]))
     if (backwards := rows.filter(pl.col("stopped") < pl.col("commissioned"))).height:
         row = backwards.row(0, named=True)
-        cause = f"{quoted(row['id'])} stopped on {row['stopped']}, before it was commissioned on {row['commissioned']}"
-        remedy = "Correct a date, or leave the stop blank if it still runs."
-        raise BadInput(cause, remedy, file=files[row["file"]], line=row["line"])
+        raise refusal(
+            "programme.stopped_before_start",
+            id=quoted(row["id"]),
+            stopped=row["stopped"],
+            commissioned=row["commissioned"],
+        ).at(file=files[row["file"]], line=row["line"])
     place, places = _placed(rows, block.provinces_as_of, files)
     return Digesters(rows.with_columns(place=place, hash=pl.col("key").hash()).drop("province"), places, files)
 
@@ -69,7 +73,8 @@ def _placed(rows: pl.DataFrame, as_of: date | None, files: Sequence[str]) -> tup
             found += [_place(name, provinces.MERGER - timedelta(days=1)), _place(name, provinces.MERGER)]
         except BadInput as problem:
             first = rows.filter(pl.col("province") == name).row(0, named=True)
-            problem.remedy = problem.remedy.replace(", or leave it out", "")
+            if "leave it out" in problem.remedy:  # as a site may, but no row of a register
+                problem.remedy = Message("programme.give_province")
             raise problem.at(file=files[first["file"]], line=first["line"]) from None
     places = sorted(set(found), key=lambda place: (place[0], place[1] or ""))
     numbers = pl.Series([places.index(place) for place in found], dtype=pl.Int32)

@@ -12,7 +12,8 @@ from transforms.ingest.read import blaming
 from transforms.ingest.records import Field, read_records
 from transforms.programmes.register_block import LONGEST_LIFE, SurveyBlock
 from transforms.programmes.register_rows import id_keys
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.text import unaccented
 from transforms.workspace.layout import Workspace
 
@@ -34,10 +35,13 @@ class Survey:
     line: int
 
     @property
-    def ages(self) -> str:
+    def ages(self) -> Message:
+        """The age group in words, such as 'ages 1–3'."""
         if self.oldest >= LONGEST_LIFE:
-            return f"ages {self.youngest} and over" if self.youngest else "all ages"
-        return f"age {self.oldest}" if self.youngest == self.oldest else f"ages {self.youngest}–{self.oldest}"
+            message_id = "programme.ages.over" if self.youngest else "programme.ages.all"
+        else:
+            message_id = "programme.ages.one" if self.youngest == self.oldest else "programme.ages.between"
+        return Message(message_id, youngest=self.youngest, oldest=self.oldest)
 
 
 def read_surveys(workspace: Workspace, block: SurveyBlock, files: Sequence[str]) -> list[Survey]:
@@ -52,10 +56,14 @@ def read_surveys(workspace: Workspace, block: SurveyBlock, files: Sequence[str])
     surveys = [Survey(**group) for group in groups.filter(pl.col("surveyed") > 0).sort("year", "youngest").to_dicts()]
     for one, other in pairwise(surveys):
         if one.year == other.year and other.youngest <= one.oldest:
-            cause = (
-                f"in {one.year}, the group of {other.ages} overlaps that of {one.ages} ({one.file}, line {one.line})"
-            )
-            raise BadInput(cause, "Put each age in one group, like 0-2 and 3-5.", file=other.file, line=other.line)
+            raise refusal(
+                "programme.ages_overlap",
+                year=one.year,
+                ages=other.ages,
+                other_ages=one.ages,
+                file=one.file,
+                line=one.line,
+            ).at(file=other.file, line=other.line)
     return surveys
 
 
@@ -77,11 +85,10 @@ def _read(workspace: Workspace, block: SurveyBlock, name: str) -> pl.DataFrame:
         else:
             rows = _answers(rows)
         rows = rows.with_columns(year=pl.coalesce("year", pl.col("date").dt.year()))
-        remedy = "Give each row a year or a date, and name that column in [register.survey] columns."
-        _refuse(rows, pl.col("year").is_null(), "the row does not say when the survey was made", remedy)
+        _refuse(rows, pl.col("year").is_null(), "programme.survey_undated")
         year = pl.col("year")
-        _refuse(rows, (year % 1 != 0) | ~year.is_between(*YEARS), "the year is not a year", "Write it like 2024.")
-        _refuse(rows, year != pl.col("date").dt.year(), "the date is not in the row's year", "Correct one of them.")
+        _refuse(rows, (year % 1 != 0) | ~year.is_between(*YEARS), "programme.survey_year")
+        _refuse(rows, year != pl.col("date").dt.year(), "programme.survey_date")
         numbers = pl.col("year", "youngest", "oldest", "surveyed", "in_use", "line").cast(pl.Int64)
         return _aged(rows).select(numbers, "id", file=pl.lit(name))
 
@@ -89,8 +96,8 @@ def _read(workspace: Workspace, block: SurveyBlock, name: str) -> pl.DataFrame:
 def _counts(rows: pl.DataFrame) -> pl.DataFrame:
     counts = pl.col("surveyed", "in_use")
     odd = pl.any_horizontal((counts % 1 != 0) | (counts > MOST_HOUSEHOLDS))
-    _refuse(rows, odd, "these are not numbers of households", "Give whole numbers, not shares.")
-    _refuse(rows, pl.col("in_use") > pl.col("surveyed"), "more are in use than were surveyed", "Correct the counts.")
+    _refuse(rows, odd, "programme.not_households")
+    _refuse(rows, pl.col("in_use") > pl.col("surveyed"), "programme.more_than_surveyed")
     return rows.with_columns(id=pl.lit(None, pl.String))
 
 
@@ -99,8 +106,7 @@ def _answers(rows: pl.DataFrame) -> pl.DataFrame:
     for answer, line in rows.unique("in_use", keep="first", maintain_order=True).select("in_use", "line").rows():
         word = answer if answer[0] in "-.," else unaccented(answer)
         if word not in YES + NO:
-            remedy = "Write yes or no (1 or 0, có or không). For counts, add the column of households surveyed."
-            raise BadInput(f"{quoted(answer)} does not say whether the digester is in use", remedy, line=line)
+            raise refusal("programme.unclear_answer", answer=quoted(answer)).at(line=line)
         meanings[answer] = int(word in YES)
     return rows.with_columns(in_use=pl.col("in_use").replace_strict(meanings), surveyed=1, id=id_keys(rows["id"]))
 
@@ -121,11 +127,9 @@ def _age_group(text: str, line: int) -> tuple[int, int]:
         youngest, oldest = int(found[1]), LONGEST_LIFE if found[3] else int(found[2] or found[1])
         if youngest <= oldest:
             return youngest, min(oldest, LONGEST_LIFE)
-    cause = f"{quoted(text)} is not an age group" if text else "the row has no age group"
-    remedy = "In the column age, give completed years, like 0, 1-3 or 4+; or 'all' for a sample of every age."
-    raise BadInput(cause, remedy, line=line)
+    raise refusal("programme.not_an_age" if text else "programme.no_age", written=quoted(text)).at(line=line)
 
 
-def _refuse(rows: pl.DataFrame, bad: pl.Expr, cause: str, remedy: str) -> None:
+def _refuse(rows: pl.DataFrame, bad: pl.Expr, message_id: str) -> None:
     if (found := rows.filter(bad)).height:
-        raise BadInput(cause, remedy, line=found["line"][0])
+        raise refusal(message_id).at(line=found["line"][0])

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
 import numpy as np
 
+from checks.sampling import SAMPLING_FREQUENCY, SAMPLING_PRECISION
 from transforms.methodologies.household import USAGE_SURVEY
 from transforms.programmes.register_days import days_in
 from transforms.programmes.register_surveys import Survey
 from transforms.series.precision import wilson
-from transforms.vocabulary.findings import Finding, figure
+from transforms.vocabulary.findings import Finding
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats
 
 
@@ -44,36 +46,33 @@ def _judged(survey: Survey, carried: bool) -> tuple[float, str | None]:
     precision = USAGE_SURVEY.precision
     assert confidence is not None
     assert precision is not None
-    share, target = survey.in_use / survey.surveyed, f"{precision:.0%} at {confidence:.0%} confidence"
+    share = survey.in_use / survey.surveyed
     found = wilson((np.arange(survey.surveyed) < survey.in_use).astype(np.float64), confidence, precision)
     if found.achieved <= precision:
         return share, None
-    remedy = f"At this share, {found.needed:,} households would meet it." if found.needed else "Survey more households."
+    remedy = Message("programme.usage.needed", count=found.needed) if found.needed else Message("programme.usage.more")
+    verdict = partial(Message, precision=precision, confidence=confidence, remedy=remedy)
     if survey.surveyed == 1:
-        return 0.0, f"one answer cannot show a precision of {target}, so the usage rate is 0. {remedy}"
+        return 0.0, verdict("programme.usage.one_answer")
     low = min(max(found.low, 0.0), share)
-    reached = f"{found.achieved:.1%}" if math.isfinite(found.achieved) else "none"
-    return low, (
-        f"{survey.surveyed:,} households miss the precision of {target} (reached: {reached}), so the usage rate is "
-        f"Wilson's lower limit, {low:.1%}, in place of {share:.1%}. {remedy}"
-    )
+    message_id = "programme.usage.imprecise" if math.isfinite(found.achieved) else "programme.usage.no_precision"
+    return low, verdict(message_id, count=survey.surveyed, reached=found.achieved, low=low, share=share)
 
 
 def usage_findings(programme_id: str, usage: Usage, days: Floats, file: str | None) -> Iterator[Finding]:
     """`days` are that year's digester-days by age: an age that no digester has needs no survey."""
     year = usage.year
     start, end = datetime(year, 1, 1), datetime(year + 1, 1, 1)
-    finding = partial(
-        Finding, None, programme_id=programme_id, channel="usage_rate", period_start=start, period_end=end
-    )
+
+    def placed(finding: Finding) -> Finding:
+        return replace(finding, programme_id=programme_id).about("usage_rate").during(start, end)
+
     for survey, ages, verdict in usage.imprecise:
         if days[list(ages)].any():
-            message = f"Usage in {year}, {survey.ages}, from the survey of {survey.year}: {verdict}"
-            yield finding("sampling_precision", "warning", message, file=survey.file, line=survey.line)
+            found = SAMPLING_PRECISION.found("register", year=year, ages=survey.ages, of=survey.year, verdict=verdict)
+            yield placed(found).at(survey.file, survey.line)
     if lacking := [age for age in usage.unsurveyed if days[age]]:
-        message = (
-            f"No usage survey of {year} or {year - 1} stands for age{'s' * (len(lacking) > 1)} "
-            f"{', '.join(map(str, lacking))}, so {figure(days[lacking].sum() / days_in(year))} digester-years earn "
-            f"nothing in {year}. Add a survey of those ages; a digester is 0 until its first anniversary."
-        )
-        yield finding("sampling_frequency", "error", message, file=file)
+        case = "register_ages" if len(lacking) > 1 else "register_age"
+        lost = float(days[lacking].sum() / days_in(year))
+        found = SAMPLING_FREQUENCY.found(case, "error", year=year, before=year - 1, ages=lacking, lost=lost)
+        yield placed(found).at(file)

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import polars as pl
 
+from checks.totals import PROGRAMME
 from transforms.programmes.definition import Dossier, ProgrammeFile, Scenario, by_year, quantity
 from transforms.programmes.places import nowhere
 from transforms.results.crediting import HAIR
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats, Ints
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.document import at_key
 
 UNITS = {"herd": "head", "share_on_farms": "fraction", "farm_size": "head", "adoption": "fraction"}
@@ -24,16 +26,18 @@ def farms(herd: Floats, share_on_farms: Floats, farm_size: Floats, adoption: Flo
 def lead_scenario(written: ProgrammeFile, scenarios: list[Scenario]) -> str:
     names = [each.name for each in scenarios]
     if not names:
-        raise BadInput("no scenario is listed", "Add a [[scenarios]] block.", key="scenarios")
+        raise refusal("programme.no_scenarios").at(key="scenarios")
     for number, name in enumerate(names, 1):
         with at_key(f"scenarios[{number}].name"):
             if not re.fullmatch(r"\w[\w .%+-]{0,59}", name):
-                raise BadInput(f"{quoted(name)} cannot name a scenario", "Give a short name, such as 'slow-uptake'.")
+                raise refusal("programme.scenario_name", name=quoted(name))
             if name in names[: number - 1]:
-                raise BadInput(f"two scenarios are called {quoted(name)}", "Rename one.")
+                raise refusal("programme.scenario_twice", name=quoted(name))
     if written.lead_scenario is not None and written.lead_scenario not in names:
         remedy = suggest(written.lead_scenario, names)
-        raise BadInput(f"there is no scenario {quoted(written.lead_scenario)}", remedy, key="lead_scenario")
+        raise BadInput(
+            Message("programme.unknown_scenario.cause", name=quoted(written.lead_scenario)), remedy, key="lead_scenario"
+        )
     return written.lead_scenario or names[0]
 
 
@@ -45,10 +49,15 @@ def scenario_units(dossier: Dossier, written: ProgrammeFile, scenarios: list[Sce
         years, units = _pathway(scenario, f"scenarios[{number}]")
         for key, year in (("first_year", written.first_year), ("last_year", written.last_year)):
             if year and not years[0] <= year <= years[-1]:
-                cause = f"the scenario {quoted(own.name)} runs from {years[0]} to {years[-1]}"
-                raise BadInput(cause, f"Give its inputs for {year}: nothing is extrapolated.", key=key)
+                raise refusal(
+                    "programme.outside_scenario",
+                    name=quoted(own.name),
+                    first=int(years[0]),
+                    last=int(years[-1]),
+                    year=year,
+                ).at(key=key)
         if own.source:
-            dossier.remark("info", f"The scenario {quoted(own.name)} rests on: {own.source}")
+            dossier.add(PROGRAMME.found("scenario_source", "info", name=quoted(own.name), source=own.source))
         name = pl.lit(f"{dossier.programme_id}/{own.name}")
         parts.append(pl.DataFrame({"year": years, "units": units}).with_columns(*nowhere(), scenario=name))
     return pl.concat(parts)
@@ -58,18 +67,17 @@ def _pathway(scenario: Scenario, key: str) -> tuple[Ints, Floats]:
     inputs = {name: _input(getattr(scenario, name), name, f"{key}.{name}") for name in UNITS}
     dated = {name: each for name, each in inputs.items() if isinstance(each, dict)}
     if not dated:
-        raise BadInput("no input has years", "Write one like adoption = { 2025 = 0.3, 2030 = 0.6 }.", key=key)
+        raise refusal("programme.undated_inputs").at(key=key)
     stated = sorted({year for each in dated.values() for year in each})
     for name, each in dated.items():
         for year in {stated[0], stated[-1]} - set(each):
-            remedy = f"Give it for {year}, or give one value for all years: nothing is extrapolated."
-            raise BadInput(f"another input has {year}, and this one stops short", remedy, key=f"{key}.{name}")
+            raise refusal("programme.input_stops_short", year=year).at(key=f"{key}.{name}")
     knots = np.arange(stated[0], stated[-1] + 1) if scenario.interpolate == "inputs" else np.array(stated)
     units = farms(**{name: _in(knots, each) for name, each in inputs.items()})
     first = stated[0]
     if scenario.none_in is not None:
         if scenario.none_in >= first:
-            raise BadInput(f"the inputs begin in {first}", "Give an earlier year.", key=f"{key}.none_in")
+            raise refusal("programme.none_in_too_late", year=first).at(key=f"{key}.none_in")
         knots, units, first = np.append(scenario.none_in, knots), np.append(0, units), scenario.none_in
     years = np.arange(first, stated[-1] + 1)
     return years, np.interp(years, knots, units)
@@ -79,14 +87,14 @@ def _input(written: object, name: str, key: str) -> Input:
     highest = 1 if UNITS[name] == "fraction" else None
     with at_key(key):
         if written is None:
-            raise BadInput("this key is missing", "Add it: one value, or { 2020 = …, 2025 = … }.")
+            raise refusal("programme.input_missing")
         found: Input
         if isinstance(written, dict):
             found = by_year(written, key, UNITS[name], highest)
         else:
             found = quantity(written, UNITS[name], highest=highest)
         if name == "farm_size" and min(found.values() if isinstance(found, dict) else [found]) < 1:
-            raise BadInput("a farm has no animals", "Give the head on one farm.")
+            raise refusal("programme.empty_farm")
     return found
 
 

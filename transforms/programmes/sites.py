@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from checks.totals import DOUBLE_COUNTING, PROGRAMME
 from transforms.methodologies.model import warming_potential
 from transforms.programmes.definition import Dossier, listed
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message, named
+from transforms.vocabulary.problems import quoted, refusal, suggest
 
 col = pl.col
 OWNER = ("site_id", "basis", "year")
@@ -24,6 +26,10 @@ class Results:
 
     def of(self, site_id: str) -> pl.DataFrame:
         return self.years.filter(site_id=site_id)
+
+    def nearest(self, site_id: str) -> Message:
+        """The remedy for naming a site that the workspace lacks."""
+        return suggest(site_id, sorted(self.known), most=10) if self.known else Message("programme.add_site")
 
 
 def site_years(
@@ -46,23 +52,20 @@ def site_years(
 def members(dossier: Dossier, written: list[str], results: Results) -> pl.DataFrame:
     """The years of the sites that a programme lists. Each one that adds nothing is named."""
     if not written:
-        raise BadInput("no site is listed", "List the names of folders under sites/.", key="sites")
+        raise refusal("programme.no_sites").at(key="sites")
     rows = results.years.filter(col("site_id").is_in(written))
     computed, models = set(rows["site_id"]), set(rows.filter("is_model")["site_id"])
     for site_id, times in Counter(written).items():
         name = quoted(site_id)
         if times > 1:
-            message = f"The site {name} is listed {times} times, and counted once. List it once."
-            dossier.remark("warning", message, "double_counting", site_id)
+            dossier.add(DOUBLE_COUNTING.found("listed_twice", site=name, times=times).of_site(site_id))
         if site_id not in results.known:
-            remedy = suggest(site_id, sorted(results.known), most=10) if results.known else "Add it under sites/."
-            dossier.remark("error", f"There is no site {name}, so the totals lack it. {remedy}", site_id=site_id)
+            found = PROGRAMME.found("unknown_site", "error", site=name, remedy=results.nearest(site_id))
+            dossier.add(found.of_site(site_id))
         elif site_id not in computed:
-            message = f"The site {name} has no result, so the totals lack it. See its own findings."
-            dossier.remark("warning", message, site_id=site_id)
+            dossier.add(PROGRAMME.found("site_without_result", site=name).of_site(site_id))
         elif site_id in models:
-            message = f"The site {name} is only a model, and adds nothing. Remove it from `sites`."
-            dossier.remark("warning", message, site_id=site_id)
+            dossier.add(PROGRAMME.found("site_is_model", site=name).of_site(site_id))
     return rows.filter(~col("is_model"))
 
 
@@ -70,6 +73,5 @@ def members_basis(dossier: Dossier, declared: str | None, rows: pl.DataFrame) ->
     """Monitored as soon as one site is: a plan never stands in for readings."""
     basis = declared or ("monitored" if "monitored" in rows["basis"] else "planned")
     if lacking := sorted(set(rows["site_id"]) - set(rows.filter(basis=basis)["site_id"])):
-        cause = f"programme_reductions is on the {basis} basis, and lacks {listed(lacking, 20)}, which have none"
-        dossier.remark("warning", f"{cause}. programme_totals has both bases; `basis` chooses.")
+        dossier.add(PROGRAMME.found("basis_lacking", basis=named("programme.basis", basis), sites=listed(lacking, 20)))
     return basis

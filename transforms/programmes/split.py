@@ -4,11 +4,11 @@ from datetime import date
 
 import polars as pl
 
+from checks.totals import PROGRAMME
 from transforms.programmes.definition import Dossier, Split, listed
 from transforms.programmes.figures import read_figures
 from transforms.programmes.places import PLACE, nowhere, placed
-from transforms.vocabulary.findings import figure
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 
 col = pl.col
 ROUNDING = 0.001  # by which a published total may differ from the sum of its rounded rows
@@ -16,7 +16,7 @@ ROUNDING = 0.001  # by which a published total may differ from the sum of its ro
 
 def split(dossier: Dossier, block: Split, named_on: date | None, units: pl.DataFrame) -> pl.DataFrame:
     if units["province"].is_not_null().any():
-        raise BadInput("the counts already have provinces", "Remove [split].", key="split")
+        raise refusal("programme.already_split").at(key="split")
     shared = units.drop(PLACE).join(_shares(dossier, block, named_on), how="cross", maintain_order="left_right")
     return shared.with_columns(col("units") * col("share")).drop("share")
 
@@ -26,23 +26,22 @@ def _shares(dossier: Dossier, block: Split, named_on: date | None) -> pl.DataFra
     years = table.rows["year"].drop_nulls().unique().sort().to_list()
     year = years[0] if len(years) == 1 and block.year is None else block.year
     if years and year not in years:
-        cause = f"the table has no figures for {year}" if year else "the table has several years"
-        raise BadInput(cause, f"Set `year` to one of {listed(years[::-1])}.", key="split.year")
+        message_id = "programme.split_lacks_year" if year else "programme.split_several_years"
+        raise refusal(message_id, year=year or "", years=listed(years[::-1])).at(key="split.year")
     chosen = col("year") == year if years else pl.lit(True)
     rows, stated = table.rows.filter(chosen).select(*PLACE, "value"), table.totals.filter(chosen)["total"].sum()
     added = float(rows["value"].sum())
     if not added:
-        raise BadInput("every province's figure is 0", "Give figures to share the units by.", key="split")
-    sums = f"the provinces add up to {figure(added)}, and the row for the whole country says {figure(float(stated))}"
+        raise refusal("programme.split_all_zero").at(key="split")
     if stated and added > float(stated) * (1 + ROUNDING):
-        raise BadInput(sums, "Correct the table: something in it is counted twice.", key="split.file")
+        raise refusal("programme.split_exceeds", added=added, total=float(stated)).at(key="split.file")
     if float(stated) > added * (1 + ROUNDING):
-        dossier.remark("warning", f"In [split], {sums}. The rest has no province: add the provinces that are missing.")
+        dossier.add(PROGRAMME.found("split_short", added=added, total=float(stated)))
         rows = pl.concat([rows, pl.select(*nowhere(), value=pl.lit(float(stated) - added))])
     if lacking := sorted(set(table.rows["province"].drop_nulls()) - set(rows["province"])):
-        dossier.remark("warning", f"[split] has no figure in {year} for {listed(lacking)}: no units are put there.")
+        dossier.add(PROGRAMME.found("split_lacks", year=year or "", provinces=listed(lacking)))
     origin = (block.file or "[split.provinces]") + (f", {year}" if year else "")
     cited = f" ({block.source})" if block.source else ""
-    dossier.remark("info", f"Provincial figures are the national ones in proportion to {origin}{cited}.")
+    dossier.add(PROGRAMME.found("split_origin", "info", table=origin + cited))
     rows = rows.group_by(PLACE, maintain_order=True).agg(col("value").sum())
     return rows.select(*PLACE, share=col("value") / col("value").sum())
