@@ -13,6 +13,7 @@ import typer
 
 from pipelines.failures import described, is_interruption
 from transforms.stages import memory
+from transforms.vocabulary.messages import Message
 
 app = typer.Typer(
     help="From a biogas project's raw monitoring logs to emission reductions that a verifier can recompute.",
@@ -24,9 +25,14 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace.", sh
 NoReports = Annotated[bool, typer.Option("--no-reports", help="Stop at the warehouse.")]
 Cluster = Annotated[bool, typer.Option("--cluster", help="Spread the work over `worker` processes.")]
 SiteId = Annotated[str, typer.Argument(metavar="SITE", help="The site's folder name.")]
+Lang = Annotated[
+    str | None,
+    typer.Option("--lang", metavar="L", help="en or vi. Default: `language` in workspace.toml, or else en."),
+]
 FROM = typer.Option("--from", formats=["%Y-%m-%d"], metavar="D", help="The first day, as 2024-01-01.")
 TO = typer.Option("--to", formats=["%Y-%m-%d"], metavar="D", help="The last day, as 2024-12-31.")
 LEFT_OUT, FAILED, INTERRUPTED = 1, 2, 130
+_lang_before: str | None = None  # --lang, as given before the command
 
 
 class Basis(StrEnum):
@@ -48,27 +54,42 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+def _speak(lang: str | None, folder: Path) -> None:
+    """Set the terminal's language: by --lang after the command, or before it, or else by workspace.toml."""
+    from pipelines import terminal
+
+    asked = _lang_before if lang is None else lang
+    terminal.speak("en")  # in which an unknown language is refused
+    if asked is not None or (folder / "workspace.toml").exists():  # else spare the slow import
+        from transforms.workspace.options import known_language, language_of
+
+        terminal.speak(language_of(folder) if asked is None else known_language(asked))
+
+
 @app.callback()
 def options(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+    lang: Lang = None,
 ) -> None:
-    pass
+    global _lang_before
+    _lang_before = lang
 
 
 @app.command()
-def demo(folder: Folder, no_reports: NoReports = False) -> None:
+def demo(folder: Folder, no_reports: NoReports = False, lang: Lang = None) -> None:
     """Write the demo workspace, run it, and say where to look next."""
     from pipelines import terminal
     from transforms.workspace.demo import write_demo
 
+    _speak(lang, folder)
     write_demo(folder)
-    run(folder, no_reports=no_reports)
+    run(folder, no_reports=no_reports, lang=lang)
     name = shlex.quote(str(folder))
-    terminal.say("\nThe demo's logs are invented. Next:", "bold")
+    terminal.paragraph(Message("terminal.demo.next"), "bold")
     terminal.say(f"  biogas-mrv sql {name} \"select * from yearly_terms where site_id = 'viet-ma' and year = 2009\"")
     terminal.say(f"  biogas-mrv explain {name} viet-ma --year 2009 --term digester_leak")
     terminal.say(f"  biogas-mrv ui {name}")
-    terminal.say(f"  and read {folder / 'sites/viet-ma/site.toml'}")
+    terminal.say(Message("terminal.demo.read", path=str(folder / "sites/viet-ma/site.toml")))
 
 
 @app.command()
@@ -76,24 +97,28 @@ def init(
     folder: Folder,
     site: Annotated[str, typer.Option(metavar="ID", help="The new site's folder name.")],
     methodology: Annotated[str, typer.Option(metavar="M", help="Such as AM0013; a wrong name lists them all.")],
+    lang: Lang = None,
 ) -> None:
     """Add a commented site.toml and blank log templates."""
     from pipelines import terminal
     from transforms.workspace.template import add_site
 
+    _speak(lang, folder)
     for path in add_site(folder, site, methodology, date.today()):
-        terminal.say(f"Wrote {path}")
-    terminal.say(f"Fill them in, then: biogas-mrv run {shlex.quote(str(folder))}")
+        terminal.say(Message("terminal.init.wrote", path=str(path)))
+    terminal.say(Message("terminal.init.next", folder=shlex.quote(str(folder))))
 
 
 @app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A log or weather file.")],
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet. Default: the first.")] = None,
+    lang: Lang = None,
 ) -> None:
     """Show how a file reads, and propose its block for site.toml."""
     from pipelines.inspecting import print_inspection
 
+    _speak(lang, Path())
     print_inspection(file, sheet)
 
 
@@ -104,11 +129,13 @@ def run(
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on any finding of severity error.")] = False,
     no_uncertainty: Annotated[bool, typer.Option("--no-uncertainty", help="Skip the Monte Carlo.")] = False,
     cluster: Cluster = False,
+    lang: Lang = None,
 ) -> None:
     """Run the Dagster job. Exits 0 if all is computed, 1 if something is left out, 2 if nothing is published."""
     from pipelines import terminal
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     workspace = Workspace.at(folder)
     from pipelines.running import ReportsFailed, run_job
     from pipelines.summary import print_summary
@@ -120,9 +147,9 @@ def run(
         unwritten = described(error)
     outcome = print_summary(workspace)
     if unwritten:
-        terminal.say(f"Error: the reports are not all written. {unwritten}", "red", errors=True)
+        terminal.say(Message("terminal.reports_unwritten", problem=unwritten), "red", errors=True)
     elif not no_reports:
-        terminal.say(f"Reports   {workspace.reports / 'index.html'}")
+        terminal.say(Message("terminal.reports", path=str(workspace.reports / "index.html")))
     if outcome.left_out or unwritten or (strict and outcome.errors):
         raise typer.Exit(LEFT_OUT)
 
@@ -132,11 +159,13 @@ def sql(
     folder: Folder,
     query: Annotated[str, typer.Argument(metavar="QUERY", help='DuckDB SQL; try "show tables".')],
     form: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.table,
+    lang: Lang = None,
 ) -> None:
     """Query the warehouse, read-only."""
     from pipelines.querying import print_query
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     print_query(Workspace.at(folder), query, form)
 
 
@@ -147,20 +176,25 @@ def explain(
     year: Annotated[int, typer.Option(metavar="Y", help="The calendar year.")],
     term: Annotated[str | None, typer.Option(metavar="NAME", help="Such as flare, or project.lagoon_ch4.")] = None,
     basis: Annotated[Basis | None, typer.Option(help="Default: monitored, if that year has it.")] = None,
+    lang: Lang = None,
 ) -> None:
     """Trace a year's reduction to its terms, equations, factors and file lines."""
     from pipelines.explaining import print_explanation
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     print_explanation(Workspace.at(folder), site, year, term, basis.value if basis else None)
 
 
 @app.command()
-def seal(folder: Folder, site: SiteId, first: Annotated[datetime, FROM], last: Annotated[datetime, TO]) -> None:
+def seal(
+    folder: Folder, site: SiteId, first: Annotated[datetime, FROM], last: Annotated[datetime, TO], lang: Lang = None
+) -> None:
     """Freeze a monitoring period: its results, its parameters and a copy of its inputs."""
     from pipelines.sealing import print_seal
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     print_seal(Workspace.at(folder), site, first.date(), last.date())
 
 
@@ -170,10 +204,12 @@ def verify(
     site: Annotated[str | None, typer.Argument(metavar="[SITE]", help="Default: every site.")] = None,
     first: Annotated[datetime | None, FROM] = None,
     last: Annotated[datetime | None, TO] = None,
+    lang: Lang = None,
 ) -> None:
     """Recompute sealed periods from their own copies. Exits 1 if one has changed."""
     from pipelines.sealing import print_verdicts
 
+    _speak(lang, folder)
     if not print_verdicts(folder, site, first.date() if first else None, last.date() if last else None):
         raise typer.Exit(1)
 
@@ -183,20 +219,25 @@ def ui(
     folder: Folder,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port.")] = 3000,
     cluster: Cluster = False,
+    lang: Lang = None,
 ) -> None:
     """Start the Dagster UI on 127.0.0.1, with the daily schedule and the sensor that watches for files."""
     from pipelines.serving import serve
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     raise typer.Exit(serve(Workspace.at(folder), port, cluster=cluster))
 
 
 @app.command()
-def worker(folder: Folder, processes: Annotated[int, typer.Option(min=1, help="Steps to do at once.")] = 1) -> None:
+def worker(
+    folder: Folder, processes: Annotated[int, typer.Option(min=1, help="Steps to do at once.")] = 1, lang: Lang = None
+) -> None:
     """Do the steps of `run --cluster` or `ui --cluster`, until stopped."""
     from pipelines.environment import require_cluster
     from transforms.workspace.layout import Workspace
 
+    _speak(lang, folder)
     workspace = Workspace.at(folder)
     require_cluster()
     from pipelines.cluster.worker import work
@@ -217,7 +258,7 @@ def main() -> None:
         from pipelines import terminal
 
         if is_interruption(error):
-            terminal.say("Interrupted. Nothing needs cleaning up.", "red", errors=True)
+            terminal.say(Message("terminal.interrupted"), "red", errors=True)
             sys.exit(INTERRUPTED)
-        terminal.say(f"Error: {described(error)}", "red", errors=True)
+        terminal.say(Message("terminal.error", problem=described(error)), "red", errors=True)
         sys.exit(FAILED)

@@ -9,8 +9,9 @@ from transforms.results.warehouse import opened
 from transforms.stages.cache import product_version
 from transforms.tables.inputs import INPUT_FILES
 from transforms.tables.results import FINDINGS
-from transforms.vocabulary.findings import LEFT_OUT
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.findings import LEFT_OUT, message_of
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Basis
 from transforms.workspace.layout import Workspace, as_spelled
 
@@ -20,18 +21,21 @@ def print_explanation(workspace: Workspace, site_id: str, year: int, term: str |
         known = [each for (each,) in connection.execute("select site_id from sites").fetchall()]
         site_id = as_spelled(site_id, known)
         if site_id not in known:
-            raise BadInput(f"the warehouse has no site {quoted(site_id)}", suggest(site_id, known))
+            raise BadInput(
+                Message("terminal.explain.unknown_site.cause", site=quoted(site_id)), suggest(site_id, known)
+            )
         ((version,),) = connection.execute("select product_version from runs").fetchall()
         if version != product_version():  # its equations may not be those that gave the stored tonnes
-            raise BadInput(f"the warehouse was built by biogas-mrv {version}", "Rebuild it with `biogas-mrv run`.")
+            raise refusal("terminal.explain.other_release", version=version)
         (dossier,) = dossiers(connection, [site_id])
     if not dossier.computed:
-        raise BadInput(f"{site_id} was left out", dossier.tables[FINDINGS].filter(rule=LEFT_OUT)["message"][0])
+        reason = message_of(dossier.tables[FINDINGS].filter(rule=LEFT_OUT).row(0, named=True))
+        raise refusal("terminal.explain.left_out", site=site_id, reason=reason)
     terminal.say("\n".join(_drawn(explanation(dossier, year, term, basis), "", "")))
     listed = dossier.tables[INPUT_FILES].select("file", "sha256").unique().sort("file").rows()
     if changed := [name for name, sha256 in listed if not _holds(workspace, name, sha256)]:
-        more = f" and {len(changed) - 1:,} more" if len(changed) > 1 else ""
-        warning = f"Warning: {changed[0]}{more} changed after the run that this comes from. Run again."
+        message_id = "terminal.explain.files_changed" if len(changed) > 1 else "terminal.explain.file_changed"
+        warning = Message(message_id, file=changed[0], more=len(changed) - 1)
         terminal.say(warning, "yellow", errors=True)
 
 

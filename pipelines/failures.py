@@ -2,6 +2,7 @@
 
 import re
 
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, causes
 
 # SQLite, DuckDB and Polars each wrap the system's error in their own.
@@ -19,13 +20,12 @@ def described(error: BaseException) -> str:
     """The first cause that a user can act on. Dagster wraps what an asset raises."""
     for cause in causes(error):
         if isinstance(cause, BadInput):
-            return str(cause)
+            return cause.message
         if NO_ROOM.search(str(cause)):
-            return "the workspace's disk is full. Free some space and run again; nothing needs cleaning up."
+            return Message("terminal.failure.disk_full")
         if isinstance(cause, OSError):
             place = f"{cause.filename}: " if cause.filename else ""
-            return f"{place}{cause.strerror or cause}. Check the path, its permissions and the free space on its disk."
+            return Message("terminal.failure.system", error=f"{place}{cause.strerror or cause}")
         if found := UNWRITABLE.search(str(cause)):
-            return f"cannot write to output/: {found[0]}. Check its permissions and the free space on its disk."
-    remedy = "Set BIOGAS_MRV_TRACEBACK=1, run again and report this to the maintainers."
-    return f"{type(cause).__name__}: {str(cause).strip().rstrip('.')}. {remedy}"
+            return Message("terminal.failure.unwritable", error=found[0])
+    return Message("terminal.failure.unexpected", error=f"{type(cause).__name__}: {str(cause).strip().rstrip('.')}")

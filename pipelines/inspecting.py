@@ -5,6 +5,7 @@ from pathlib import Path
 from pipelines import terminal
 from transforms.inspection.block import blocks
 from transforms.inspection.survey import survey
+from transforms.vocabulary.messages import Message
 
 
 def print_inspection(path: Path, sheet: str | None) -> None:
@@ -19,6 +20,6 @@ def print_inspection(path: Path, sheet: str | None) -> None:
         )
         terminal.table(("Column", "Holds", "May be"), rows, [False] * 3)
     if found.problem:
-        terminal.say(f"\nA run would refuse this file as it is. {found.problem}", "yellow")
+        terminal.paragraph(Message("terminal.inspect.refused", problem=found.problem.message), "yellow")
     terminal.say("\n# Paste this into site.toml. Check each channel and unit, and fill in each … that you need.", "dim")
     terminal.say(blocks(path, found))

@@ -13,7 +13,8 @@ import duckdb
 
 from pipelines import terminal
 from transforms.results.warehouse import opened
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
 MOST_TABLE_ROWS = 1000
@@ -23,13 +24,12 @@ def print_query(workspace: Workspace, query: str, form: str) -> None:
     with opened(workspace) as connection:
         try:
             if not connection.extract_statements(query):
-                raise BadInput("the query is empty", 'Try "select * from yearly_reductions".')
+                raise refusal("terminal.sql.empty")
             result = connection.execute(query)
             names = [column[0] for column in result.description or ()]
             {"table": _table, "csv": _csv, "json": _json}[form](names, _rows(result))
         except duckdb.Error as error:
-            remedy = 'The warehouse is read-only; "show tables" lists what it holds.'
-            raise BadInput(f"the query failed: {str(error).strip().rstrip('.')}", remedy) from error
+            raise refusal("terminal.sql.failed", error=str(error).strip().rstrip(".")) from error
 
 
 def _rows(result: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
@@ -43,7 +43,7 @@ def _table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     cells = ([f"{v:.10g}" if isinstance(v, float) else "" if v is None else str(v) for v in row] for row in shown)
     terminal.table(names, cells, numeric)
     if next(rows, None):
-        terminal.say(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. Use --format csv for all.")
+        terminal.say(Message("terminal.sql.cut_short", count=MOST_TABLE_ROWS))
 
 
 def _csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:

@@ -1,10 +1,14 @@
 """What `run` prints when it ends: a short table of sites, and the findings that matter."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from duckdb import DuckDBPyConnection
 
 from pipelines import terminal
 from transforms.results.warehouse import opened
-from transforms.vocabulary.findings import LEFT_OUT, SEAL
+from transforms.vocabulary.findings import LEFT_OUT, SEAL, figure, message_of
+from transforms.vocabulary.messages import Message, named, sentences
 from transforms.workspace.layout import Workspace
 
 MOST_ROWS, MOST_FINDINGS, MOST_LEFT_OUT = 30, 8, 20
@@ -13,16 +17,16 @@ BY_SITE = """
         sum(project_tco2e + leakage_tco2e + cap_tco2e), sum(reduction_tco2e), sum(creditable_tco2e)
     from yearly_reductions join sites using (site_id) group by all order by site_id, basis desc"""
 THAT_MATTER = """
-    select coalesce(site_id, programme_id), severity, cost_tco2e, message from findings
+    select * from findings
     where rule != $left_out and (severity != 'info' or cost_tco2e >= 0.5)
     order by rule != $seal, round(greatest(cost_tco2e, 0)) desc, severity,
         row_number() over (partition by site_id, rule order by period_start, message), site_id, rule
     limit $most"""
-LEFT_OUT_AND_WHY = "select coalesce(programme_id, site_id), message from findings where rule = ?"
+LEFT_OUT_AND_WHY = "select * from findings where rule = $left_out"
 BY_PROGRAMME = """
-    select programme_id, if(scenario = '', basis, scenario[length(programme_id) + 2:] || ' (scenario)'), max(year),
+    select programme_id, basis, scenario[length(programme_id) + 2:], max(year),
         arg_max(units, year), arg_max(reduction_tco2e, year), arg_max(cumulative_tco2e, year)
-    from programme_totals group by all order by all limit $most"""
+    from programme_totals group by programme_id, basis, scenario order by programme_id, scenario, basis limit $most"""
 DOUBT = "select coalesce(sum(cost_tco2e), 0) from yearly_doubt where basis = 'monitored'"
 STYLES = {"error": "red", "warning": "yellow", "info": ""}
 
@@ -34,44 +38,78 @@ class Outcome:
 
 
 def print_summary(workspace: Workspace) -> Outcome:
+    """Print the published warehouse in brief, and count what the exit code depends on."""
     with opened(workspace) as connection:
-        rows = connection.execute(BY_SITE).fetchall()
+        sites = connection.execute(BY_SITE).fetchall()
         programmes = connection.execute(BY_PROGRAMME, {"most": MOST_ROWS}).fetchall()
         counts = dict(connection.execute("select severity, count(*) from findings group by all").fetchall())
         ((doubt,),) = connection.execute(DOUBT).fetchall()
-        left_out = connection.execute(LEFT_OUT_AND_WHY, [LEFT_OUT]).fetchall()
-        findings = connection.execute(
-            THAT_MATTER, {"left_out": LEFT_OUT, "seal": SEAL, "most": MOST_FINDINGS}
-        ).fetchall()
-    if rows:
-        terminal.say("\nt CO2e over each period", "bold")
-        terminal.table(
-            ("Site", "Method", "Basis", "Years", "Baseline", "Deducted", "Reduction", "Creditable"),
-            (
-                (*names, str(first) if first == last else f"{first}–{last % 100:02}", *(f"{t:,.0f}" for t in tonnes))
-                for names, (first, last), tonnes in ((row[:3], row[3:5], row[5:]) for row in rows[:MOST_ROWS])
-            ),
-            [False] * 4 + [True] * 4,
-        )
-        if len(rows) > MOST_ROWS:
-            terminal.say(f"… and {len(rows) - MOST_ROWS:,} more rows in the table yearly_reductions.")
+        left_out = _records(connection, LEFT_OUT_AND_WHY, left_out=LEFT_OUT)
+        findings = _records(connection, THAT_MATTER, left_out=LEFT_OUT, seal=SEAL, most=MOST_FINDINGS)
+    if sites:
+        _print_sites(sites)
     if programmes:
-        terminal.say("\nt CO2e of each programme", "bold")
-        terminal.table(
-            ("Programme", "Basis", "Last year", "Units", "In that year", "Cumulative"),
-            ((*map(str, row[:3]), *(f"{each:,.0f}" for each in row[3:])) for row in programmes),
-            [False] * 3 + [True] * 3,
-        )
+        _print_programmes(programmes)
     if counts:
-        tally = ", ".join(f"{counts[each]:,} {each}" for each in STYLES if each in counts)
-        cost = f" Doubt costs {doubt:,.0f} t in all." if doubt >= 0.5 else ""
-        terminal.say(f"\nFindings, costliest first ({tally}; see the table findings).{cost}", "bold")
-    for site_id, severity, tonnes, message in findings:
-        price = f"{tonnes:,.0f} t" if tonnes and tonnes >= 0.5 else ""
-        terminal.say(f"{price:>9}  {severity}: {site_id}: {message}", STYLES[severity])
+        _print_findings(findings, counts, doubt)
     if left_out:
-        terminal.say(f"\nLeft out, and missing from every total: {len(left_out)}", "bold red")
-    for site_id, message in left_out[:MOST_LEFT_OUT]:
-        terminal.say(f"  {site_id}: {message}" if site_id and site_id not in message else f"  {message}", "red")
-    terminal.say(f"\nPublished {workspace.warehouse}")
+        _print_left_out(left_out)
+    terminal.paragraph(Message("terminal.published", path=str(workspace.warehouse)))
     return Outcome(len(left_out), counts.get("error", 0))
+
+
+def _records(connection: DuckDBPyConnection, query: str, **values: str | int) -> list[dict[str, Any]]:
+    """Rows by column name, since the findings of release 0.1.0 have fewer columns."""
+    names = [column[0] for column in connection.execute(query, values).description]
+    return [dict(zip(names, row, strict=True)) for row in connection.fetchall()]
+
+
+def _print_sites(rows: list[tuple[Any, ...]]) -> None:
+    terminal.paragraph(Message("terminal.sites"), "bold")
+    headings = ("site", "method", "basis", "years", "baseline", "deducted", "reduction", "creditable")
+    cells = []
+    for site_id, methodology, basis, first, last, *tonnes in rows[:MOST_ROWS]:
+        years = str(first) if first == last else f"{first}–{last % 100:02}"
+        cells.append((site_id, methodology, named("terminal.basis", basis), years, *map(_whole, tonnes)))
+    terminal.table([named("terminal.column", each) for each in headings], cells, [False] * 4 + [True] * 4)
+    if len(rows) > MOST_ROWS:
+        terminal.say(Message("terminal.more_sites", count=len(rows) - MOST_ROWS))
+
+
+def _print_programmes(rows: list[tuple[Any, ...]]) -> None:
+    terminal.paragraph(Message("terminal.programmes"), "bold")
+    headings = ("programme", "basis", "last_year", "units", "that_year", "cumulative")
+    cells = []
+    for programme_id, basis, scenario, year, *figures in rows:
+        shown = Message("terminal.scenario", name=scenario) if scenario else named("terminal.basis", basis)
+        cells.append((programme_id, shown, str(year), *map(_whole, figures)))
+    terminal.table([named("terminal.column", each) for each in headings], cells, [False] * 3 + [True] * 3)
+
+
+def _print_findings(rows: list[dict[str, Any]], counts: dict[str, int], doubt_tco2e: float) -> None:
+    """`counts` are of all findings by severity, and `rows` are those that matter."""
+    tally = [
+        Message("terminal.tally", count=counts[each], severity=named("terminal.severity", each))
+        for each in STYLES
+        if each in counts
+    ]
+    cost = Message("terminal.doubt", tonnes=_whole(doubt_tco2e)) if doubt_tco2e >= 0.5 else ""
+    terminal.paragraph(sentences(Message("terminal.findings", tally=tally), cost), "bold")
+    for row in rows:
+        tonnes = row["cost_tco2e"] or 0
+        price = terminal.worded(Message("terminal.price", tonnes=_whole(tonnes))) if tonnes >= 0.5 else ""
+        parts = (named("terminal.severity", row["severity"]), row["site_id"] or row["programme_id"], message_of(row))
+        line = ": ".join(terminal.worded(part) for part in parts if part)
+        terminal.say(f"{price:>9}  {line}", STYLES[row["severity"]])
+
+
+def _print_left_out(rows: list[dict[str, Any]]) -> None:
+    terminal.paragraph(Message("terminal.left_out", count=len(rows)), "bold red")
+    for row in rows[:MOST_LEFT_OUT]:
+        name, reason = row["programme_id"] or row["site_id"], terminal.worded(message_of(row))
+        terminal.say(f"  {name}: {reason}" if name and name not in reason else f"  {reason}", "red")
+
+
+def _whole(value: float) -> Message:
+    """A number without decimals; one of absurd size, with an exponent."""
+    return Message("terminal.whole", value=value) if abs(value) < 1e15 else figure(value)

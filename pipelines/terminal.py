@@ -1,4 +1,4 @@
-"""Printing to a terminal. Users' text is never taken for markup or for control codes."""
+"""Printing to a terminal, in one language. Users' text is never taken for markup or for control codes."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -8,9 +8,22 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from transforms.vocabulary.messages import Language, in_language
 from transforms.vocabulary.text import printable
 
 UNBOUNDED = 10_000  # columns of a pipe or a file, so that no line is wrapped there
+_language: Language = "en"
+
+
+def speak(language: Language) -> None:
+    """Print every message in this language from now on."""
+    global _language
+    _language = language
+
+
+def worded(text: str) -> str:
+    """A message in the terminal's language, or a plain string as it is; either with its control codes escaped."""
+    return printable(in_language(text, _language))
 
 
 def console(*, errors: bool = False) -> Console:
@@ -21,7 +34,13 @@ def console(*, errors: bool = False) -> Console:
 
 
 def say(text: str, style: str = "", *, errors: bool = False) -> None:
-    console(errors=errors).print(Text(printable(text), style), soft_wrap=True)
+    console(errors=errors).print(Text(worded(text), style), soft_wrap=True)
+
+
+def paragraph(text: str, style: str = "") -> None:
+    """`say`, after an empty line."""
+    say("")
+    say(text, style)
 
 
 def progress(text: str) -> None:
@@ -31,7 +50,7 @@ def progress(text: str) -> None:
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool]) -> None:
     drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header, is_number in zip(headers, right, strict=True):
-        drawn.add_column(Text(printable(header)), justify="right" if is_number else "left", overflow="fold")
+        drawn.add_column(Text(worded(header)), justify="right" if is_number else "left", overflow="fold")
     for row in rows:
-        drawn.add_row(*(Text(printable(cell)) for cell in row))
+        drawn.add_row(*(Text(worded(cell)) for cell in row))
     console().print(drawn)

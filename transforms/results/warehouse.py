@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from transforms.tables.catalogue import FORMAT_VERSION
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
 NAME = "output/warehouse.duckdb"
@@ -24,7 +24,7 @@ def _without_log(warehouse: Path) -> Iterator[Path]:
     try:
         alias.hardlink_to(warehouse)
     except OSError as error:
-        raise BadInput("is being written to by another program", "Close it, or run again.", file=NAME) from error
+        raise refusal("terminal.warehouse.busy").at(file=NAME) from error
     try:
         yield alias
     finally:
@@ -36,7 +36,7 @@ def _without_log(warehouse: Path) -> Iterator[Path]:
 def opened(workspace: Workspace) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that can change nothing, and can reach no other file and no network."""
     if not workspace.warehouse.exists():
-        raise BadInput("does not exist yet", "Build it with `biogas-mrv run`.", file=NAME)
+        raise refusal("terminal.warehouse.absent").at(file=NAME)
     settings: dict[str, str | bool | int | float | list[str]] = {
         "enable_external_access": False,
         "lock_configuration": True,
@@ -46,11 +46,8 @@ def opened(workspace: Workspace) -> Iterator[duckdb.DuckDBPyConnection]:
             connection = duckdb.connect(path, read_only=True, config=settings)
         ((version,),) = connection.execute("select format_version from runs").fetchall()
     except duckdb.Error as error:
-        remedy = "Close any program that has it open for writing, or rebuild it with `biogas-mrv run`."
-        raise BadInput(f"cannot be opened ({str(error).splitlines()[0]})", remedy, file=NAME) from error
+        raise refusal("terminal.warehouse.unopened", error=str(error).splitlines()[0]).at(file=NAME) from error
     with connection:
         if version > FORMAT_VERSION:
-            raise BadInput(
-                f"has format {version}, from a later release", "Upgrade biogas-mrv, or run again.", file=NAME
-            )
+            raise refusal("terminal.warehouse.later", version=version).at(file=NAME)
         yield connection
