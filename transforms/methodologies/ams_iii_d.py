@@ -35,8 +35,9 @@ def build(model: Model) -> None:
     energy.power_bought(model)
     energy.fuel_burnt(model)
 
-    if model.given("ch4_fraction") and model.value("ch4_fraction") < DEFAULT_CH4_FRACTION:
-        model.expect_source("ch4_fraction", Message("methods.why_cite.default_fraction"))
+    for name in ("ch4_fraction", *(f"ch4_fraction.{label}" for label in model.given_labels("ch4_fraction"))):
+        if model.given(name) and model.value(name) < DEFAULT_CH4_FRACTION:
+            model.expect_source(name, Message("methods.why_cite.default_fraction"))
     manure.eligibility(model, shares)
     storage_eligibility(model)
 
@@ -79,7 +80,14 @@ METHODOLOGY = Methodology(
         fraction("stored_share", "Share of the manure that waits"),
         Parameter("storage_decay_rate", "1/day", "Decay rate of waiting manure", highest=1),
         fraction("dry_matter", "Dry matter in the manure as it leaves the barn"),
-        Parameter("ch4_fraction", "fraction", "Methane in biogas, if not measured: 0.6", highest=DEFAULT_CH4_FRACTION),
+        Parameter(
+            "ch4_fraction",
+            "fraction",
+            "Methane in biogas, if not measured: 0.6",
+            highest=DEFAULT_CH4_FRACTION,
+            labels=None,
+            bare=True,
+        ),
     ),
     channels=(*manure.CHANNELS, CH4_FRACTION),
     conditions=(

@@ -1,20 +1,22 @@
-"""Where a monthly input came from: a line of the plan, or lines of raw files and the parameters that shaped them."""
+"""Where a monthly input came from: entries of the plan, or lines of raw files, and the parameters that shaped them."""
+
+from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.methodologies.flaring import EFFICIENCIES
+from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.model import UNCITED, Model
 from transforms.reports.dossier import Dossier
+from transforms.series.derivation import rests_on
+from transforms.series.gas import GAS_LEVELS
+from transforms.series.substitution import SIGNS
 from transforms.tables.inputs import INPUT_LINES, PARAMETERS
 from transforms.vocabulary.channels import USES, key_of, split_key
+from transforms.vocabulary.site import Planned
 
-GAS_STATE = ("ch4_fraction", "gas_temperature", "gas_pressure")
-SIGNALS = {
-    "flare": ("flare_temperature", "flame_detected", "exhaust_o2", "exhaust_ch4"),
-    "power": ("power_running",),
-    "heat": ("heat_running",),
-}
-# Channels that are worked out before the months are made, and the readings behind them.
+# What each derived channel may rest on, for callers of the first release. What one did rest on is in channel_inputs.
+GAS_STATE = GAS_LEVELS
+SIGNALS = SIGNS | {"flare": (*SIGNS["flare"], "exhaust_o2", "exhaust_ch4")}
 WORKED_FROM: dict[str, tuple[str, ...]] = {
     "methane_produced": ("biogas_produced", *GAS_STATE),
     **{f"methane_to_{use}": (f"biogas_to_{use}", *GAS_STATE) for use in USES},
@@ -30,41 +32,104 @@ WORKED_FROM: dict[str, tuple[str, ...]] = {
 }
 
 
+@dataclass(frozen=True)
+class Roots:
+    """All that a channel rests on, by name: entries of the plan, keys of logged channels, and parameters."""
+
+    plan: list[Planned]
+    logged: list[str]
+    parameters: list[str]
+
+
+@dataclass(frozen=True)
+class FileLines:
+    """The lines of one raw file that hold a year's readings of the channel `key`."""
+
+    key: str
+    file: str
+    column: str | None  # None in a weather service's file, whose format says which it is
+    year: int
+    first_line: int
+    last_line: int
+    readings: int
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """A parameter that was used before the months were made. A choice or a range has text for its value."""
+
+    name: str
+    value: float | str
+    unit: str
+    description: str
+    source: str
+    overridden: bool
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a model's input came from. With neither `plan` nor `lines`, nothing was read in the years asked for."""
+
+    plan: list[Planned]
+    lines: list[FileLines]
+    parameters: list[Shaping]
+
+
+def roots_of(model: Model, key: str) -> Roots:
+    """What the channel `key` rests on, by its recorded inputs. A plan takes nothing from files but weather."""
+    site, found = model.site, rests_on(model.channels, key)
+    planned = {} if model.monitored else {entry.key: entry for entry in site.plan}
+    mapped = {mapping.key for source in site.sources for mapping in source.mappings} if model.monitored else set()
+    keys = [each.name for each in found if each.kind == "channel"]
+    # Gas in actual m3 is both mapped and derived; weather from a service's file is neither.
+    logged = [own for own in keys if own not in planned and (own in mapped or len(rests_on(model.channels, own)) == 1)]
+    parameters = [each.name for each in found if each.kind == "parameter"]
+    return Roots([planned[own] for own in keys if own in planned], logged, parameters)
+
+
+def origin_of(dossier: Dossier, model: Model, key: str, years: range) -> Origin:
+    """The plan entries, raw lines and parameters behind the channel `key` in some calendar years.
+
+    `key` is that of a model's input, `model.inputs[name].key`. A plan's weather rests on every year of its files.
+    """
+    roots, ledger = roots_of(model, key), dossier.tables[INPUT_LINES]
+    lines = [
+        FileLines(own, row["file"], _column(model, row["source"], own), *(row[name] for name in _EXTENT))
+        for row in (ledger.filter(pl.col("year").is_in(years)) if model.monitored else ledger).rows(named=True)
+        if (own := key_of(row["channel"], row["label"])) in roots.logged
+    ]
+    parameters = [
+        Shaping(row["name"], row["value_text"] if row["value"] is None else row["value"], *(row[n] for n in _CITATION))
+        for row in dossier.tables[PARAMETERS].filter(basis=model.basis).rows(named=True)
+        if row["name"] in roots.parameters
+    ]
+    return Origin(roots.plan, lines, parameters)
+
+
+_EXTENT = ("year", "first_line", "last_line", "readings")
+_CITATION = ("unit", "description", "source", "overridden")
+
+
+def _column(model: Model, source: int, key: str) -> str | None:
+    """`source` counts from 1, as in input_lines."""
+    return next((each.column for each in model.site.sources[source - 1].mappings if each.key == key), None)
+
+
 def cited(source: str, *, overridden: bool) -> str:
     return source if source == UNCITED else f"{'declared' if overridden else 'default'}: {source}"
 
 
 def origins(dossier: Dossier, model: Model, key: str, years: range) -> list[str]:
-    site, (channel, label) = model.site, split_key(key)
-    logged = dossier.tables[INPUT_LINES].filter(pl.col("year").is_in(years)).rows(named=True)
-    own = [row for row in logged if (row["channel"], row["label"]) == (channel, label)]
-    kin = WORKED_FROM.get(channel, ())
-    shaping = [] if own or not kin else _shaping(dossier, model, channel)
-    if not model.monitored:
-        entries = [each for each in site.plan if each.key == key] or [e for e in site.plan if e.channel.name in kin]
-        if entries:
-            return shaping + [
-                f"{site.file}, plan.{each.key}{': ' * bool(each.source)}{each.source}" for each in entries
-            ]
-    rows = own or [row for row in logged if row["channel"] in kin and (row["label"] in ("", label) or not label)]
-    lines = [
-        f"{row['file']}, lines {row['first_line']}–{row['last_line']}: {row['readings']:,} readings of "
-        + key_of(row["channel"], row["label"])
-        for row in rows
+    """`origin_of` as lines of text, for `explain`."""
+    origin, flared = origin_of(dossier, model, key, years), split_key(key)[0] == UNBURNT_IN_FLARE
+    shaping = ["of the methane sent, a share η is burnt; η is found hour by hour"] if flared else []
+    for each in origin.parameters:
+        value = each.value if isinstance(each.value, str) else f"{each.value:.6g}"
+        amount = f"{value} {each.unit.removesuffix('fraction')}".rstrip()
+        shaping.append(f"{each.name} = {amount}: {each.description} ({cited(each.source, overridden=each.overridden)})")
+    places = [f"{model.site.file}, plan.{each.key}{': ' * bool(each.source)}{each.source}" for each in origin.plan]
+    places += [
+        f"{each.file}, lines {each.first_line}–{each.last_line}: {each.readings:,} readings of {each.key}"
+        for each in origin.lines
     ]
-    return shaping + (lines or ["no reading in that time: the value rests on other readings, or on the rule for gaps"])
-
-
-def _shaping(dossier: Dossier, model: Model, channel: str) -> list[str]:
-    """The parameters of the work that comes before the months."""
-    flared = channel.endswith("burnt_flare")
-    hourly = flared and model.monitored
-    lines = ["of the methane sent, a share η is burnt; η is found hour by hour"] if hourly else []
-    for row in dossier.tables[PARAMETERS].filter(basis=model.basis).rows(named=True):
-        name = row["name"].partition(".")[0]
-        if (flared and (name.startswith("flare_") or name in EFFICIENCIES)) or name in WORKED_FROM[channel]:
-            value = row["value_text"] if row["value"] is None else f"{row['value']:.6g}"
-            amount = f"{value} {row['unit'].removesuffix('fraction')}".rstrip()
-            source = cited(row["source"], overridden=row["overridden"])
-            lines.append(f"{row['name']} = {amount}: {row['description']} ({source})")
-    return lines
+    return shaping + (places or ["no reading in that time: the value rests on other readings, or on the rule for gaps"])

@@ -6,20 +6,21 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from transforms.series.result import Daily, Monthly, SiteSeries
+from transforms.series.result import ChannelInput, Daily, Monthly, SiteSeries
 from transforms.tables.blocks import Blocks
 from transforms.tables.definition import Table
-from transforms.tables.inputs import DAILY_CHANNELS, MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS
+from transforms.tables.inputs import CHANNEL_INPUTS, DAILY_CHANNELS, MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.months import months_of
 
 Tables = dict[Table, pl.DataFrame]
-CHANNEL_TABLES = (MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS, DAILY_CHANNELS)
+CHANNEL_TABLES = (MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS, DAILY_CHANNELS, CHANNEL_INPUTS)
 ARRAYS = ("measured", "low", "high", "best", "coverage_fraction")
 
 
 def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
-    channels, doubts, periods, days = map(Blocks, CHANNEL_TABLES)
+    """The rows of CHANNEL_TABLES for any number of sites and bases."""
+    channels, doubts, periods, days, inputs = map(Blocks, CHANNEL_TABLES)
     for series in all_series:
         owner, month = {"site_id": series.site_id, "basis": series.basis}, series.months.month
         periods.add(**owner, first_day=series.months.start, last_day=series.months.end)
@@ -27,6 +28,8 @@ def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
             named = owner | dict(zip(("channel", "label"), split_key(key), strict=True))
             values = (each.measured, each.low, each.high, each.best, each.coverage)
             channels.add(**named, month=month, unit=each.unit, **dict(zip(ARRAYS, values, strict=True)))
+            for given in each.inputs:
+                inputs.add(**named, input_kind=given.kind, input=given.name, proportional=given.proportional)
             if each.daily:
                 by_day = dict(zip(ARRAYS, vars(each.daily).values(), strict=True))
                 days.add(**named, day=series.months.day, unit=each.unit, **by_day)
@@ -34,11 +37,11 @@ def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
                 some = (low > 0) | (high > 0)
                 shifts = {"low_shift": np.maximum(low[some], 0), "high_shift": np.maximum(high[some], 0)}
                 doubts.add(**named, month=month[some], cause=cause, at_fault=at_fault, **shifts)
-    return {blocks.table: blocks.frame() for blocks in (channels, doubts, periods, days)}
+    return {blocks.table: blocks.frame() for blocks in (channels, doubts, periods, days, inputs)}
 
 
 def series_of(tables: Tables) -> list[SiteSeries]:
-    """The series that `tables_of` stored, without their findings. With no daily_channels, they have no days."""
+    """The series that `tables_of` stored, without their findings. daily_channels and channel_inputs may be absent."""
     found = {
         (site_id, basis): SiteSeries(site_id, basis, months_of(first, last), {})
         for site_id, basis, first, last in tables[PERIODS].sort(PERIODS.key).iter_rows()
@@ -61,6 +64,11 @@ def series_of(tables: Tables) -> list[SiteSeries]:
         spread[:, (month[rows].astype("datetime64[M]") - series.months.month[0]).astype(np.int64)] = shifts[:, rows]
         each = series.channels[key]
         series.channels[key] = replace(each, doubts=each.doubts | {(cause, at_fault): (spread[0], spread[1])})
+    inputs = tables.get(CHANNEL_INPUTS, CHANNEL_INPUTS.of_frames([])).sort(CHANNEL_INPUTS.key)
+    records = [ChannelInput(*row) for row in inputs.select("input_kind", "input", "proportional").iter_rows()]
+    for (site_id, basis, channel, label), rows in _runs(inputs, CHANNEL_INPUTS.key[:-2]):
+        held, key = found[site_id, basis].channels, key_of(channel, label)
+        held[key] = replace(held[key], inputs=tuple(records[rows]))
     return list(found.values())
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from transforms.equations.arrays import Arrays
 from transforms.equations.expression import Grain, named_in
 from transforms.methodologies.model import Model, Used
-from transforms.vocabulary.channels import GAS_TWINS, key_of, split_key
+from transforms.series.derivation import rests_on
+from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.months import Floats
 
 Z_95 = 1.959964
@@ -68,7 +69,7 @@ def drawn(model: Model, dice: Dice) -> Drawn:
         normal = dice.normal(f"{model.site.site_id}/{meter.name}")
         error = np.maximum(1 + normal * meter.error / Z_95, 0)
         for name, each in model.inputs.items():
-            times = sum(_rests_on(each.key, key) for key in meter.keys) if each.key and name in given else 0
+            times = len(_scaled_by(model, each.key).intersection(meter.keys)) if each.key and name in given else 0
             if times:
                 given[name], causes[f"meter {meter.name}"] = given[name] * error**times, normal
     arrays = Arrays(given, model.months.year)
@@ -80,14 +81,9 @@ def drawn(model: Model, dice: Dice) -> Drawn:
     return Drawn(reductions, causes)
 
 
-def _rests_on(key: str, metered: str) -> bool:
-    """Methane, burnt or not, is in proportion to the gas flow and to the fraction that it was worked from."""
-    (channel, _), (own, label) = split_key(key), split_key(metered)
-    if own == "ch4_fraction" and channel.startswith("methane_"):
-        return True
-    if channel.startswith("methane_unburnt"):
-        return own.startswith(("biogas_to_", "methane_to_")) and own.rpartition("_")[2] == channel.rpartition("_")[2]
-    return key in (metered, key_of(GAS_TWINS.get(own, own), label))
+def _scaled_by(model: Model, key: str) -> set[str]:
+    """The channels that `key` is in proportion to: itself and, for methane, its gas flow and fraction."""
+    return {each.name for each in rests_on(model.channels, key) if each.kind == "channel" and each.proportional}
 
 
 def variance_shares(total: Floats, causes: dict[str, Floats], most: int = 5) -> list[tuple[str, float]]:

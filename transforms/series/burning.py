@@ -4,16 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from checks.burning import BURNER_OFF
 from transforms.methodologies import flaring
 from transforms.methodologies.catalogue import methodology
 from transforms.series.feed import CAUSE, Feed, Logs, Shift, key_for
 from transforms.series.flares import METHANE, unburnt_in_flare
 from transforms.series.journal import Journal
+from transforms.series.result import ChannelInput
 from transforms.series.signals import Signal
 from transforms.vocabulary.channels import Channel, key_of, split_key
-from transforms.vocabulary.findings import figure
+from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message, named
 
-BURNERS = {"power_running": "Engine", "heat_running": "Burner"}
+BURNERS = {name: named("burner", name) for name in (each.running for each in flaring.BURNERS.values())}
 
 
 def unburnt(journal: Journal, signals: Mapping[str, Signal], logs: Logs) -> dict[str, tuple[Channel, Signal]]:
@@ -32,13 +35,14 @@ def unburnt(journal: Journal, signals: Mapping[str, Signal], logs: Logs) -> dict
         elif (fed := method.burners.get(name)) and (running := key_for(fed.running, label, signals)) in signals:
             watched.add(running)
             lost, burnt = _through_burner(journal, key, gas, running, signals[running])
-            found[key_of(fed.unburnt, label)] = lost
-            if fed.burnt:
-                found[key_of(fed.burnt, label)] = burnt
+            for fate, signal in ((fed.unburnt, lost), (fed.burnt, burnt)):
+                if fate:
+                    found[key_of(fate, label)] = signal
+                    sent = ChannelInput("channel", key, proportional=True)
+                    journal.derived(key_of(fate, label), sent, ChannelInput("channel", running))
     for key in signals:
         if split_key(key)[0] in BURNERS and key not in watched:
-            message = f"{key} watches no gas meter, so it changes nothing. Map its gas, with the same label."
-            journal.note("burner_off", "warning", key, message)
+            journal.add(BURNER_OFF.found("no_gas", channel=channel_name(key, typed=True)), key)
     return {key: (Channel(split_key(key)[0], "amount", "t", "Methane"), signal) for key, signal in found.items()}
 
 
@@ -50,16 +54,15 @@ def _through_burner(journal: Journal, meter: str, gas: Signal, key: str, running
     seen, bounds = feed.see(running)
     on = np.where(seen.read, seen.low, feed.typical(seen.low, seen.read, 1.0))
     unproven = on - np.clip(bounds.low * seen.read, 0, on)
-    burner = f"{BURNERS[split_key(key)[0]]} {split_key(key)[1]}".strip()
-    for tonnes, what, remedy, cause in (
-        (feed.by_hour(feed.measured * (1 - on) * seen.read), "off", "Check that its gas valve shuts.", None),
-        (feed.by_hour(feed.high * unproven), "not shown to run", f"Add the missing readings of {key}.", CAUSE),
+    name, label = split_key(key)
+    burner = Message("reading.labelled", name=BURNERS[name], label=label) if label else BURNERS[name]
+    names = {"burner": burner, "gas": channel_name(meter), "signal": channel_name(key, typed=True)}
+    for tonnes, case, cause in (
+        (feed.by_hour(feed.measured * (1 - on) * seen.read), "off", None),
+        (feed.by_hour(feed.high * unproven), "unproven", CAUSE),
     ):
         for stretch in feed.stretches(journal, tonnes > 0, tonnes):
-            message = (
-                f"{burner} {what} while gas flowed {stretch.when}. For that, {figure(stretch.weight)} t of {meter} "
-                f"counts as unburnt. {remedy}"
-            )
-            journal.note("burner_off", "warning", key, message, stretch, cause=cause)
+            finding = BURNER_OFF.found(case, "warning", when=stretch.when, tonnes=stretch.weight, **names)
+            journal.add(finding, key, stretch, cause=cause)
     lost = feed.part(1 - on, [Shift(key, (1 - on) * ~seen.read, unproven)], seen.read)
     return lost, feed.part(on, [Shift(key, unproven, 0.0)], seen.read)

@@ -5,13 +5,15 @@ from datetime import timedelta
 
 import numpy as np
 
+from checks.readings import CALIBRATION
 from transforms.series.clock import period_of
 from transforms.series.grid import ranges
 from transforms.series.journal import Journal
 from transforms.series.result import Monthly
 from transforms.series.signals import Doubt, Signal
 from transforms.vocabulary.channels import Channel
-from transforms.vocabulary.findings import figure, midnight, span
+from transforms.vocabulary.findings import channel_name, midnight, span
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.meters import Meter
 from transforms.vocabulary.months import Floats, Ints, Months
 from transforms.vocabulary.site import Site
@@ -90,22 +92,23 @@ def report_lapses(journal: Journal, key: str, months: Months, moments: Ints, wid
         weight = float(widths[slice(*moments.searchsorted(period_of(lapse.due, last, site.timezone)))].sum())
         rest -= weight
         during = midnight(lapse.due), midnight(last, 1)
-        remedy = (
-            f"It was done on {span(midnight(lapse.done), midnight(lapse.done, 1))}: "
-            "add any earlier certificate to its calibrations, and book the next before it falls due."
-            if lapse.done
-            else "Have it calibrated, and add the date and the error found to its calibrations."
+        finding = CALIBRATION.found(
+            "overdue_error_found" if lapse.error > meter.error else "overdue",
+            channel=channel_name(key),
+            meter=meter.name,
+            when=span(*during),
+            percent=100.0 * lapse.error,
+            remedy=Message("reading.calibrated", day=lapse.done) if lapse.done else Message("reading.calibrate"),
         )
-        found = ", the error then found" if lapse.error > meter.error else ""
-        message = (
-            f"{key}: calibration of meter {meter.name} overdue, {span(*during)}. "
-            f"The bounds widen by {figure(100 * lapse.error)}%{found}. {remedy}"
-        )
-        journal.note("calibration", "warning", key, message, during, (site.file, None), CAUSE, weight)
+        journal.add(finding, key, during, (site.file, None), CAUSE, weight)
     if meter.always and meter.error:
-        message = (
-            f"{key}: under {site.methodology} the accuracy of meter {meter.name}, {figure(100 * meter.error)}%, "
-            "widens the bounds even while it is calibrated. Only a more accurate meter narrows them."
+        finding = CALIBRATION.found(
+            "always",
+            "info",
+            channel=channel_name(key),
+            methodology=site.methodology,
+            meter=meter.name,
+            percent=100.0 * meter.error,
         )
         during = midnight(months.start), midnight(months.end, 1)
-        journal.note("calibration", "info", key, message, during, (site.file, None), CAUSE, max(rest, 0))
+        journal.add(finding, key, during, (site.file, None), CAUSE, max(rest, 0))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from transforms.series.calibration import CAUSE, widened_monthly
-from transforms.series.result import Monthly, bounded
+from transforms.series.result import ChannelInput, Monthly, bounded
 from transforms.series.weather import Weather, rainfalls, temperatures
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.site import Site
@@ -41,6 +41,7 @@ def annual(key: str, monthly: Monthly, short: Flags, years: Months, months: Mont
     down, up = monthly.doubts.get((CAUSE, key), (0.0, 0.0))
     low, high = lowest(monthly.low + down), highest(monthly.high - up)
     found = replace(bounded(monthly.unit, measured, low, high, best, "gaps", key), coverage=own.astype(np.float64))
+    found = replace(found, inputs=(ChannelInput("channel", key, proportional=True),))
     return {ANNUAL[key]: widened_monthly(key, found, low - lowest(monthly.low), highest(monthly.high) - high)}
 
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from checks.readings import COUNTER_RESET
 from transforms.series.clock import SECOND
 from transforms.series.columns import NO_CONFLICTS, Column, Conflicts, by_mark
 from transforms.series.grid import ranges
-from transforms.series.journal import Journal, counted
+from transforms.series.journal import Journal
 from transforms.series.logs import Log
 from transforms.series.screening import SLACK, report_out_of_range
-from transforms.vocabulary.findings import figure
+from transforms.vocabulary.findings import channel_name, figure
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Mapping
 
@@ -39,13 +40,16 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
         for stretch in journal.stretches(log.marks[marks_of(steps)], log.marks[marks_of(steps + 1)]):
             step = steps[stretch.first]
             before, after = (figure(total / mapping.scale.factor) for total in readings[step : step + 2])
-            message = (
-                f"{mapping.key}: the counter went from {before} to {after}, so {counted(stretch.pieces, 'step')} "
-                f"became a gap, {stretch.when}. If the counter wraps round, declare its rollover; "
-                "if a reading is wrong, leave its cell empty."
+            finding = COUNTER_RESET.found(
+                "fell",
+                channel=channel_name(mapping.key),
+                before=before,
+                after=after,
+                steps=stretch.pieces,
+                when=stretch.when,
             )
             place = log.place(int(rows_ending(steps)[stretch.first]))
-            journal.note("counter_reset", "warning", mapping.key, message, stretch, place)
+            journal.add(finding, mapping.key, stretch, place)
 
     rate = np.divide(rise, seconds, out=rise)
     if mapping.capacity is not None and len(fast := np.flatnonzero(rate > mapping.capacity * SLACK)):

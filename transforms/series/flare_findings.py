@@ -5,27 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from checks.burning import FLARE, FLARE_HOT, GAS_BASIS
+from checks.methods import DEFAULT_USED
+from checks.sampling import SAMPLING_FREQUENCY
 from transforms.series.feed import CAUSE, Feed, Logs, Seen, is_coarse, key_for
 from transforms.series.flare_efficiency import FLAME, FLOW, FRACTION, HAIR, OXYGEN, SLIP, TEMPERATURE, Flare, Verdict
-from transforms.series.journal import Journal, counted
+from transforms.series.gas import serving
+from transforms.series.journal import Journal
 from transforms.series.signals import Signal
 from transforms.vocabulary.channels import key_of
-from transforms.vocabulary.findings import figure, midnight, span
+from transforms.vocabulary.findings import channel_name, midnight, span
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Flags, Floats
 
 TOO_HOT_C, WARM_GAS_C = 700, 60
-INSTRUMENTS = {
-    TEMPERATURE: "thermocouple",
-    FLAME: "flame detector",
-    FLOW: "flow meter",
-    FRACTION: "methane analyser",
-    OXYGEN: "exhaust oxygen analyser",
-    SLIP: "exhaust methane analyser",
-}
+INSTRUMENTS = {name: named("instrument", name) for name in (TEMPERATURE, FLAME, FLOW, FRACTION, OXYGEN, SLIP)}
 
 
 @dataclass(frozen=True)
 class FlareReport:
+    """Writes the findings of the flare with one label into the journal."""
+
     journal: Journal
     feed: Feed
     label: str
@@ -33,38 +33,34 @@ class FlareReport:
 
     @property
     def name(self) -> str:
-        return f"Flare {self.label}".strip()
+        flare = named("burner", "flare")
+        return Message("reading.labelled", name=flare, label=self.label) if self.label else flare
 
     def _by_stretch(
-        self, key: str, flagged: Flags, lost: Floats, what: str, remedy: str, *, doubt: bool = False
+        self, key: str, flagged: Flags, lost: Floats, case: str, cause: str | None = None, **names: str
     ) -> None:
-        """Only a doubt has a price. What the readings show to be lost is lost at best estimate too."""
+        """A finding for each stretch of `flagged` hours, in each of which `lost` t of methane is unburnt.
+
+        Only a doubt has a `cause`, and so a price. What the readings show to be lost is lost at best estimate too.
+        """
+        flare = self.name
         for stretch in self.feed.stretches(self.journal, flagged, lost):
-            message = (
-                f"{self.name} {what} {stretch.when}. For that, {figure(stretch.weight)} t of methane "
-                f"{'more ' * doubt}counts as unburnt. {remedy}"
-            )
-            self.journal.note("flare", "warning", key, message, stretch, cause=CAUSE if doubt else None)
+            finding = FLARE.found(case, "warning", flare=flare, when=stretch.when, tonnes=stretch.weight, **names)
+            self.journal.add(finding, key, stretch, cause=cause)
 
     def no_type(self) -> None:
-        key = key_of("flare_type", self.label)
-        message = (
-            f"{self.name} has no declared type, so all its methane counts as unburnt. Under [parameters], declare "
-            f'{key} = "open" and log {FLAME}, or {key} = "enclosed" and log {TEMPERATURE}.'
+        self.journal.add(
+            FLARE.found("undeclared_type", flare=self.name, key=key_of("flare_type", self.label)), self.meter
         )
-        self.journal.note("flare", "warning", self.meter, message)
 
     def frequency(self, logs: Logs, keys: Iterable[str]) -> None:
         """A fraction that is sampled has a frequency of its own."""
         for key in dict.fromkeys(keys):
             for log in filter(is_coarse, logs.get(key, ())):
                 if any(each.key == key and each.form != "sample" for each in log.mappings):
-                    message = (
-                        f"{key} is logged less often than hourly, so a flare earns no efficiency that rests on its "
-                        "value in each hour. The flaring tool needs hourly readings or finer: shorten the interval."
-                    )
-                    if not any(told.message == message for told in self.journal.findings):  # flares share signals
-                        self.journal.note("sampling_frequency", "error", key, message, place=(log.files[0].file, None))
+                    finding = SAMPLING_FREQUENCY.found("flare_signal", "error", channel=channel_name(key))
+                    if not any(told.message == finding.message for told in self.journal.findings):  # a shared signal
+                        self.journal.add(finding, key, place=(log.files[0].file, None))
 
     def basis(self, signals: Mapping[str, Signal], logs: Logs) -> None:
         site, feed = self.journal.site, self.feed
@@ -74,18 +70,16 @@ class FlareReport:
         of_flow, of_fraction = site.word("gas_basis") or (None if actual else "dry"), site.word("ch4_fraction_basis")
         if of_flow and of_flow == of_fraction:
             return
-        if logged := signals.get("gas_temperature"):
+        temperature = serving(site, "gas_temperature", self.label, signals)
+        if logged := signals.get(temperature):
             celsius = feed.see(logged)[0]
             warm = feed.ever((celsius.low > WARM_GAS_C + HAIR) & celsius.read & (feed.measured > 0))
         else:
-            warm = np.full(len(feed.hours), (site.declared("gas_temperature") or 0) > WARM_GAS_C + HAIR)
+            warm = np.full(len(feed.hours), (site.declared(temperature) or 0) > WARM_GAS_C + HAIR)
         for stretch in feed.stretches(self.journal, warm, np.ones(len(warm))):
-            message = (
-                f"Gas is above {WARM_GAS_C} °C {stretch.when}, when its flow and methane fraction must share a basis. "
-                f"The flow's is {of_flow or 'not declared'} and the fraction's {of_fraction or 'not declared'}. "
-                "Measure both wet or both dry, and declare gas_basis and ch4_fraction_basis."
-            )
-            self.journal.note("gas_basis", "warning", self.meter, message, stretch)
+            flow, fraction = (named("moisture", basis or "undeclared") for basis in (of_flow, of_fraction))
+            finding = GAS_BASIS.found("warm", celsius=WARM_GAS_C, when=stretch.when, flow=flow, fraction=fraction)
+            self.journal.add(finding, self.meter, stretch)
 
     def operation(
         self, flare: Flare, best: Verdict, seen: Mapping[str, Seen], keys: Mapping[str, str], logs: Logs
@@ -95,13 +89,11 @@ class FlareReport:
         sent = feed.by_hour(feed.measured)
         shown = feed.ever(witness.read) & (sent > 0)
         cold = np.where(best.lit, feed.by_hour(feed.measured * best.too_cold), sent)
-        what, remedy = ("cold" if flare.enclosed else "unlit"), "Check its igniter, and that its valve shuts."
-        self._by_stretch(keys[flare.witness], shown & (cold > 0), cold, f"{what} while gas flowed", remedy)
+        self._by_stretch(keys[flare.witness], shown & (cold > 0), cold, "cold" if flare.enclosed else "unlit")
         lost = (flare.rules.enclosed - flare.rules.outside_ranges) * (sent - cold)
         for name, outside in best.outside.items():
-            what = f"outside its {'flow' if name == FLOW else 'temperature'} range"
-            remedy = "Keep it within the maker's ranges for whole clock hours."
-            self._by_stretch(keys[name], shown & best.lit & outside, lost, what, remedy)
+            case = "outside_flow" if name == FLOW else "outside_temperature"
+            self._by_stretch(keys[name], shown & best.lit & outside, lost, case)
         if flare.enclosed:
             self._too_hot(keys[TEMPERATURE], witness)
         self._defaults(flare, logs)
@@ -112,25 +104,19 @@ class FlareReport:
         counts = np.diff(np.searchsorted(hot, feed.clock.month_ticks))
         for month in np.flatnonzero(counts):
             during = midnight(months.edges[month].item()), midnight(months.edges[month + 1].item())
-            message = (
-                f"{self.name} above {TOO_HOT_C} °C in {counted(int(counts[month]), 'hour')} of {span(*during)}. "
-                "That may mean that it is badly run or too small for the flow: check it against the maker's figures."
+            finding = FLARE_HOT.found(
+                "hours", "info", flare=self.name, celsius=TOO_HOT_C, hours=int(counts[month]), when=span(*during)
             )
-            self.journal.note("flare_hot", "info", key, message, during)
+            self.journal.add(finding, key, during)
 
     def _defaults(self, flare: Flare, logs: Logs) -> None:
         if not flare.measured and any(key_for(name, self.label, logs) in logs for name in (OXYGEN, SLIP)):
-            message = (
-                f"{self.name} takes the default efficiency, and its exhaust readings are not used. A measured one "
-                f"needs an enclosed flare with {OXYGEN}, {SLIP} and {FRACTION} all logged hourly or finer."
-            )
-            self.journal.note("default_used", "warning", self.meter, message)
+            self.journal.add(DEFAULT_USED.found("flare_exhaust_unused", flare=self.name), self.meter)
         if flare.enclosed and not flare.measured and not flare.has_ranges:
-            message = (
-                f"{self.name} earns at most {flare.rules.outside_ranges:.0%}. For {flare.rules.enclosed:.0%}, declare "
-                "the maker's flare_temperature_range and flare_flow_range under [parameters]."
+            earned, most = flare.rules.outside_ranges, flare.rules.enclosed
+            self.journal.add(
+                DEFAULT_USED.found("flare_no_ranges", flare=self.name, earned=earned, most=most), self.meter
             )
-            self.journal.note("default_used", "warning", self.meter, message)
 
     def doubt(self, name: str, key: str, lost: Floats, unread: Flags, coarse: Flags, *, mapped: bool) -> None:
         """The efficiency lost to one signal. Each hour is told under one reason, so the weights sum to the doubt."""
@@ -140,15 +126,15 @@ class FlareReport:
         told = tonnes > 0
         if name in (TEMPERATURE, FLAME):  # silent all hour is worth saying even of a flare that is usually cold
             told |= ~feed.ever(~unread) & feed.ever(feed.high > 0)
-        restore = "Add the missing readings, if another record holds them." if mapped else f"Log {key}, and map it."
-        for flagged, what, remedy in (
-            (silent, "silent" if mapped else "not logged", restore),
-            (rare & ~silent, "read less often than hourly", "Log it hourly or finer."),
-            (~rare & ~silent, "in doubt", f"The cautious bound of {key} was used: see its other findings."),
+        for flagged, case in (
+            (silent, "silent" if mapped else "not_logged"),
+            (rare & ~silent, "read_rarely"),
+            (~rare & ~silent, "in_doubt"),
         ):
-            self._by_stretch(key, told & flagged, tonnes, f"{instrument} {what}", remedy, doubt=True)
+            signal = channel_name(key, typed=not mapped)
+            self._by_stretch(key, told & flagged, tonnes, case, CAUSE, instrument=instrument, signal=signal)
 
     def unplaced(self, lost: Floats) -> None:
+        """The efficiency lost because the gas is not metered hour by hour."""
         tonnes = self.feed.by_hour(self.feed.high * lost)
-        remedy = "A reading of several hours' gas takes the worst efficiency of those hours. Log it hourly or finer."
-        self._by_stretch(self.meter, tonnes > 0, tonnes, "gas not metered hour by hour", remedy, doubt=True)
+        self._by_stretch(self.meter, tonnes > 0, tonnes, "unplaced", CAUSE)

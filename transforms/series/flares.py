@@ -5,32 +5,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from transforms.methodologies.flaring import FlareRules
+from transforms.methodologies.flaring import EFFICIENCIES, UNBURNT_IN_FLARE, FlareRules
 from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings
 from transforms.series.flare_efficiency import EXHAUST, FLOW, FRACTION, OXYGEN, SLIP, TEMPERATURE, Flare, verdict
 from transforms.series.flare_findings import FlareReport
+from transforms.series.gas import serving
 from transforms.series.journal import Journal
+from transforms.series.result import ChannelInput
 from transforms.series.signals import Signal
 from transforms.vocabulary.channels import key_of
 from transforms.vocabulary.months import Floats, Ints
 
 METHANE = "methane_to_flare"
+_RANGES = ("flare_temperature_range", "flare_flow_range")
 
 
 def unburnt_in_flare(
     journal: Journal, rules: FlareRules, label: str, signals: Mapping[str, Signal], logs: Logs
 ) -> Signal:
+    """The t of methane a second that the flare with this label leaves unburnt, as a mean over each hour."""
     methane = signals[key_of(METHANE, label)]
     meter = key_of(METHANE if key_of(METHANE, label) in logs else FLOW, label)
     flare = _declared(journal, rules, label, logs)
     keys = {name: key_for(name, label, signals) for name in (_needed(flare) if flare else ())}
+    fraction = serving(journal.site, FRACTION, label, signals)
+    if FRACTION in keys:
+        keys[FRACTION] = fraction
     if FLOW in keys:
         keys[FLOW] = key_of(FLOW, label)  # the flow of all the flares says nothing of one
+    settings = (key_for(name, label, journal.site.settings) for name in ("flare_type", *_RANGES))
+    journal.derived(
+        key_of(UNBURNT_IN_FLARE, label),
+        ChannelInput("channel", key_of(METHANE, label), proportional=True),
+        *(ChannelInput("channel", key) for key in keys.values() if key in signals),
+        *(ChannelInput("parameter", key) for key in settings if key in journal.site.settings),
+        *(ChannelInput("parameter", name) for name in EFFICIENCIES if flare),
+    )
     feed = Feed(methane, (signals[key] for key in keys.values() if key in signals))
     if not len(feed.hours):
         return Signal(methane.grid, methane.best)
     report = FlareReport(journal, feed, label, meter)
-    report.frequency(logs, (meter, *keys.values(), *([FRACTION] if meter.startswith(FLOW) else [])))
+    report.frequency(logs, (meter, *keys.values(), *([fraction] if meter.startswith(FLOW) else [])))
     report.basis(signals, logs)
     if flare is None:
         report.no_type()
@@ -67,10 +82,10 @@ def _declared(journal: Journal, rules: FlareRules, label: str, logs: Logs) -> Fl
     if kind is None:
         return None
     temperatures, flows = (
-        settings[key].numbers if (key := key_for(name, label, settings)) in settings else ()
-        for name in ("flare_temperature_range", "flare_flow_range")
+        settings[key].numbers if (key := key_for(name, label, settings)) in settings else () for name in _RANGES
     )
-    hourly = all(_logged_hourly(logs, key_for(name, label, logs)) for name in EXHAUST)
+    exhaust = (serving(journal.site, name, label, logs) for name in EXHAUST)
+    hourly = all(_logged_hourly(logs, key) for key in exhaust)
     return Flare(rules, kind == "enclosed", temperatures, flows, kind == "enclosed" and hourly)
 
 

@@ -2,28 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from checks.readings import CONFLICT, GAP, SUBSTITUTED
 from transforms.series.clock import from_wall, months_later, to_wall
 from transforms.series.columns import Column
+from transforms.series.declared import names_where
 from transforms.series.grid import runs
 from transforms.series.journal import Journal, quantity
 from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
-from transforms.vocabulary.channels import INVOICES
-from transforms.vocabulary.findings import Severity, duration, figure
+from transforms.vocabulary.findings import channel_name, duration
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats, Ints
 
-HERD = ("animals", "animal_weight")
-GAS_CONDITIONS = ("gas_temperature", "gas_pressure")
+HERD = names_where(lambda channel: channel.gap_rule == "lapsing")
+GAS_CONDITIONS = names_where(lambda channel: channel.gap_rule == "lowest_reading")
 DAY_SECONDS = 86400
+_duration = lru_cache(maxsize=1024)(duration)  # a log's gaps are many, and their lengths few
 
 
 @dataclass(frozen=True)
 class Filling:
-    """The bounds of a channel's gaps, and how a finding puts them."""
+    """The bounds of a channel's gaps, in its unit (per second, for an amount), and a sentence on them."""
 
     low: float | Floats
     high: float
@@ -62,7 +66,7 @@ def bounded_signal(
     filled = gaps.searchsorted(substitute.cells)
     low[filled], estimate[filled], high[filled] = substitute.low, substitute.mean, substitute.high
     read.best[gaps] = estimate
-    if trace.mapping.channel.name not in INVOICES:
+    if not trace.mapping.channel.invoice_of:
         weight = (high - low) * grid.seconds[gaps]
         _report_gaps(journal, trace, filling, np.delete(gaps, filled), np.delete(weight, filled))
         _report_substitutes(journal, trace, substitute.cells, weight[filled])
@@ -73,29 +77,26 @@ def bounded_signal(
 def _report_gaps(journal: Journal, trace: Trace, filling: Filling, gaps: Ints, weight: Floats) -> None:
     key, edges = trace.mapping.key, trace.grid.edges
     for stretch in journal.stretches(edges[gaps], edges[gaps + 1], weight):
-        severity: Severity = "error" if stretch.longest > filling.longest else "warning"
-        remedy = "Add the missing readings, if another record holds them."
-        if severity == "error":
-            remedy = (
-                f"That may fill no more than {duration(filling.longest)} in a row: "
-                "add the missing readings, or declare the channel's capacity."
-            )
-        message = f"{key}: no valid reading for {duration(stretch.seconds)}, {stretch.when}. {filling.words}. {remedy}"
-        journal.note("gap", severity, key, message, stretch, trace.place(gaps[stretch.first]), "gaps")
+        told = {"channel": channel_name(key), "time": _duration(stretch.seconds), "when": stretch.when}
+        if stretch.longest > filling.longest:
+            finding = GAP.found("too_long", "error", bounds=filling.words, longest=_duration(filling.longest), **told)
+        else:
+            finding = GAP.found("bounded", "warning", bounds=filling.words, **told)
+        journal.add(finding, key, stretch, trace.place(gaps[stretch.first]), "gaps")
 
 
 def _report_substitutes(journal: Journal, trace: Trace, cells: Ints, weight: Floats) -> None:
     key, edges = trace.mapping.key, trace.grid.edges
     for stretch in journal.stretches(edges[cells], edges[cells + 1], weight):
-        message = (
-            f"{key}: no valid reading for {duration(stretch.seconds)}, {stretch.when}, while the burner ran. "
-            f"The bounds are the 95% limits of the {journal.site.threshold('substitution_window'):g} h on each side. "
-            "Add the missing readings, if another record holds them."
+        hours = journal.site.threshold("substitution_window")
+        finding = SUBSTITUTED.found(
+            "filled", channel=channel_name(key), time=_duration(stretch.seconds), when=stretch.when, hours=hours
         )
-        journal.note("substituted", "warning", key, message, stretch, trace.place(cells[stretch.first]), "gaps")
+        journal.add(finding, key, stretch, trace.place(cells[stretch.first]), "gaps")
 
 
 def highest_daily_rate(totals: Floats, covered_seconds: Floats) -> float:
+    """The highest amount per second of any day, from each day's total and the time that its readings cover."""
     read = covered_seconds > 1e-4  # less than a millisecond is rounding
     return float(np.max(totals[read] / covered_seconds[read], initial=0.0))
 
@@ -106,36 +107,35 @@ def _of_amount(journal: Journal, trace: Trace, highest_rate: float) -> Filling:
     if len(capacities) < len(trace.mappings):  # a meter with no capacity may have read more than the others' allow
         rate = max(rate, highest_rate)
     unit = "m3" if trace.mapping.actual and trace.mapping.channel.unit == "Nm3" else trace.mapping.channel.unit
-    name = "the declared capacity" if rate in capacities else "the site's highest daily rate"
-    words = f"The low bound takes nothing for it, and the high bound {name}, {figure(rate * DAY_SECONDS)} {unit}/day"
+    rate_of = "reading.gap_at_capacity" if rate in capacities else "reading.gap_at_highest_rate"
+    words = Message(rate_of, rate=quantity(rate * DAY_SECONDS, f"{unit}/day"))
     return Filling(0.0, rate, words, np.inf if capacities else journal.site.threshold("longest_gap") * DAY_SECONDS)
 
 
 def _of_level(journal: Journal, trace: Trace, columns: Sequence[Column], gaps: Ints) -> Filling:
+    """The bounds of a level's gaps, by the gap rule that its channel declares."""
     channel = trace.mapping.channel
     extremes = np.array([column.extremes(journal.period) for column in columns])
     lowest, highest = float(np.nanmin(extremes)), float(np.nanmax(extremes))
-    high_words = f"and the high bound the site's highest reading, {quantity(highest, channel.unit)}"
-    lowest_words = f"The low bound takes the site's lowest reading, {quantity(lowest, channel.unit)}"
-    if channel.name in HERD:
+    read = {"lowest": quantity(lowest, channel.unit), "highest": quantity(highest, channel.unit)}
+    if channel.gap_rule == "lapsing":
         months = int(journal.site.threshold("herd_gap_months"))
         first, last = runs(gaps)
         timezone = trace.grid.clock.timezone
         lapses = from_wall(months_later(to_wall(trace.grid.edges[gaps[first]], timezone), months), timezone)
         low = np.where(trace.grid.edges[gaps + 1] <= np.repeat(lapses, last - first + 1), lowest, 0.0)
-        return Filling(low, highest, f"{lowest_words}, for up to {months} months and then 0, {high_words}")
-    if channel.name in GAS_CONDITIONS:
-        return Filling(lowest, highest, f"{lowest_words}, {high_words}")
-    return Filling(channel.lowest, highest, f"The low bound takes {figure(channel.lowest)} for it, {high_words}")
+        return Filling(low, highest, Message("reading.gap_lapsing", months=months, **read))
+    if channel.gap_rule == "lowest_reading":
+        return Filling(lowest, highest, Message("reading.gap_within_readings", **read))
+    return Filling(
+        channel.lowest, highest, Message("reading.gap_at_least", least=channel.lowest, highest=read["highest"])
+    )
 
 
 def report_conflicts(journal: Journal, trace: Trace) -> None:
     grid, conflicts, key = trace.grid, trace.conflicts, trace.mapping.key
     weight = (conflicts.high - conflicts.low) * grid.seconds[conflicts.at]
     for stretch in journal.stretches(grid.edges[conflicts.at], grid.edges[conflicts.at + 1], weight):
-        message = (
-            f"{key}: the same time has different values, {stretch.when}. The low bound takes the smaller and the "
-            "high bound the larger. Remove the wrong rows; if these are two meters, give each its own label."
-        )
+        finding = CONFLICT.found("two_values", channel=channel_name(key), when=stretch.when)
         place = trace.place(conflicts.at[stretch.first])
-        journal.note("conflict", "warning", key, message, stretch, place, "conflicts")
+        journal.add(finding, key, stretch, place, "conflicts")

@@ -1,20 +1,53 @@
 """Gas brought to normal conditions, and the methane in it."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from checks.burning import GAS_MOISTURE, NO_METHANE_FRACTION
+from checks.methods import UNUSED_CHANNEL
 from transforms.series.grid import Grid
 from transforms.series.journal import Journal
+from transforms.series.result import ChannelInput
 from transforms.series.signals import ALL_MEASURED, Doubt, Estimated, Signal, steady
 from transforms.vocabulary.channels import GAS_TWINS, METHANE_T_PER_NM3, SHARED, Channel, key_of, split_key
+from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.months import Floats
+from transforms.vocabulary.site import Site
 
 NORMAL_KELVIN, NORMAL_KPA = 273.15, 101.325
 USUAL_CH4_FRACTION = 0.6  # AMS-III.D v16's default. Only a best estimate: no bound rests on it
-GAS_LEVELS = ("ch4_fraction", "gas_temperature", "gas_pressure")
+GAS_LEVELS = tuple(channel.name for channel in SHARED if channel.gas_level)
+FRACTION = "ch4_fraction"
 METHANE = {channel.name: channel for channel in SHARED if channel.name in GAS_TWINS.values()}
+
+
+def serving(site: Site, name: str, label: str, known: Container[str]) -> str:
+    """The key of the level `name` that describes the gas with a label, given the keys of the `known` channels.
+
+    It is the label's own, whether that is a channel or a parameter, and otherwise the one with no label.
+    """
+    own = key_of(name, label)
+    return own if own in known or own in site.settings else name
+
+
+def report_idle_levels(journal: Journal, channels: Mapping[str, Channel]) -> None:
+    """A labelled level that no gas shares its label with is probably misspelt, and its gas took another's level."""
+    lines = {split_key(key)[1] for key, each in channels.items() if each.unit == "Nm3" or each.name in METHANE}
+    for key, each in channels.items():
+        if each.gas_level and split_key(key)[1] not in {"", *lines}:
+            journal.add(UNUSED_CHANNEL.found("level_without_gas", channel=channel_name(key, typed=True)), key)
+
+
+def _level(
+    site: Site, key: str, levels: Mapping[str, Signal], grid: Grid, *, proportional: bool
+) -> tuple[Signal, ChannelInput] | None:
+    """A level as a channel, else as a parameter laid on `grid`, with which of the two it is. None with neither."""
+    if key in levels:
+        return levels[key], ChannelInput("channel", key, proportional)
+    declared = site.declared(key)
+    return None if declared is None else (steady(grid, declared), ChannelInput("parameter", key, proportional))
 
 
 def vapour_pressure_kpa(temperature_c: Floats, pressure_kpa: Floats) -> Floats:
@@ -26,30 +59,31 @@ def vapour_pressure_kpa(temperature_c: Floats, pressure_kpa: Floats) -> Floats:
 def at_normal_conditions(journal: Journal, key: str, flow: Signal, levels: Mapping[str, Signal]) -> Signal:
     """Actual m3 as Nm3: dry for `measured` and `high`, and saturated for `low` unless the gas is declared dry."""
     grid = flow.grid
-    temperature, pressure = (_condition(journal, key, name, levels, grid) for name in ("temperature", "pressure"))
+    temperature, of_temperature = _condition(journal, key, "gas_temperature", levels, grid)
+    pressure, of_pressure = _condition(journal, key, "gas_pressure", levels, grid)
+    basis = ChannelInput("parameter", "gas_basis") if journal.site.word("gas_basis") else None
+    journal.derived(key, of_temperature, of_pressure, basis)
     normal = flow.times(_contraction(temperature)).times(pressure.scaled(1 / NORMAL_KPA))
     if journal.site.word("gas_basis") == "dry":
         return normal
     cells = np.arange(len(grid))
     least_pressure = pressure.low_at(cells)
     water = np.minimum(vapour_pressure_kpa(temperature.high_at(cells), least_pressure) / least_pressure, 1)
-    message = (
-        f"{key} is in actual m3, so its low bound takes the gas as saturated with water: {water.mean():.1%} less. "
-        'If the gas is dried before the meter, declare gas_basis = "dry".'
-    )
-    journal.note("gas_moisture", "info", key, message, cause="moisture", weight=1.0)
+    finding = GAS_MOISTURE.found("saturated", "info", channel=channel_name(key), water=float(water.mean()))
+    journal.add(finding, key, cause="moisture", weight=1.0)
     return normal.doubting(Doubt("moisture", key, cells, np.maximum(normal.low_at(cells), 0) * water, 0 * water))
 
 
-def _condition(journal: Journal, key: str, what: str, levels: Mapping[str, Signal], grid: Grid) -> Signal:
-    name = f"gas_{what}"
-    if name in levels:  # a gap here widens the bounds of the gas, but the gas itself was still measured
-        return replace(levels[name].on(grid), estimated=ALL_MEASURED)
-    declared = journal.site.declared(name)
-    if declared is None:
-        remedy = f"Log {name} or declare it under [parameters]; if the meter corrects its readings, write Nm3."
-        raise journal.site.problem(key, f"gas in actual m3 needs its {what}", remedy)
-    return steady(grid, declared)
+def _condition(
+    journal: Journal, key: str, name: str, levels: Mapping[str, Signal], grid: Grid
+) -> tuple[Signal, ChannelInput]:
+    """The temperature or pressure of the gas `key`, on that gas's grid."""
+    site, label = journal.site, split_key(key)[1]
+    found = _level(site, serving(site, name, label, levels), levels, grid, proportional=name == "gas_pressure")
+    if found is None:
+        raise site.refusal(key, "reading.no_gas_condition", level=channel_name(name), key_to_add=key_of(name, label))
+    # A gap here widens the bounds of the gas, but the gas itself was still measured.
+    return replace(found[0].on(grid), estimated=ALL_MEASURED), found[1]
 
 
 def _contraction(temperature: Signal) -> Signal:
@@ -67,37 +101,41 @@ def _contraction(temperature: Signal) -> Signal:
 
 
 def methane_twins(
-    journal: Journal, signals: Mapping[str, Signal], fraction: Signal | None
+    journal: Journal, signals: Mapping[str, Signal], fraction: Signal | None, levels: Mapping[str, Signal] | None = None
 ) -> dict[str, tuple[Channel, Signal]]:
-    """The methane in each gas channel, in tonnes, unless that methane is given directly."""
+    """The methane in each gas channel, in tonnes, unless that methane is given directly.
+
+    `fraction` is the methane fraction with no label, and `levels` holds those of single gas lines.
+    """
     given = [split_key(key) for key in signals]
 
     def is_given(name: str, label: str) -> bool:
         # A channel with no label is the whole of it, so beside labelled ones it would count twice.
         return any(other == name and (own == label or not own or not label) for other, own in given)
 
-    twins = {
-        key_of(GAS_TWINS[name], label): signals[key_of(name, label)]
-        for name, label in given
-        if name in GAS_TWINS and not is_given(GAS_TWINS[name], label)
-    }
-    if not twins:
-        return {}
-    if fraction is None:
-        fraction = _unlogged_fraction(journal, next(iter(twins.values())).grid)
-    density = fraction.scaled(METHANE_T_PER_NM3)
-    return {key: (METHANE[split_key(key)[0]], gas.times(density)) for key, gas in twins.items()}
+    site, levels = journal.site, {**(levels or {}), **({FRACTION: fraction} if fraction else {})}
+    by_line = any(key.startswith(f"{FRACTION}.") for key in (*levels, *site.settings))
+    densities: dict[str, tuple[Signal, ChannelInput | None]] = {}  # t of methane in 1 Nm3, by the fraction's key
+    twins = {}
+    for name, label in given:
+        if name not in GAS_TWINS or is_given(GAS_TWINS[name], label):
+            continue
+        gas, twin = key_of(name, label), key_of(GAS_TWINS[name], label)
+        key, grid = serving(site, FRACTION, label, levels), signals[gas].grid
+        if by_line and key not in levels and key not in site.settings:
+            key = key_of(FRACTION, label)  # the one to ask for
+        if key not in densities:
+            found = _level(site, key, levels, grid, proportional=True)
+            level, origin = found or (_unknown_fraction(journal, key, grid), None)
+            densities[key] = level.scaled(METHANE_T_PER_NM3), origin
+        journal.derived(twin, ChannelInput("channel", gas, proportional=True), densities[key][1])
+        twins[twin] = METHANE[GAS_TWINS[name]], signals[gas].times(densities[key][0])
+    return twins
 
 
-def _unlogged_fraction(journal: Journal, grid: Grid) -> Signal:
-    declared = journal.site.declared("ch4_fraction")
-    if declared is not None:
-        return steady(grid, declared)
-    message = (
-        "Biogas is given without its methane fraction, so the low bound takes it to hold no methane and the high "
-        "bound to be pure methane. Add ch4_fraction."
-    )
-    journal.note("no_methane_fraction", "warning", "ch4_fraction", message, cause="gaps", weight=1.0)
+def _unknown_fraction(journal: Journal, key: str, grid: Grid) -> Signal:
+    """A fraction that may be anything from 0 to 1."""
+    journal.add(NO_METHANE_FRACTION.found("missing", key=key), key, cause="gaps", weight=1.0)
     cells, usual = np.arange(len(grid)), np.full(len(grid), USUAL_CH4_FRACTION)
-    unknown = Doubt("gaps", "ch4_fraction", cells, usual, 1 - usual)
+    unknown = Doubt("gaps", key, cells, usual, 1 - usual)
     return Signal(grid, usual, Estimated(cells, usual, np.ones(len(grid))), (unknown,))

@@ -8,10 +8,11 @@ import polars as pl
 
 from transforms.series.clock import SECOND, month_of, period_of, to_wall
 from transforms.series.grid import runs
-from transforms.series.result import REJECTED
+from transforms.series.result import REJECTED, ChannelInput
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, Severity, midnight, span
 from transforms.vocabulary.findings import quantity as quantity
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Flags, Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -35,15 +36,19 @@ class Stretch:
 
     @property
     def when(self) -> str:
-        return self.words + (f", in {self.parts:,} stretches" if self.parts > 1 else "")
+        """The time in words, for a message."""
+        return Message("reading.stretches", span=self.words, parts=self.parts) if self.parts > 1 else self.words
 
 
 @dataclass
 class Journal:
+    """What is noted while one site's channels are made: findings, refused readings, derived channels' inputs."""
+
     site: Site
     findings: list[Finding] = field(default_factory=list)
     refused: list[pl.DataFrame] = field(default_factory=list)
     spans: dict[tuple[datetime, datetime], str] = field(default_factory=dict)  # an outage recurs in every channel
+    inputs: dict[str, tuple[ChannelInput, ...]] = field(default_factory=dict)  # by derived channel
 
     @property
     def period(self) -> tuple[int, int]:
@@ -76,6 +81,10 @@ class Journal:
                 start, end, *place, cause, float(weight),
             )
         )  # fmt: skip
+
+    def derived(self, key: str, *inputs: ChannelInput | None) -> None:
+        """Record what the channel `key` is worked out from. None stands for an input that the site lacks."""
+        self.inputs[key] = tuple(sorted(filter(None, inputs), key=lambda each: (each.kind, each.name)))
 
     def note(
         self,

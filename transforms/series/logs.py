@@ -8,12 +8,13 @@ from itertools import accumulate
 import numpy as np
 import polars as pl
 
+from checks.readings import DUPLICATE_FILE
 from transforms.ingest.parsed import Parsed
 from transforms.series.clock import DAY, from_wall, to_wall
 from transforms.series.intervals import commonest, shifted
 from transforms.series.journal import Journal, Place
 from transforms.vocabulary.months import Floats, Ints
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Interval, Mapping
 
 COVERING = ("rate", "per_row", "level")  # the forms whose rows each cover one logging interval
@@ -94,8 +95,7 @@ def logs_of(journal: Journal, source: int, files: Sequence[Parsed]) -> list[Log]
     for file in sorted(files, key=lambda file: file.file):
         original = originals.setdefault(file.sha256, file)
         if original is not file:
-            message = f"This file is a copy of {original.file}, and counts once. Remove one of them."
-            journal.note("duplicate_file", "info", None, message, place=(file.file, None))
+            journal.add(DUPLICATE_FILE.found("copy", "info", original=original.file), place=(file.file, None))
         elif alike := next((group for group in layouts if _layout(group[0]) == _layout(file)), None):
             alike.append(file)
         else:
@@ -135,6 +135,5 @@ def _interval(files: tuple[Parsed, ...], marks: Ints, spacing: Ints) -> Interval
         return commonest(marks, spacing, files[0].timezone)
     held = next(file for file in files if file.readings.height)
     if held.resolution is None and forms.intersection(COVERING):
-        cause = "a single time stamp does not show how long its row lasts"
-        raise BadInput(cause, 'Give the source an interval, such as interval = "1 h".', file=held.file, key="interval")
+        raise refusal("reading.one_stamp").at(file=held.file, key="interval")
     return held.resolution

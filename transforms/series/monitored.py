@@ -11,19 +11,22 @@ from transforms.series.burning import unburnt
 from transforms.series.calibration import report_lapses, widened_signal
 from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
+from transforms.series.derivation import with_inputs
 from transforms.series.gaps import bounded_signal
-from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins
+from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
-from transforms.series.journal import Journal, counted
+from transforms.series.journal import Journal
 from transforms.series.readings import Readings, readings_of
-from transforms.series.result import Monthly, SiteSeries
+from transforms.series.result import ChannelInput, Monthly, SiteSeries
 from transforms.series.samples import sampled
 from transforms.series.signals import Signal, by_month
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
 from transforms.series.weather import air_temperature, rainfalls, weather_of
-from transforms.vocabulary.channels import AIR, INVOICES, WEATHER
+from transforms.vocabulary.channels import AIR, WEATHER, split_key
+from transforms.vocabulary.findings import midnight, span
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Months
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Site
@@ -45,19 +48,23 @@ def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | Non
         elif key != oxygen.RAW:
             channels[key] = sampled(journal, clock.months, entries)
         elif oxygen.DEFICIENT in readings.mappings:
-            raise site.problem(key, f"{oxygen.DEFICIENT} gives the same samples", "Keep one of them.")
+            raise site.refusal(key, "reading.same_samples", other=oxygen.DEFICIENT)
         else:
             channels[oxygen.DEFICIENT] = oxygen.deficient_share(journal, clock.months, entries)
+            journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
 
-    levels = signals | {key: by_month(grid_of(clock), channels[key]) for key in GAS_LEVELS if key in channels}
+    report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})
+    sampled_levels = (key for key in channels if split_key(key)[0] in GAS_LEVELS)
+    levels = signals | {key: by_month(grid_of(clock), channels[key]) for key in sampled_levels}
     for key in signals:
         if readings.mappings[key].actual:
             signals[key] = at_normal_conditions(journal, key, signals[key], levels)
     channels |= {key: signal.monthly(readings.mappings[key].channel) for key, signal in signals.items()}
-    twins = methane_twins(journal, signals, levels.get("ch4_fraction"))
+    twins = methane_twins(journal, signals, levels.get("ch4_fraction"), levels)
     twins |= unburnt(journal, levels | signals | {key: signal for key, (_, signal) in twins.items()}, readings.logs)
     channels |= {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
+    channels = with_inputs(channels, journal.inputs)
     return SiteSeries(site.site_id, "monitored", clock.months, channels, journal.findings, journal.rejected)
 
 
@@ -67,7 +74,7 @@ def _monitored_period(journal: Journal, readings: Readings) -> Clock | None:
     ends = {key: readings.covers_until(key) for key in (*readings.columns, *readings.entries)}
     for mapping in (mapping for source in site.sources for mapping in source.mappings):
         if mapping.key not in ends:
-            raise site.problem(mapping.key, "no file holds this channel", "Add its files, or remove its source.")
+            raise site.refusal(mapping.key, "reading.no_file")
         if ends[mapping.key] is None:
             raise _unread(journal, readings, mapping.key)
     for kind in ("amount", "level"):
@@ -76,12 +83,12 @@ def _monitored_period(journal: Journal, readings: Readings) -> Clock | None:
             for key, end in ends.items()
             if end is not None and key not in WEATHER
             for mapping in [readings.mappings[key]]
-            if mapping.channel.kind == kind and mapping.form != "sample" and mapping.channel.name not in INVOICES
+            if mapping.channel.kind == kind and mapping.form != "sample" and not mapping.channel.invoice_of
         }
         if own:
             last = max(own, key=own.__getitem__)
             if own[last] <= journal.period[0]:
-                raise readings.problem(last, f"every reading is before the crediting period starts on {site.start}")
+                raise readings.problem(last, Message("reading.all_before", start=site.start))
             return clock_of(site.start, day_of(min(own[last], journal.period[1]) - 1, site.timezone), site.timezone)
     return _surveyed_period(site, readings)
 
@@ -105,21 +112,24 @@ def _logged_signals(journal: Journal, clock: Clock, readings: Readings) -> dict[
 
     substituting = journal.site.word("gap_rule") == "substitute"
     traces = {key: traced(key) for key in keys} if substituting else {}
-    filled = substitutes(journal.site, traces, "ch4_fraction" in readings.entries)
+    filled = substitutes(journal.site, traces, sampled=readings.entries)
     signals = {}
     for key in keys:
         trace, columns = traces.pop(key, None) or traced(key), readings.columns.pop(key)
         if not (np.isnan(trace.values[0]) and np.isnan(trace.values).all()):
             signals[key] = bounded_signal(journal, trace, columns, filled.get(key, NO_SUBSTITUTE))
-        elif trace.mapping.channel.name not in INVOICES:
-            raise _unread(journal, readings, key, f" from {clock.months.start} to {clock.months.end}")
+        elif not trace.mapping.channel.invoice_of:
+            raise _unread(journal, readings, key, span(midnight(clock.months.start), midnight(clock.months.end, 1)))
     return signals
 
 
 def _unread(journal: Journal, readings: Readings, key: str, when: str = "") -> BadInput:
     stuck = journal.rejected.filter(key=key, reason="stuck").height
-    why = f" ({counted(stuck, 'reading')} set aside as stuck)" if stuck else ""
-    return readings.problem(key, f"the channel has no valid reading{when}{why}")
+    if when:
+        cause = Message("reading.all_stuck_during" if stuck else "reading.none_valid_during", when=when, stuck=stuck)
+    else:
+        cause = Message("reading.all_stuck" if stuck else "reading.none_valid", stuck=stuck)
+    return readings.problem(key, cause)
 
 
 def _weather(journal: Journal, readings: Readings, months: Months) -> dict[str, Monthly]:

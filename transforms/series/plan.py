@@ -8,7 +8,8 @@ import numpy as np
 from transforms.ingest.parsed import Parsed
 from transforms.series.climate import annual, annual_weather
 from transforms.series.clock import clock_of
-from transforms.series.gas import at_normal_conditions, methane_twins
+from transforms.series.derivation import with_inputs
+from transforms.series.gas import at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal
 from transforms.series.readings import readings_of
@@ -26,6 +27,7 @@ def planned(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
         return None
     journal, months = Journal(site), months_of(site.start, site.end)
     channels = {entry.key: certain(entry.channel.unit, _by_month(site, entry, months)) for entry in site.plan}
+    report_idle_levels(journal, {entry.key: entry.channel for entry in site.plan})
     channels |= _gas(journal, channels)
     # Faults in the files are the monitored basis's to report, so they go to a journal that is thrown away.
     unheard = Journal(site)
@@ -39,7 +41,7 @@ def planned(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
             channels |= annual_weather(site, key, weather, months)
             if key == AIR.name:
                 channels[key] = usual_air_temperature(journal, weather, months)
-    return SiteSeries(site.site_id, "planned", months, channels, journal.findings)
+    return SiteSeries(site.site_id, "planned", months, with_inputs(channels, journal.inputs), journal.findings)
 
 
 def _by_month(site: Site, entry: Planned, months: Months) -> Floats:
@@ -49,15 +51,14 @@ def _by_month(site: Site, entry: Planned, months: Months) -> Floats:
         "yearly": months.year - site.start.year,
     }[entry.shape]
     if position.max() >= len(entry.values):
-        cause = f"{entry.shape} has {len(entry.values)} values, and the crediting period needs {position.max() + 1}"
-        raise site.problem(f"plan.{entry.key}", cause, "Give one for each.")
+        counts = {"given": len(entry.values), "needed": int(position.max()) + 1}
+        raise site.refusal(f"plan.{entry.key}", "reading.plan_too_short", shape=entry.shape, **counts)
     values: Floats = np.array(entry.values, np.float64)[position]
     if entry.channel.kind != "amount":
         return values
     per = entry.per or {"monthly": "month", "yearly": "year"}.get(entry.shape)
     if per is None:
-        remedy = f'Write a rate, such as "100 {entry.channel.unit}/day".'
-        raise site.problem(f"plan.{entry.key}", "a planned amount needs a time", remedy)
+        raise site.refusal(f"plan.{entry.key}", "reading.plan_needs_time", unit=entry.channel.unit)
     if per == "second":
         return values * months.days * 86400
     return values * (months.days / (months.days_in_month if per == "month" else months.days_in_year))
@@ -78,5 +79,5 @@ def _gas(journal: Journal, channels: dict[str, Monthly]) -> dict[str, Monthly]:
         if entry.actual:
             signals[entry.key] = at_normal_conditions(journal, entry.key, signals[entry.key], signals)
             found[entry.key] = replace(signals[entry.key].monthly(entry.channel), daily=None)
-    twins = methane_twins(journal, signals, signals.get("ch4_fraction"))
+    twins = methane_twins(journal, signals, signals.get("ch4_fraction"), signals)
     return found | {key: replace(signal.monthly(channel), daily=None) for key, (channel, signal) in twins.items()}

@@ -6,17 +6,19 @@ from dataclasses import dataclass, field
 from transforms.ingest.parsed import Parsed
 from transforms.series.columns import Column, column_of, covered
 from transforms.series.counters import counter_column
+from transforms.series.declared import names_where
 from transforms.series.entries import Entries, entries_of
 from transforms.series.journal import Journal
 from transforms.series.logs import Log, logs_of
 from transforms.series.screening import report_faults, screened
 from transforms.series.spikes import report_spikes
 from transforms.series.stuck import set_aside_stuck
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Floats, Ints
 from transforms.vocabulary.problems import BadInput, quoted
 from transforms.vocabulary.site import Mapping, Site
 
-UNREPORTED = ("rainfall",)  # it only chooses a climate zone, so its faults are not worth a person's time
+UNREPORTED = names_where(lambda channel: not channel.faults_reported)
 
 
 @dataclass
@@ -35,15 +37,13 @@ class Readings:
         return max((until for part in held if (until := part.covers_until()) is not None), default=None)
 
     def problem(self, key: str, cause: str) -> BadInput:
-        remedy = (
-            f"Check the dates, the unit and the cells of column {quoted(self.mappings[key].column)}, "
-            "or remove the channel from site.toml."
-        )
+        """The error for a channel with no reading that can be used, placed at its first file."""
+        remedy = Message("reading.check_column", column=quoted(self.mappings[key].column))
         return BadInput(cause, remedy, file=self.logs[key][0].files[0].file, key=key)
 
 
 def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Sequence[str] | None = None) -> Readings:
-    """With `only`, no other channel is looked at."""
+    """Screen each source's files, noting their faults in the journal. With `only`, no other channel is looked at."""
     readings, unheard = Readings(), Journal(journal.site, refused=journal.refused)
     rows: dict[str, list[tuple[Log, Mapping, Floats]]] = {}
     for source, held in enumerate(files):
@@ -53,7 +53,7 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
             for mapping in (m for m in log.mappings if only is None or m.key in only):
                 _require_alike(journal.site, readings.mappings.setdefault(mapping.key, mapping), mapping)
                 readings.logs.setdefault(mapping.key, []).append(log)
-                listener = unheard if mapping.key in UNREPORTED else journal
+                listener = journal if mapping.channel.faults_reported else unheard
                 values = screened(listener, log, mapping)
                 if mapping.form in ("events", "sample"):
                     rows.setdefault(mapping.key, []).append((log, mapping, values))
@@ -72,10 +72,11 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
 
 
 def _require_alike(site: Site, first: Mapping, other: Mapping) -> None:
+    """Two sources of one channel must give it in the same way."""
     one, two = (
-        {"events": "tickets", "sample": "samples"}.get(m.form, "a log") + (" in actual m3" if m.actual else "")
+        {"events": "tickets", "sample": "samples"}.get(m.form, "log") + ("_actual" if m.actual else "")
         for m in (first, other)
     )
     if one != two:
-        remedy = "Keep one of them" + (", or give each its own label." if first.channel.labels != () else ".")
-        raise site.problem(first.key, f"one source gives this channel as {one} and another as {two}", remedy)
+        problem = "reading.unlike_sources" if first.channel.labels == () else "reading.unlike_sources_or_label"
+        raise site.refusal(first.key, problem, one=named("given_as", one), two=named("given_as", two))

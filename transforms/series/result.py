@@ -1,6 +1,7 @@
 """What a plan or a site's readings become: monthly channels with their bounds."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,15 @@ from transforms.vocabulary.site import Basis
 
 # Readings that the series could not use: one record for each cell.
 REJECTED = pl.Schema({"source": pl.Int64, "file": pl.String, "line": pl.Int64, "key": pl.String, "reason": pl.String})
+
+
+@dataclass(frozen=True)
+class ChannelInput:
+    """One thing that a derived channel was worked out from: a channel or a parameter, by its key."""
+
+    kind: Literal["channel", "parameter"]
+    name: str
+    proportional: bool = False  # an error of 1% in it is an error of 1% in the derived channel
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class Monthly:
     coverage: Floats
     doubts: dict[tuple[str, str], tuple[Floats, Floats]] = field(default_factory=dict)
     daily: Daily | None = None  # None for a level, a sample or a plan
+    inputs: tuple[ChannelInput, ...] = ()  # empty for a channel that is taken as it was logged or planned
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,21 @@
 import numpy as np
 import polars as pl
 
+from checks.readings import BAD_QUALITY, OUT_OF_RANGE, UNREADABLE
 from transforms.ingest.parsed import FAULTS
 from transforms.series.clock import SECOND
-from transforms.series.journal import MOST_IN_A_MONTH, Journal, counted, quantity
+from transforms.series.journal import MOST_IN_A_MONTH, Journal, quantity
 from transforms.series.logs import Log
-from transforms.vocabulary.findings import figure
+from transforms.vocabulary.findings import channel_name, figure
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.problems import quoted
 from transforms.vocabulary.site import Mapping
 
 SLACK = 1 + 1e-9  # a reading at its limit stays valid, whatever rounding the change of unit left
 LONGEST_SECONDS = {None: 1.0, "second": 1.0, "month": 31 * 86400.0, "year": 366 * 86400.0}
-FAULT_WORDS = {
-    "unreadable": ("could not be read", "Correct the export, or leave a cell empty where there is no reading."),
-    "bad_quality": ("had a bad quality flag", "Check the instrument, or supply the readings from another record."),
-}
+_FAULT_RULES = {rule.name: rule for rule in (UNREADABLE, BAD_QUALITY)}
+FAULT_WORDS = {name: (named("rule", name), Message(f"reading.remedy_of.{name}")) for name in _FAULT_RULES}
 
 
 def screened(journal: Journal, log: Log, mapping: Mapping) -> Floats:
@@ -37,7 +37,7 @@ def screened(journal: Journal, log: Log, mapping: Mapping) -> Floats:
 
 
 def _is_share(mapping: Mapping) -> bool:
-    return mapping.form == "sample" and (mapping.share_of is not None or mapping.channel.name.endswith("_share"))
+    return mapping.form == "sample" and (mapping.share_of is not None or mapping.channel.share)
 
 
 def _same_sample(log: Log, mapping: Mapping) -> list[Mapping]:
@@ -71,19 +71,22 @@ def report_out_of_range(journal: Journal, log: Log, mapping: Mapping, rows: Ints
     channel, scale = mapping.channel, mapping.scale
     for stretch in journal.stretches(*log.reach(log.time[rows])):
         value = values[stretch.first]
+        limit = channel.lowest if value < channel.lowest else channel.highest
         if value < channel.lowest or value > channel.highest:
-            limit = channel.lowest if value < channel.lowest else channel.highest
-            fault = f"{'below' if value < limit else 'above'} {quantity(limit, channel.unit)}, which is impossible"
+            fault = "below" if value < limit else "above"
         else:
-            fault = f"above the declared {'capacity' if mapping.capacity is not None else 'rollover'}"
+            fault = "capacity" if mapping.capacity is not None else "rollover"
         written = figure(value if mapping.share_of else (value - scale.offset) / scale.factor)
-        message = (
-            f"{mapping.key}: {counted(stretch.pieces, 'reading')} set aside, {stretch.when}. "
-            f"The first{'' if mapping.form == 'counter' else f', {written},'} is {fault}. "
-            f"{'The whole sample is set aside. ' if _is_share(mapping) else ''}"
-            f"Check the instrument, and the unit of column {quoted(mapping.column)}."
+        which = "first_count" if mapping.form == "counter" else "first_value"  # a counter's value may be a rise
+        finding = OUT_OF_RANGE.found(
+            "whole_sample" if _is_share(mapping) else "set_aside",
+            channel=channel_name(mapping.key),
+            readings=stretch.pieces,
+            when=stretch.when,
+            first=Message(f"reading.{which}.{fault}", value=written, limit=quantity(limit, channel.unit)),
+            column=quoted(mapping.column),
         )
-        journal.note("out_of_range", "warning", mapping.key, message, stretch, log.place(int(rows[stretch.first])))
+        journal.add(finding, mapping.key, stretch, log.place(int(rows[stretch.first])))
 
 
 def report_faults(journal: Journal, log: Log, silent: tuple[str, ...] = ()) -> None:
@@ -93,16 +96,24 @@ def report_faults(journal: Journal, log: Log, silent: tuple[str, ...] = ()) -> N
         return
     faults = pl.concat(held).filter(pl.col("reason").is_in(FAULTS), ~pl.col("key").is_in(silent).fill_null(False))
     for (reason, key), found in faults.sort("time", "file", "line").group_by("reason", "key", maintain_order=True):
-        what, remedy = FAULT_WORDS[reason]
-        subject, noun = (f"{key}: ", "cell") if key else ("", "row")
+        rule = _FAULT_RULES[reason]
+        told = {"remedy": FAULT_WORDS[reason][1]} | ({"channel": channel_name(key)} if key else {})
         timed = found.drop_nulls("time")
         for stretch in journal.stretches(*log.reach(timed["time"].to_numpy())) if timed.height else ():
             first = timed.row(stretch.first, named=True)
-            message = f"{subject}{counted(stretch.pieces, noun)} {what}, {stretch.when}: {quoted(first['raw'])}. "
-            journal.note(reason, "warning", key, message + remedy, stretch, (first["file"], first["line"]))
+            finding = rule.found(
+                "cells" if key else "rows",
+                "warning",
+                count=stretch.pieces,
+                when=stretch.when,
+                raw=quoted(first["raw"]),
+                **told,
+            )
+            journal.add(finding, key, stretch, (first["file"], first["line"]))
         for first in _line_runs(found.filter(pl.col("time").is_null())).iter_rows(named=True):
-            message = f"{subject}{counted(first['count'], noun)} with no time {what}: {quoted(first['raw'])}. "
-            journal.note(reason, "warning", key, message + remedy, place=(first["file"], first["line"]))
+            case = "untimed_cells" if key else "untimed_rows"
+            finding = rule.found(case, "warning", count=first["count"], raw=quoted(first["raw"]), **told)
+            journal.add(finding, key, place=(first["file"], first["line"]))
 
 
 def _line_runs(untimed: pl.DataFrame) -> pl.DataFrame:

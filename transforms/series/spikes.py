@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from checks.readings import SPIKE
 from transforms.series.columns import Column
-from transforms.series.journal import Journal, counted
-from transforms.vocabulary.channels import INVOICES, WEATHER
-from transforms.vocabulary.findings import figure
+from transforms.series.declared import names_where
+from transforms.series.journal import Journal
+from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.months import Floats
 
-LEVELS = ("ch4_fraction", "gas_pressure", "animals", "animal_weight")  # a ratio of temperatures means nothing
+LEVELS = names_where(lambda channel: channel.kind == "level" and channel.watched_for_spikes)
 NEIGHBOURS = 5  # on each side
 RUNNING_QUANTILE = 0.98  # policy: of the non-zero readings, so that a flow that switches on is no spike
 PROBES = 4000
@@ -17,8 +18,7 @@ PROBES = 4000
 def report_spikes(journal: Journal, column: Column) -> None:
     """A spike is far above the channel's running level, and above the median of its neighbours on each side."""
     channel, values, log = column.mapping.channel, column.values, column.log
-    watched = channel.name in LEVELS or (channel.kind == "amount" and channel.name not in (*WEATHER, *INVOICES))
-    if not watched or len(values) <= NEIGHBOURS:
+    if not channel.watched_for_spikes or len(values) <= NEIGHBOURS:
         return
     ratio, highest = journal.site.threshold("spike_ratio"), np.fmax.reduce(values)
     # The probes only spare a sound log the sort: their median is well below the running level.
@@ -36,13 +36,10 @@ def report_spikes(journal: Journal, column: Column) -> None:
     at, times = at[times > ratio], times[times > ratio]
     for stretch in journal.stretches(column.start[at], column.end[at]):
         mark = int(at[stretch.first]) + (column.mapping.form == "counter")
-        message = (
-            f"{column.mapping.key}: a spike in {counted(stretch.pieces, 'reading')}, {stretch.when}. The first is "
-            f"{figure(times[stretch.first])} times the usual level, and still counts. If it is wrong, leave its "
-            "cell empty, or declare the channel's capacity."
-        )
+        name, height = channel_name(column.mapping.key), float(times[stretch.first])
+        finding = SPIKE.found("high", channel=name, readings=stretch.pieces, when=stretch.when, times=height)
         place = log.place(mark if log.firsts is None else int(log.firsts[mark]))
-        journal.note("spike", "warning", column.mapping.key, message, stretch, place)
+        journal.add(finding, column.mapping.key, stretch, place)
 
 
 def _level(values: Floats, quantile: float) -> float:

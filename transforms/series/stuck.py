@@ -5,24 +5,29 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from checks.readings import STUCK
 from transforms.series.clock import HOUR, SECOND
 from transforms.series.columns import by_mark
+from transforms.series.declared import names_where
 from transforms.series.grid import ranges
 from transforms.series.journal import Journal
 from transforms.series.logs import Log
-from transforms.vocabulary.channels import GAS_TWINS
-from transforms.vocabulary.findings import duration, figure
+from transforms.vocabulary.findings import channel_name, duration, figure
 from transforms.vocabulary.months import Floats, Ints
 from transforms.vocabulary.site import Mapping
 
-WATCHED = (*GAS_TWINS, *GAS_TWINS.values(), "processed_biogas", "ch4_fraction")
+WATCHED = names_where(lambda channel: channel.can_stick)
 PROBES = 8
 
 
 def set_aside_stuck(journal: Journal, log: Log, mapping: Mapping, values: Floats, cover: tuple[Ints, Ints]) -> None:
-    """Changes `values`, which has one for each row. An outage does not end a run, nor does its time count."""
+    """Set to NaN, in `values`, each run of one non-zero reading that lasts stuck_time or longer.
+
+    `values` has one for each row, and `cover` the start and end of each mark. An outage does not end a run, nor does
+    its time count.
+    """
     interval = log.interval
-    if mapping.channel.name not in WATCHED or not interval or interval.months or interval.seconds * SECOND >= HOUR:
+    if not mapping.channel.can_stick or not interval or interval.months or interval.seconds * SECOND >= HOUR:
         return
     least = journal.site.threshold("stuck_time") * HOUR
     readings = by_mark(log, values)[0]
@@ -40,12 +45,14 @@ def set_aside_stuck(journal: Journal, log: Log, mapping: Mapping, values: Floats
     for stretch in journal.stretches(start[read[first]], end[read[after - 1]]):
         head = first[stretch.first]
         written = figure((readings[head] - mapping.scale.offset) / mapping.scale.factor)
-        message = (
-            f"{mapping.key}: stuck{', first' if stretch.pieces > 1 else ''} at {written} for "
-            f"{duration(stretch.seconds)}, {stretch.when}. The readings are set aside, and their time is a gap. "
-            "Check the instrument and its link to the logger, or supply the readings from another record."
+        finding = STUCK.found(
+            "several" if stretch.pieces > 1 else "once",
+            channel=channel_name(mapping.key),
+            value=written,
+            time=duration(stretch.seconds),
+            when=stretch.when,
         )
-        journal.note("stuck", "warning", mapping.key, message, stretch, log.place(int(bounds[read[head]])))
+        journal.add(finding, mapping.key, stretch, log.place(int(bounds[read[head]])))
     marks = read[ranges(first, after)]
     rows = ranges(bounds[marks], bounds[marks + 1])
     log.refuse(journal, rows[~np.isnan(values[rows])], mapping.key, "stuck")

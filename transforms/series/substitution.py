@@ -3,23 +3,24 @@
 Quebec regulation Q-2, r. 35.3.01, s. 27: one of the two but never both, and only while the burner is shown to run.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from transforms.series.calibration import errors_at
 from transforms.series.clock import DAY, HOUR, SECOND
+from transforms.series.gas import serving
 from transforms.series.grid import NO_CELLS, NO_VALUES, runs
 from transforms.series.traces import Trace
-from transforms.vocabulary.channels import GAS_TWINS, key_of, split_key
+from transforms.vocabulary.channels import SHARED, USES, key_of, split_key
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Site
 
 FRACTION = "ch4_fraction"
 BURNING_DEGC = 500
 CONFIDENCE = 0.95
-SIGNS = {"flare": ("flare_temperature", "flame_detected"), "power": ("power_running",), "heat": ("heat_running",)}
+SIGNS = {use: tuple(each.name for each in SHARED if each.shows_burning == use) for use in USES}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +36,31 @@ class Substitute:
 NO_SUBSTITUTE = Substitute(NO_CELLS, NO_VALUES, NO_VALUES, NO_VALUES)
 
 
-def substitutes(site: Site, traces: Mapping[str, Trace], sampled_fraction: bool) -> dict[str, Substitute]:
-    flows = {key: trace for key, trace in traces.items() if split_key(key)[0] in GAS_TWINS}
+def substitutes(
+    site: Site, traces: Mapping[str, Trace], sampled_fraction: bool = False, sampled: Collection[str] = ()
+) -> dict[str, Substitute]:
+    """What may fill the gaps of each biogas flow and methane fraction, by key.
+
+    `sampled` holds the keys of the sampled channels; `sampled_fraction` adds the fraction with no label to them.
+    """
+    flows = {key: trace for key, trace in traces.items() if trace.mapping.channel.methane_twin}
+    known = {*traces, *sampled, *([FRACTION] if sampled_fraction else [])}
+    fraction_of = {key: serving(site, FRACTION, split_key(key)[1], known) for key in flows}
     found = {}
-    for key in (*flows, FRACTION):
+    for key in dict.fromkeys((*flows, *fraction_of.values())):
         if key not in traces or not len(gaps := np.flatnonzero(np.isnan(traces[key].values))):
             continue
         during = traces[key].grid.edges[gaps], traces[key].grid.edges[gaps + 1]
         allowed = _burning(site, traces, key, during)
-        if key == FRACTION:  # it multiplies every flow, so each must be read, and be idle or burning
-            for name, flow in flows.items():
+        if key not in flows:  # a fraction: each flow that it multiplies must be read, and be idle or burning
+            for name, flow in ((name, flow) for name, flow in flows.items() if fraction_of[name] == key):
                 burnt = _throughout(flow, ~np.isnan(flow.values), during) & _burning(site, traces, name, during)
                 allowed &= burnt | _throughout(flow, flow.values == 0, during)
-        elif FRACTION in traces:
-            allowed &= _throughout(traces[FRACTION], ~np.isnan(traces[FRACTION].values), during)
+        elif fraction := traces.get(fraction_of[key]):
+            allowed &= _throughout(fraction, ~np.isnan(fraction.values), during)
         else:
-            allowed &= sampled_fraction or site.declared(FRACTION) is not None
-        if flows and allowed.any():
+            allowed &= fraction_of[key] in known or site.declared(fraction_of[key]) is not None
+        if allowed.any():
             found[key] = _from_neighbours(site, traces[key], gaps, allowed)
     return found
 
@@ -69,7 +78,7 @@ def _burning(site: Site, traces: Mapping[str, Trace], key: str, during: tuple[In
     if (use := name.removeprefix("biogas_to_")) in SIGNS:  # a sign with no label stands for every label
         signs = [key_of(sign, label) if key_of(sign, label) in traces else sign for sign in SIGNS[use]]
     else:
-        signs = [sign for sign in traces if any(split_key(sign)[0] in names for names in SIGNS.values())]
+        signs = [sign for sign, trace in traces.items() if trace.mapping.channel.shows_burning]
     shown = np.zeros(len(during[0]), np.bool_)
     for sign in (sign for sign in signs if sign in traces):
         trace = traces[sign]

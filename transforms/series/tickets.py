@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from checks.readings import DUPLICATE, MISSING_WEIGHT
 from transforms.series.clock import Clock, clock_of
 from transforms.series.entries import Entries
 from transforms.series.grid import grid_of
-from transforms.series.journal import Journal, Stretch, counted
+from transforms.series.journal import Journal, Stretch
 from transforms.series.signals import Doubt, Signal
-from transforms.vocabulary.findings import figure
+from transforms.vocabulary.findings import channel_name, quantity
 from transforms.vocabulary.months import Floats, Ints
 
 
@@ -22,20 +23,16 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries) -> Signal:
 
     repeats = np.flatnonzero(weighed & tickets.repeat)
     for stretch in _by_day(journal, tickets.time[repeats], tickets.values[repeats]):
-        message = (
-            f"{key}: {counted(stretch.pieces, 'ticket')} identical in every column to another, {stretch.when}. "
-            f"Only the high bound counts the {figure(stretch.weight)} {unit} again. Remove double entries, "
-            "or export the ticket number to tell real loads apart."
+        amount = quantity(stretch.weight, unit)
+        finding = DUPLICATE.found(
+            "tickets", channel=channel_name(key), tickets=stretch.pieces, when=stretch.when, amount=amount
         )
-        journal.note("duplicate", "warning", key, message, stretch, tickets.place(repeats[stretch.first]), "duplicates")
+        journal.add(finding, key, stretch, tickets.place(repeats[stretch.first]), "duplicates")
     opening, closing = journal.period
     blanks = np.flatnonzero(tickets.blank & (tickets.time >= opening) & (tickets.time < closing))
     for stretch in _by_day(journal, tickets.time[blanks], np.ones(len(blanks))):
-        message = (
-            f"{key}: {counted(stretch.pieces, 'ticket')} with no weight, {stretch.when}. "
-            "Such a ticket adds nothing: enter its weight from the paper copy."
-        )
-        journal.note("missing_weight", "warning", key, message, stretch, tickets.place(blanks[stretch.first]))
+        finding = MISSING_WEIGHT.found("tickets", channel=channel_name(key), tickets=stretch.pieces, when=stretch.when)
+        journal.add(finding, key, stretch, tickets.place(blanks[stretch.first]))
 
     again = per_second(repeats)
     cells = np.flatnonzero(again)

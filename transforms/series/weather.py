@@ -6,12 +6,14 @@ from datetime import date
 
 import numpy as np
 
+from checks.readings import PLANNED_WEATHER, WEATHER_COVERAGE
+from transforms.series.calibration import CAUSE as CALIBRATION_CAUSE
 from transforms.series.calibration import calibration_doubt, widened_monthly
 from transforms.series.clock import clock_of, day_of
 from transforms.series.columns import Column, covered
 from transforms.series.gaps import as_read, highest_daily_rate, report_conflicts
 from transforms.series.journal import Journal, month_runs
-from transforms.series.result import Monthly, bounded
+from transforms.series.result import Daily, Monthly, bounded
 from transforms.series.traces import layout_of, trace_of
 from transforms.vocabulary.channels import AIR
 from transforms.vocabulary.findings import span
@@ -125,24 +127,17 @@ def temperatures(site: Site, weather: Weather, months: Months) -> tuple[Monthly,
 
 
 def air_temperature(journal: Journal, weather: Weather, months: Months) -> Monthly:
+    """Each month's mean in °C, with findings for the months that are short of days or come from a later source."""
     air, short, source = temperatures(journal.site, weather, months)
     unread = short & (air.low == AIR.lowest)
-    remedy = "Add the missing days, or list a second weather source."
-    for flagged, effect in (
-        (short & ~unread, "too many days are missing, so the bounds are the coldest and the warmest day read"),
-        (unread, "no day was read, so the low bound earns nothing and the high bound is the worst case"),
-    ):
+    for flagged, case in ((short & ~unread, "short"), (unread, "unread")):
         for run, during in month_runs(months, flagged):
-            message = f"air_temperature, {span(*during)}: {effect}. {remedy}"
             place, weight = (weather.files[source[run][0]], None), float((air.high - air.low)[run].sum())
-            journal.note("weather_coverage", "warning", AIR.name, message, during, place, "gaps", weight)
+            journal.add(WEATHER_COVERAGE.found(case, when=span(*during)), AIR.name, during, place, "gaps", weight)
     for number, file in enumerate(weather.files[1:], start=1):
         for _, during in month_runs(months, ~short & (source == number)):
-            message = (
-                f"air_temperature, {span(*during)}: too many days are missing from {weather.files[0]}, "
-                f"so {file} is used. Add the missing days to use the first source."
-            )
-            journal.note("weather_coverage", "info", AIR.name, message, during, (file, None))
+            finding = WEATHER_COVERAGE.found("stand_in", "info", when=span(*during), first=weather.files[0], used=file)
+            journal.add(finding, AIR.name, during, (file, None))
     return air
 
 
@@ -158,19 +153,25 @@ def rainfalls(site: Site, weather: Weather, months: Months) -> tuple[Monthly, Fl
     highest = highest_daily_rate(*sample)
     usual = min(weather.total.sum() / weather.covered.sum(), highest)
     short = is_short(site, (seconds >= LEAST_OF_A_DAY * weather.seconds[days])[np.newaxis], starts)[0]
-    time, whole, total, down, up = (
-        np.add.reduceat(d, starts) for d in (seconds, weather.seconds[days], total, down, up)
+    whole = weather.seconds[days]
+    missing = np.maximum(whole - seconds, 0)
+    meter_down, meter_up = (
+        np.take_along_axis(daily, source, axis=0)[0, days] for daily in (weather.meter_down, weather.meter_up)
     )
-    missing = np.maximum(whole - time, 0)
-    shifts = {"gaps": (usual * missing, (highest - usual) * missing), "conflicts": (down, up)}
-    doubts = {(cause, "rainfall"): pair for cause, pair in shifts.items() if pair[0].any() or pair[1].any()}
-    low, high, best = total - down, total + up + highest * missing, total + usual * missing
-    rain = Monthly("mm", np.where(time > 0, total, np.nan), low, high, best, 1 - missing / whole, doubts)
-    down, up = (
-        np.add.reduceat(np.take_along_axis(daily, source, axis=0)[0, days], starts)
-        for daily in (weather.meter_down, weather.meter_up)
-    )
-    return widened_monthly("rainfall", rain, down, up), short
+    low, high, best = total - down - meter_down, total + up + highest * missing + meter_up, total + usual * missing
+    daily = Daily(np.where(seconds > 0, total, np.nan), np.maximum(low, 0), high, best, 1 - missing / whole)
+
+    def summed(by_day: Floats) -> Floats:
+        return np.add.reduceat(by_day, starts)
+
+    shifts = {
+        "gaps": (usual * missing, (highest - usual) * missing),
+        "conflicts": (down, up),
+        CALIBRATION_CAUSE: (meter_down, meter_up),
+    }
+    doubts = {(cause, "rainfall"): (summed(a), summed(b)) for cause, (a, b) in shifts.items() if a.any() or b.any()}
+    measured, coverage = np.where(summed(seconds) > 0, summed(total), np.nan), 1 - summed(missing) / summed(whole)
+    return Monthly("mm", measured, summed(low), summed(high), summed(best), coverage, doubts, daily), short
 
 
 def usual_air_temperature(journal: Journal, weather: Weather, months: Months) -> Monthly:
@@ -180,14 +181,10 @@ def usual_air_temperature(journal: Journal, weather: Weather, months: Months) ->
     days = held.sum(axis=0)
     means = np.divide((air.best.reshape(-1, 12) * held).sum(axis=0), days, out=np.full(12, np.nan), where=days > 0)
     usual = means[months.month.astype(np.int64) % 12]
-    message = "The plan gives no air_temperature, so each month takes its mean over all the years of the weather files."
-    journal.note("planned_weather", "info", AIR.name, message, place=(weather.files[0], None))
+    place = (weather.files[0], None)
+    journal.add(PLANNED_WEATHER.found("means", "info"), AIR.name, place=place)
     if lacking := int(np.isnan(usual[:12]).sum()):
-        message = (
-            f"The weather files lack {lacking} of the calendar months, for which the plan earns nothing. "
-            "Add a whole year of weather, or give air_temperature under [plan]."
-        )
-        journal.note("weather_coverage", "warning", AIR.name, message, None, (weather.files[0], None), "gaps", lacking)
+        journal.add(WEATHER_COVERAGE.found("plan_lacks", months=lacking), AIR.name, None, place, "gaps", lacking)
     low, high, best = (np.nan_to_num(usual, nan=fill) for fill in (AIR.lowest, AIR.highest, air.best.mean()))
     return bounded(AIR.unit, usual, low, high, best, "gaps", AIR.name)
 

@@ -24,6 +24,7 @@ WAREHOUSE = (
     inputs.MONTHLY_CHANNELS,
     inputs.DAILY_CHANNELS,
     inputs.MONTHLY_DOUBTS,
+    inputs.CHANNEL_INPUTS,
     inputs.INPUT_FILES,
     inputs.INPUT_LINES,
     inputs.SET_ASIDE_ROWS,

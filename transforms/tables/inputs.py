@@ -149,6 +149,20 @@ MONTHLY_DOUBTS = Table(
     ),
     ("site_id", "basis", "channel", "label", "cause", "at_fault", "month"),
 )
+CHANNEL_INPUTS = Table(
+    "channel_inputs",
+    "What each derived channel was worked out from. An input may itself be derived.",
+    (
+        SITE_ID,
+        BASIS,
+        CHANNEL,
+        LABEL,
+        text("input_kind", "channel or parameter"),
+        text("input", "Its name, with its label after a dot"),
+        Column("proportional", "BOOLEAN", "Whether an error of 1% in the input is an error of 1% in the channel"),
+    ),
+    ("site_id", "basis", "channel", "label", "input_kind", "input"),
+)
 PARAMETERS = Table(
     "parameters",
     "Every parameter that a result uses, with its unit and source.",

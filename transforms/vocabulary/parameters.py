@@ -33,8 +33,24 @@ def choice(name: str, description: str, *choices: str) -> Parameter:
 # These shape the monthly values, whatever the methodology.
 MONITORING = (
     Parameter("absent", "", "Channels that the project lacks, so that no warning asks for them", kind="choices"),
-    Parameter("gas_temperature", "degC", "Gas temperature at a meter that reads actual m3, if not logged", -40, 95),
-    Parameter("gas_pressure", "kPa", "Absolute pressure at a meter that reads actual m3, if not logged", 50, 30_000),
+    Parameter(
+        "gas_temperature",
+        "degC",
+        "Gas temperature at a meter that reads actual m3, if not logged",
+        -40,
+        95,
+        labels=None,
+        bare=True,
+    ),
+    Parameter(
+        "gas_pressure",
+        "kPa",
+        "Absolute pressure at a meter that reads actual m3, if not logged",
+        50,
+        30_000,
+        labels=None,
+        bare=True,
+    ),
     choice("gas_basis", "Whether actual m3 are of dry gas. Default: unknown", "dry", "wet"),
     Parameter("longest_gap", "day", "A gap with no declared capacity is an error past this"),
     Parameter("weather_missing_days", "day", "A month is short of air temperature from this many days", 1, 31),

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from transforms.ingest.parsed import ASIDE, Parsed
+from transforms.methodologies.herd import ANIMALS
 from transforms.series.monitored import monitored
 from transforms.vocabulary.channels import SHARED, Channel, Sampling, split_key
 from transforms.vocabulary.site import Mapping, Planned, Setting, Site, Source
@@ -21,8 +22,16 @@ CHANNELS = {
     for channel in (
         *SHARED,
         Channel("waste", "amount", "t", "Waste"),
-        Channel("animals", "level", "head", "Animals"),
-        Channel("waste_share", "sample", "fraction", "Share", highest=1, sampling=Sampling(4, "AM0025", 0.95, 0.2)),
+        ANIMALS,
+        Channel(
+            "waste_share",
+            "sample",
+            "fraction",
+            "Share",
+            highest=1,
+            sampling=Sampling(4, "AM0025", 0.95, 0.2),
+            share=True,
+        ),
         Channel("residue_o2", "sample", "fraction", "O2", 0, 0.21, sampling=Sampling(52, "", 0.95, 0.2, False, True)),
         Channel("starved", "sample", "fraction", "Yes or no", 0, 1, sampling=Sampling(52, "", 0.95, 0.2, False, True)),
     )

@@ -70,8 +70,8 @@ def test_hours_are_those_of_the_clock():
     [
         (HOT, {}, 0, "flare", 'flare_type = "enclosed"'),
         (HOT, {"flare_type": "enclosed"}, 0.5, "default_used", "flare_flow_range"),
-        ({}, ENCLOSED, 0, "flare", "Log flare_temperature"),
-        (HOT, {"flare_type": "open"}, 0, "flare", "Log flame_detected"),
+        ({}, ENCLOSED, 0, "flare", "Log flare temperature (flare_temperature)"),
+        (HOT, {"flare_type": "open"}, 0, "flare", "Log flame detected (flame_detected)"),
         (HOT | {"exhaust_o2": day(rest=0.1)}, ENCLOSED, 0.9, "default_used", "exhaust_ch4"),
     ],
 )

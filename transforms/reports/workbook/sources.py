@@ -2,10 +2,12 @@
 
 from transforms.equations.expression import Expr
 from transforms.methodologies import catalogue
+from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.model import Model
+from transforms.reports.origins import roots_of
 from transforms.reports.workbook.cases import ELIGIBLE_SHARE
 from transforms.results.crediting import standings
-from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.channels import SHARED, split_key
 
 WEATHER = ("air_temperature", "annual_temperature", "rainfall")
 
@@ -29,27 +31,21 @@ def source_of(model: Model, value: Expr) -> str:
     given = model.inputs[value.name]
     if given.key is None:
         return given.source
-    if places := _places(model, given.key):
-        return places
-    # Methane that is not declared is worked out from biogas, and a year's temperature from those of its months.
-    unburnt = given.key.startswith("methane_unburnt_")
-    parent = given.key.replace("methane_unburnt_", "methane_to_", 1).replace("annual_temperature", "air_temperature")
-    places = _places(model, parent) or _places(model, parent.replace("methane_", "biogas_", 1))
-    if not places and split_key(given.key)[0] in WEATHER:
-        places = "; ".join(", ".join(source.files) for source in model.site.sources if not source.mappings)
-        return places or "The site's weather"
-    return f"Worked out {'hour by hour ' * unburnt}from {places or ('the logs' if model.monitored else 'the plan')}"
+    roots = roots_of(model, given.key)
+    places = [f"[plan] {each.key}{': ' * bool(each.source)}{each.source}" for each in roots.plan]
+    places += [place for key in roots.logged for place in _columns(model, key)]
+    listed = "; ".join(dict.fromkeys([*places, *roots.parameters]))
+    as_given = not roots.parameters and [*(each.key for each in roots.plan), *roots.logged] == [given.key]
+    hourly = split_key(given.key)[0] == UNBURNT_IN_FLARE
+    return listed if as_given else f"Worked out {'hour by hour ' * hourly}from {listed}"
 
 
-def _places(model: Model, key: str) -> str:
-    if not model.monitored:
-        planned = [f"[plan] {key}{': ' * bool(e.source)}{e.source}" for e in model.site.plan if e.key == key]
-        if planned or split_key(key)[0] not in WEATHER:
-            return "; ".join(planned)
-    logged = (
-        f"{', '.join(source.files)}, column {mapping.column}"
+def _columns(model: Model, key: str) -> list[str]:
+    """The files and columns that give a channel. A weather service's files have no mapped columns."""
+    weather = any(each.weather and each.name == key for each in SHARED)
+    return [
+        ", ".join([*source.files, *column])
         for source in model.site.sources
-        for mapping in source.mappings
-        if mapping.key == key
-    )
-    return "; ".join(dict.fromkeys(logged))
+        for column in [[f"column {each.column}" for each in source.mappings if each.key == key]]
+        if column or (weather and not source.mappings)
+    ]
