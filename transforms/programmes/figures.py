@@ -118,12 +118,12 @@ def _wide(path: Path, how: Source, columns: Columns) -> pl.DataFrame:
     for cell, year in cells.items():
         given = rows.filter(~col(cell).str.contains(NO_FIGURE))
         given = given.with_columns(value=numbers_of(table, given, cell, list(cells), [], how.decimal))
-        _refuse(given, col("value").is_null(), cell, "programme.not_a_number", year=year)
+        _refuse(given, col("value").is_null(), cell, "programme.not_a_number", year=year or "")
         parts.append(given.select("line", "value", written=labels[0], year=pl.lit(year, pl.Int64)))
     return pl.concat(parts).sort("line", "year")
 
 
-def _refuse(rows: pl.DataFrame, bad: pl.Expr, shown: str, message_id: str, **values: int) -> None:
+def _refuse(rows: pl.DataFrame, bad: pl.Expr, shown: str, message_id: str, **values: int | str) -> None:
     """Raise at the first `bad` row. Its cell in the column `shown` is the message's value `cell`."""
     if (found := rows.filter(bad)).height:
         raise refusal(message_id, cell=quoted(found[shown][0]), **values).at(line=found["line"][0])

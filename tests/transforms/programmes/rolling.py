@@ -9,6 +9,8 @@ from tests.workspaces import Computed, Files, write_site
 from transforms.stages import computing, discovery, gathering
 from transforms.stages.roll_up import roll_up
 from transforms.stages.store import Store
+from transforms.vocabulary.findings import message_of
+from transforms.vocabulary.messages import in_language
 from transforms.workspace.layout import Workspace
 
 RATE = '[rate]\nvalue = "2 t/year"\nsource = "Invented"\n'
@@ -70,4 +72,7 @@ def roll(root: Path, files: Files | str, sites: dict[str, str] | None = None) ->
         (root / "programmes" / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     for site_id, toml in (sites or {}).items():
         write_site(root, site_id, toml)
-    return roll_workspace(root)
+    rolled = roll_workspace(root)
+    for row in rolled.rows("findings").drop_nulls("programme_id").to_dicts():
+        assert in_language(message_of(row), "vi") != row["message"], "a finding has no Vietnamese"
+    return rolled
