@@ -14,7 +14,7 @@ from transforms.tables.inputs import INPUT_LINES, PARAMETERS
 from transforms.vocabulary.channels import USES, key_of, split_key
 from transforms.vocabulary.site import Planned
 
-# What each derived channel may rest on, for callers of the first release. What one did rest on is in channel_inputs.
+# What each derived channel may rest on. It serves only for a warehouse of release 0.1.0, which has no channel_inputs.
 GAS_STATE = GAS_LEVELS
 SIGNALS = SIGNS | {"flare": (*SIGNS["flare"], "exhaust_o2", "exhaust_ch4")}
 WORKED_FROM: dict[str, tuple[str, ...]] = {
@@ -81,6 +81,10 @@ def roots_of(model: Model, key: str) -> Roots:
     planned = {} if model.monitored else {entry.key: entry for entry in site.plan}
     mapped = {mapping.key for source in site.sources for mapping in source.mappings} if model.monitored else set()
     keys = [each.name for each in found if each.kind == "channel"]
+    name, label = split_key(key)
+    if keys == [key] and key not in planned and key not in mapped and name in WORKED_FROM:  # nothing was recorded
+        kin = [own for own in (*mapped, *model.channels) if split_key(own)[0] in WORKED_FROM[name]]
+        keys = [own for own in dict.fromkeys(kin) if split_key(own)[1] in ("", label)] or list(WORKED_FROM[name])
     # Gas in actual m3 is both mapped and derived; weather from a service's file is neither.
     logged = [own for own in keys if own not in planned and (own in mapped or len(rests_on(model.channels, own)) == 1)]
     parameters = [each.name for each in found if each.kind == "parameter"]

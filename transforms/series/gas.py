@@ -35,8 +35,9 @@ def serving(site: Site, name: str, label: str, known: Container[str]) -> str:
 def report_idle_levels(journal: Journal, channels: Mapping[str, Channel]) -> None:
     """A labelled level that no gas shares its label with is probably misspelt, and its gas took another's level."""
     lines = {split_key(key)[1] for key, each in channels.items() if each.unit == "Nm3" or each.name in METHANE}
-    for key, each in channels.items():
-        if each.gas_level and split_key(key)[1] not in {"", *lines}:
+    for key in dict.fromkeys((*channels, *journal.site.settings)):
+        name, label = split_key(key)
+        if name in GAS_LEVELS and label not in {"", *lines} and (lines or key in channels):
             journal.add(UNUSED_CHANNEL.found("level_without_gas", channel=channel_name(key, typed=True)), key)
 
 

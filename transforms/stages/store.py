@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from transforms.series.declared import redeclared
 from transforms.stages.files import replacing
 from transforms.tables.catalogue import FORMAT_VERSION
 from transforms.tables.definition import Table, amount
@@ -108,7 +109,8 @@ class Store:
 
     def sites(self, site_ids: Iterable[str]) -> dict[str, Site]:
         rows = self.read(SITES, site_ids)
-        return dict(zip(rows["site_id"], map(Site.model_validate_json, rows["definition"]), strict=True))
+        stored = map(Site.model_validate_json, rows["definition"])
+        return dict(zip(rows["site_id"], map(redeclared, stored), strict=True))
 
 
 def batches(site_ids: list[str], size: int = BATCH_SITES) -> list[list[str]]:

@@ -115,9 +115,11 @@ def _error(written: object) -> float:
 
 def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
     logged = sorted({each.key for source in site.sources for each in source.mappings})
+    gas_levels = {each.key for source in site.sources for each in source.mappings if each.channel.gas_level}
     keys = []
     for channel in declared.channels:
-        own = [key for key in logged if channel in (key, split_key(key)[0])]
+        # A gas level with no label is an instrument of its own. Any other name stands for all its labels.
+        own = [channel] if channel in gas_levels else [key for key in logged if channel in (key, split_key(key)[0])]
         if not own:
             raise BadInput(
                 Message("workspace.meter_unmapped", meter=quoted(declared.name), key=quoted(channel)),

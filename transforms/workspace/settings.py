@@ -30,7 +30,11 @@ class Declared(Block):
 
 def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, Setting]:
     found = {}
-    for name, entry in written.items():
+    for key, value in written.items():
+        # TOML cannot hold both `a = 1` and `a.b = 2`, so beside a value with no label one writes `"a.b" = 2`.
+        bare, _, own_label = key.partition(".")
+        labelled = own_label and bare in methodology.parameter and methodology.parameter[bare].labels != ()
+        name, entry = (bare, {own_label: value}) if labelled else (key, value)
         with at_key(f"parameters.{name}"):
             known = methodology.parameter.get(name)
             if known is None:

@@ -99,3 +99,21 @@ def test_threads_share_files_without_changing_them():
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(lambda _: values_of(series(file, **DECLARED)), range(8)))
     assert all(np.array_equal(result, results[0], equal_nan=True) for result in results)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_days_of_every_amount_add_up_to_its_month(seed):
+    rng, time, columns, stamp = untidy(seed)
+    rain = np.where(rng.random(60) < 0.2, np.nan, rng.uniform(0, 30, 60))
+    tickets = parsed(rng.choice(time, 40), (mapping("waste", "events"), rng.integers(1, 3, 40)), file="tickets.csv")
+    sources = part(time, columns, slice(None), stamp=stamp), tickets, weather("2023-01-01", rain, rain)
+    result = series(*sources, flare_type="open", **DECLARED)
+    levels = {"ch4_fraction", "gas_temperature", "air_temperature"}
+    amounts = {key: each for key, each in result.channels.items() if key not in levels}
+    assert {"rainfall", "waste", "methane_unburnt_flare", "electricity_consumed"} <= set(amounts)
+    firsts = np.cumsum(result.months.days).astype(int) - result.months.days.astype(int)
+    for each in amounts.values():
+        for name in ("measured", "low", "best", "high"):
+            days, months = (np.nan_to_num(getattr(held, name)) for held in (each.daily, each))
+            assert np.add.reduceat(days, firsts) == approx(months, abs=1e-9)
+        assert np.add.reduceat(each.daily.coverage, firsts) / result.months.days == approx(each.coverage)
