@@ -8,6 +8,7 @@ from transforms.stages.pruning import prune_cache
 from transforms.stages.store import Store
 from transforms.tables.doubt import CALIBRATIONS
 from transforms.tables.inputs import RAW_FILES, SITES
+from transforms.tables.sampling import SAMPLING_STATISTICS
 
 
 def _channels(store: Store) -> Tables:
@@ -40,7 +41,7 @@ monthly_channels = stage(
     Product(
         "monthly_channels",
         "Plans and readings by month, each with a low and a high bound.",
-        CHANNEL_TABLES,
+        (*CHANNEL_TABLES, SAMPLING_STATISTICS),
         ("readings",),
     ),
 )

@@ -6,9 +6,9 @@ import dagster as dg
 import polars as pl
 
 from assets.stage import Product, stage, stored
-from checks.review import review
 from checks.rulebook import RULES, Rule
 from transforms.sealing.drift import compare_seals
+from transforms.stages.review import review
 from transforms.stages.store import Store
 from transforms.tables.results import FINDINGS
 from transforms.tables.seals import SEALED_PERIODS

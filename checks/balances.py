@@ -5,9 +5,13 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from checks.rule import POLICY, REPORTS, Rule
-from checks.statement import Facts, Row, broken
+from checks.statement import Facts, reported
 from transforms.vocabulary.channels import INVOICES, USES
-from transforms.vocabulary.findings import Finding, figure
+from transforms.vocabulary.findings import Finding
+
+col = pl.col
+_GAS_SUFFICES = col("used") <= col("made") * (1 + col("balance_tolerance"))
+_SLACK = col("invoice_tolerance")
 
 GAS_BALANCE = Rule(
     "gas_balance",
@@ -16,6 +20,7 @@ GAS_BALANCE = Rule(
     source=POLICY,
     thresholds=("balance_tolerance",),
     asset="monthly_channels",
+    holds={"biogas": _GAS_SUFFICES, "methane": _GAS_SUFFICES},
 )
 ENERGY_BALANCE = Rule(
     "energy_balance",
@@ -24,6 +29,7 @@ ENERGY_BALANCE = Rule(
     source=POLICY,
     thresholds=("energy_ratio",),
     asset="monthly_channels",
+    holds={"exceeded": col("claimed") <= col("held") * col("energy_ratio")},
 )
 COD_BALANCE = Rule(
     "cod_balance",
@@ -31,6 +37,7 @@ COD_BALANCE = Rule(
     effect=REPORTS,
     source=POLICY,
     asset="monthly_channels",
+    holds={"out_above_in": col("measured") <= col("cod_in")},
 )
 INVOICE = Rule(
     "invoice",
@@ -39,6 +46,7 @@ INVOICE = Rule(
     source=POLICY,
     thresholds=("invoice_tolerance",),
     asset="monthly_channels",
+    holds={"disagrees": col("billed").is_between(col("low") * (1 - _SLACK), col("high") * (1 + _SLACK))},
 )
 METHANE_POTENTIAL = Rule(
     "methane_potential",
@@ -47,6 +55,7 @@ METHANE_POTENTIAL = Rule(
     source=POLICY,
     thresholds=("balance_tolerance",),
     asset="terms",
+    holds={"exceeded": col("methane") <= col("potential_t") * (1 + col("balance_tolerance"))},
 )
 SHARES = Rule(
     "shares",
@@ -55,9 +64,12 @@ SHARES = Rule(
     source=POLICY,
     thresholds=("share_tolerance",),
     asset="terms",
+    holds={
+        "above_one": col("total") - 1 <= col("share_tolerance"),
+        "below_one": 1 - col("total") <= col("share_tolerance"),
+    },
 )
 
-col = pl.col
 MONTH = ("site_id", "month", "first", "after")
 METHANE_GJ_PER_T = 50.0  # net calorific value: 802 kJ/mol over 16.04 g/mol
 
@@ -73,37 +85,22 @@ def _about(rows: pl.DataFrame, channel: str, size: pl.Expr) -> pl.DataFrame:
 def gas_balance(facts: Facts) -> Iterator[Finding]:
     """The least gas that can have been used, against the most that can have been produced."""
     seen: list[str] = []
-    for gas, unit in (("biogas", "Nm3"), ("methane", "t")):
+    for gas in ("biogas", "methane"):
         used = _total(facts, [f"{gas}_to_{use}" for use in USES], "low", "used")
         rows = used.join(_total(facts, [f"{gas}_produced"], "high", "made"), on=MONTH)
         rows, seen = rows.filter(~col("site_id").is_in(seen)), rows["site_id"].unique().to_list()
-
-        def words(row: Row, when: str, gas: str = gas, unit: str = unit) -> str:
-            return (
-                f"More {gas} was used than produced, {when}: {figure(row['used'])} against {figure(row['made'])} "
-                f"{unit} in the worst month. Check the gas meters, and that no gas is counted twice."
-            )
-
-        holds = col("used") <= col("made") * (1 + facts.threshold("balance_tolerance"))
-        yield from broken("gas_balance", _about(rows, f"{gas}_produced", col("used") - col("made")), holds, words)
+        rows = _about(rows, f"{gas}_produced", col("used") - col("made"))
+        yield from reported(GAS_BALANCE, rows, facts.threshold, [gas])
 
 
 def methane_potential(facts: Facts) -> Iterator[Finding]:
+    """The least methane that was metered, against the most that the month's COD or manure can give, in t."""
     made = _total(facts, ["methane_produced"], "low", "methane")
     sent = _total(facts, [f"methane_to_{use}" for use in USES], "low", "methane")
     metered = pl.concat([made, sent]).group_by(MONTH).agg(pl.max("methane"))
     rows = metered.join(facts.potential.filter(basis="monitored").drop("basis"), on=("site_id", "month"))
-
-    def words(row: Row, when: str) -> str:
-        return (
-            f"More methane was metered than the COD or manure can give, {when}: {figure(row['methane'])} against "
-            f"{figure(row['potential_t'])} t in the worst month. Check the gas meter's unit, and the feed's data."
-        )
-
-    holds = col("methane") <= col("potential_t") * (1 + facts.threshold("balance_tolerance"))
-    return broken(
-        "methane_potential", _about(rows, "methane_produced", col("methane") - col("potential_t")), holds, words
-    )
+    rows = _about(rows, "methane_produced", col("methane") - col("potential_t"))
+    return reported(METHANE_POTENTIAL, rows, facts.threshold)
 
 
 def energy_balance(facts: Facts) -> Iterator[Finding]:
@@ -111,17 +108,11 @@ def energy_balance(facts: Facts) -> Iterator[Finding]:
     made = _total(facts, ["methane_produced"], "high", "methane")
     sent = _total(facts, [f"methane_to_{use}" for use in USES], "high", "methane")
     held = pl.concat([made, sent]).group_by(MONTH).agg(held=pl.max("methane") * METHANE_GJ_PER_T)
-
-    def words(row: Row, when: str) -> str:
-        return (
-            f"{row['channel']} is far more than the metered methane can give, {when}: {figure(row['claimed'])} "
-            f"against {figure(row['held'])} GJ in the worst month. Check its unit, and the gas meters."
-        )
-
-    holds = col("claimed") <= col("held") * facts.threshold("energy_ratio")
+    claims = []
     for channel, gj in (("heat_displaced", 1), ("electricity_exported", 3.6), ("electricity_displaced", 3.6)):
         rows = _total(facts, [channel], "low", "claimed").with_columns(col("claimed") * gj).join(held, on=MONTH)
-        yield from broken("energy_balance", _about(rows, channel, col("claimed") - col("held")), holds, words)
+        claims.append(_about(rows, channel, col("claimed") - col("held")))
+    return reported(ENERGY_BALANCE, pl.concat(claims), facts.threshold)
 
 
 def cod_balance(facts: Facts) -> Iterator[Finding]:
@@ -135,29 +126,18 @@ def cod_balance(facts: Facts) -> Iterator[Finding]:
         .with_columns(cod_in=pl.coalesce("own", "strongest"))
         .with_columns(size=col("measured") - col("cod_in"))
     )
-
-    def words(row: Row, when: str) -> str:
-        return (
-            f"The {row['basis']} COD out is above COD in, {when}: {figure(row['measured'])} against "
-            f"{figure(row['cod_in'])} kg/m3. Check that the two are not swapped, and their units."
-        )
-
-    return broken("cod_balance", rows, col("measured") <= col("cod_in"), words)
+    return reported(COD_BALANCE, rows)
 
 
 def shares(facts: Facts) -> Iterator[Finding]:
+    """Each month's shares of the waste, and of the residue, summed over the types."""
     rows = (
         facts.channels.filter(col("channel").str.ends_with("_share") & col("measured").is_not_null())
         .group_by(*MONTH, "basis", "channel")
         .agg(total=col("measured").sort().sum())
         .with_columns(label=pl.lit(""), size=(col("total") - 1).abs())
     )
-
-    def words(row: Row, when: str) -> str:
-        remedy = "Correct them." if row["total"] > 1 else "The rest earns nothing; declare it, as inert if it is."
-        return f"The {row['basis']} values of {row['channel']} add up to {row['total']:.3f}, {when}. {remedy}"
-
-    return broken("shares", rows, col("size") <= facts.threshold("share_tolerance"), words)
+    return reported(SHARES, rows, facts.threshold)
 
 
 def invoice(facts: Facts) -> Iterator[Finding]:
@@ -170,13 +150,5 @@ def invoice(facts: Facts) -> Iterator[Finding]:
         )
         meter = facts.monitored.filter(channel=metered).group_by(*MONTH, "unit").agg(pl.sum("low", "high", "measured"))
         rows = bills.filter(col("whole") > 0.999).join(meter, on=MONTH)
-
-        def words(row: Row, when: str) -> str:
-            return (
-                f"{row['channel']}: meter and invoice disagree, {when}: {figure(row['measured'])} against "
-                f"{figure(row['billed'])} {row['unit']} in the worst month. Check the meter, and the invoice's dates."
-            )
-
-        slack = facts.threshold("invoice_tolerance")
-        holds = col("billed").is_between(col("low") * (1 - slack), col("high") * (1 + slack))
-        yield from broken("invoice", _about(rows, metered, (col("measured") - col("billed")).abs()), holds, words)
+        rows = _about(rows, metered, (col("measured") - col("billed")).abs())
+        yield from reported(INVOICE, rows, facts.threshold)

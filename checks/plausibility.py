@@ -1,15 +1,26 @@
 """Rules that ask whether a value is likely. They only report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 import polars as pl
 
 from checks.rule import POLICY, REPORTS, Rule
-from checks.statement import Facts, Row, broken
-from transforms.methodologies import catalogue
-from transforms.vocabulary.channels import GAS_TWINS, key_of
-from transforms.vocabulary.findings import Finding, figure
+from checks.statement import Facts, Row, reported
+from transforms.vocabulary.channels import GAS_TWINS, SHARED, Channel
+from transforms.vocabulary.findings import Finding, quantity
+from transforms.vocabulary.messages import Value, named
+
+col = pl.col
+_PLANNED, _ABOVE = col("planned").is_not_null(), col("rate") > col("usual")
+_NEAR = col("size") < col("slip_ratio")
+_FAR_OFF = {
+    "above_plan": pl.when(_ABOVE & _PLANNED).then(_NEAR),
+    "below_plan": pl.when(~_ABOVE & _PLANNED).then(_NEAR),
+    "above_usual": pl.when(_ABOVE & ~_PLANNED).then(_NEAR),
+    "below_usual": pl.when(~_ABOVE & ~_PLANNED).then(_NEAR),
+}
+_IN_TIME = col("days_left") > col("calibration_notice")
 
 UNIT_SLIP = Rule(
     "unit_slip",
@@ -18,6 +29,7 @@ UNIT_SLIP = Rule(
     source=POLICY,
     thresholds=("slip_ratio",),
     asset="monthly_channels",
+    holds={"unlikely": col("measured").is_between(col("least"), col("most")) | (col("measured") == 0), **_FAR_OFF},
 )
 PLAN_DEVIATION = Rule(
     "plan_deviation",
@@ -26,6 +38,7 @@ PLAN_DEVIATION = Rule(
     source=POLICY,
     thresholds=("plan_tolerance",),
     asset="monthly_channels",
+    holds={"far": col("size") <= col("plan_tolerance")},
 )
 CALIBRATION_DUE = Rule(
     "calibration_due",
@@ -34,28 +47,25 @@ CALIBRATION_DUE = Rule(
     source=POLICY,
     thresholds=("calibration_notice",),
     asset="monthly_channels",
+    holds={"soon": col("is_past") | _IN_TIME, "passed": ~col("is_past") | _IN_TIME},
 )
 
-col = pl.col
 SERIES = ("site_id", "channel", "label")
-# A month's mean outside these is possible, but far more often a slip.
-LIKELY = pl.DataFrame(
-    [
-        ("air_temperature", -60.0, 40.0, "°F given as °C"),
-        ("gas_temperature", -40.0, 75.0, "°F given as °C"),
-        ("ch4_fraction", 0.01, 1.0, "a fraction given as a percentage"),
-        ("cod_in", 0.1, 500.0, "mg/L and g/L swapped"),
-        ("animal_weight", 1.0, 1500.0, "g, kg and t swapped"),
-    ],
-    schema=["channel", "least", "most", "slip"],
-    orient="row",
-)
+
+
+def _likely(known: Iterable[Channel]) -> pl.DataFrame:
+    """The likely range of each channel that declares one, and the slip that would explain a mean outside it."""
+    rows = [(each.name, *each.likely, each.slip or "unknown") for each in known if each.likely]
+    schema = {"channel": pl.String, "least": pl.Float64, "most": pl.Float64, "slip": pl.String}
+    return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+LIKELY = _likely(SHARED)  # a released name: the rule itself reads `Facts.known`
 
 
 def _amounts(facts: Facts) -> pl.DataFrame:
     """Amounts and herds as rates over the time that was read, without those that are worked out from others."""
-    known = catalogue.channels(next(iter(catalogue.methodologies())))
-    names = [name for name, each in known.items() if each.kind == "amount" and name != "rainfall"]
+    names = [each.name for each in facts.known if each.kind == "amount" and not each.weather]
     rows = facts.channels.filter(col("channel").is_in([*names, "animals"]) & (col("coverage_fraction") > 0))
     twins = rows.filter(col("channel").is_in(list(GAS_TWINS))).with_columns(col("channel").replace(GAS_TWINS))
     days = (col("after") - col("first")).dt.total_days() * col("coverage_fraction")
@@ -64,31 +74,24 @@ def _amounts(facts: Facts) -> pl.DataFrame:
 
 
 def unit_slip(facts: Facts) -> Iterator[Finding]:
-    def unlikely(row: Row, when: str) -> str:
-        value = f"{figure(row['measured'])} {row['unit']}".removesuffix(" fraction")
-        key = key_of(row["channel"], row["label"])
-        return f"{key}: the {row['basis']} mean is {value}, {when}. That looks like {row['slip']}. Check the unit."
+    """Levels against their channel's likely range; then amounts against their plan, or else their median month."""
 
-    levels = facts.channels.join(LIKELY, on="channel").with_columns(size=col("measured").abs())
-    holds = col("measured").is_between(col("least"), col("most")) | (col("measured") == 0)
-    yield from broken("unit_slip", levels, holds, unlikely)
+    def unlikely(row: Row) -> dict[str, Value]:
+        return {"mean": quantity(row["measured"], row["unit"]), "slip": named("slip", row["slip"])}
 
-    def thousandfold(row: Row, when: str) -> str:
-        side, usual = "above" if row["rate"] > row["usual"] else "below", "plan" if row["planned"] else "usual month"
-        return (
-            f"{key_of(row['channel'], row['label'])}: {figure(row['size'])} times {side} its {usual}, {when}. "
-            "Check the unit: it may be wrong by 1,000."
-        )
+    levels = facts.channels.join(_likely(facts.known), on="channel").with_columns(size=col("measured").abs())
+    yield from reported(UNIT_SLIP, levels, cases=["unlikely"], more=unlikely)
 
     amounts = _amounts(facts).filter(col("rate") > 0)
     plans = amounts.filter(basis="planned").select(*SERIES, "month", planned="rate")
     rows = amounts.filter(basis="monitored").join(plans, on=(*SERIES, "month"), how="left")
     rows = rows.with_columns(usual=pl.coalesce("planned", col("rate").quantile(0.5, "lower").over(SERIES)))
     rows = rows.with_columns(size=pl.max_horizontal(col("rate") / col("usual"), col("usual") / col("rate")))
-    yield from broken("unit_slip", rows, col("size") < facts.threshold("slip_ratio"), thousandfold)
+    yield from reported(UNIT_SLIP, rows, facts.threshold, _FAR_OFF)
 
 
 def plan_deviation(facts: Facts) -> Iterator[Finding]:
+    """Each year's amounts over the time that was read, against the plan for that time."""
     amounts = _amounts(facts)
     plans = amounts.filter(basis="planned").select(*SERIES, "month", planned="rate")
     read, planned = ((col(name) * col("days")).sum() for name in ("rate", "planned"))
@@ -99,14 +102,7 @@ def plan_deviation(facts: Facts) -> Iterator[Finding]:
         .agg(pl.min("first"), pl.max("after"), ratio=pl.when(planned > 0).then(read / planned))
         .with_columns(size=(col("ratio") - 1).abs())
     )
-
-    def words(row: Row, when: str) -> str:
-        return (
-            f"{key_of(row['channel'], row['label'])}: the readings are {row['ratio']:.0%} of the plan, {when}. "
-            "Check the unit, and be ready to explain the difference to the verifier."
-        )
-
-    return broken("plan_deviation", rows, col("size") <= facts.threshold("plan_tolerance"), words)
+    return reported(PLAN_DEVIATION, rows, facts.threshold)
 
 
 def calibration_due(facts: Facts, calibrations: pl.DataFrame, sites: pl.DataFrame, today: date) -> Iterator[Finding]:
@@ -120,10 +116,6 @@ def calibration_due(facts: Facts, calibrations: pl.DataFrame, sites: pl.DataFram
         .filter(col("first").is_between(col("unread"), col("end_date")))
         .with_columns(after=col("first").dt.offset_by("1d"), channel=pl.lit(None, pl.String), size=0)
     )
-
-    def words(row: Row, when: str) -> str:
-        tense = "falls" if row["first"] >= today else "fell"
-        return f"The meter {row['label']} {tense} due on {when}. Calibrate it: from then on its readings earn less."
-
     days_left = (col("first") - pl.max_horizontal(pl.lit(today), "unread")).dt.total_days()
-    return broken("calibration_due", rows, days_left > facts.threshold("calibration_notice"), words)
+    rows = rows.with_columns(days_left=days_left, is_past=col("first") < today)
+    return reported(CALIBRATION_DUE, rows, facts.threshold)

@@ -1,9 +1,14 @@
 """What a QA/QC rule is."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from transforms.vocabulary.findings import Finding, Severity
 from transforms.vocabulary.messages import Message, Value
+
+if TYPE_CHECKING:
+    import polars as pl
 
 POLICY = "Our policy"
 REPORTS = "Reports only"
@@ -16,6 +21,10 @@ class Rule:
     """One rule: a row of the manual, an asset check, and the only maker of its findings.
 
     Its messages are the catalogue's entries `finding.<name>.<case>`, and its title is `rule.<name>`.
+
+    A rule about a table of statistics states in `holds`, for each case, what must be true of every row. An expression
+    reads the table's columns, and each threshold as a column of its name; where it is null, it does not apply.
+    `verdicts.failures` has pandera find the rows that break it.
     """
 
     name: str
@@ -24,6 +33,7 @@ class Rule:
     source: str
     thresholds: tuple[str, ...] = ()  # parameters, with defaults in data/factors/defaults/quality.csv
     asset: str = "findings"  # the one that it judges
+    holds: Mapping[str, "pl.Expr"] = field(default_factory=dict, compare=False)
 
     def found(self, case: str, severity: Severity = "warning", /, **values: Value) -> Finding:
         """One way in which the rule is broken, with the values of its message. It has no site or place yet."""

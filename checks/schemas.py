@@ -8,6 +8,8 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
+from checks.verdicts import enforced
+from checks.verdicts import statement as statement
 from transforms.tables import doubt, inputs, results
 from transforms.tables.definition import Column, Table
 
@@ -32,11 +34,6 @@ STATEMENTS: dict[Table, dict[str, pl.Expr]] = {
         "creditable ≤ reduction": col("creditable_tco2e") <= col("reduction_tco2e").clip(0) + 1e-6,
     },
 }
-
-
-def statement(name: str, holds: pl.Expr) -> pa.Check:
-    """A pandera check that an expression is true in every row."""
-    return pa.Check(lambda data: data.lazyframe.select(holds.alias("holds")), name=name, error=name)
 
 
 def _allowed(column: Column) -> pl.Expr | None:
@@ -77,7 +74,8 @@ def validate(table: Table, frame: pl.DataFrame) -> Verdict:
     if frame.is_empty() and frame.schema == table.schema:
         return Verdict(table, 0, [])
     try:
-        schema(table).validate(frame, lazy=True)
+        with enforced():
+            schema(table).validate(frame, lazy=True)
     except SchemaErrors as error:
         cases = error.failure_cases.unique("check", keep="first", maintain_order=True)
         failures = [f"{table.name}: {check}: {case}" for check, case in cases.select("check", "failure_case").rows()]

@@ -72,8 +72,10 @@ def rules(_: str) -> str:
         defaults = factors.defaults("quality")
         return ", ".join(f"`{name}` {quantity(defaults[name].value, defaults[name].unit)}" for name in rule.thresholds)
 
-    rows = ((f"`{rule.name}`", rule.trips, thresholds(rule), rule.effect, rule.source) for rule in RULES)
-    return table(("Rule", "Trips when", "Threshold", "Effect", "Source"), rows)
+    rows = (
+        (f"`{rule.name}`", rule.trips, thresholds(rule), rule.effect, rule.source, f"`{rule.asset}`") for rule in RULES
+    )
+    return table(("Rule", "Trips when", "Threshold", "Effect", "Source", "Asset"), rows)
 
 
 def sampling(_: str) -> str:

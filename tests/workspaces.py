@@ -14,9 +14,9 @@ from unittest.mock import patch
 import duckdb
 import polars as pl
 
-from checks import review
 from checks.rulebook import RULES
 from pipelines import cli
+from transforms.stages import review
 from transforms.stages.discovery import calibration_rows, site_row
 from transforms.stages.one_site import compute_one
 from transforms.stages.store import NOTED, noted
@@ -103,15 +103,14 @@ class Computed:
 def compute_site(root: Path, site_id: str, today: date = date(2020, 1, 1)) -> Computed:
     """The pipeline's stages for one site, with no Dagster, cache or warehouse."""
     try:
-        found = compute_one(Workspace.at(root), site_id)
+        found = compute_one(Workspace.at(root), site_id, today)
     except BadInput as problem:
         return Computed({"findings": noted([left_out(site_id, problem)])})
     tables = found.tables | {
         SITES: SITES.of_rows([site_row(found.site)]),
         CALIBRATIONS: CALIBRATIONS.of_rows(calibration_rows(found.site)),
     }
-    of_rules = [review.applied(tables, today)] if found.calculated else []
-    tables[FINDINGS] = review.ordered(pl.concat([tables.pop(NOTED), *of_rules]), tables[DOUBT_COSTS])
+    tables[FINDINGS] = review.ordered(tables.pop(NOTED), tables[DOUBT_COSTS])
     assert set(tables[FINDINGS]["rule"]) <= {rule.name for rule in RULES}, "a rule is missing from the rulebook"
     return Computed({table.name: frame for table, frame in tables.items()})
 

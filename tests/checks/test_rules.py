@@ -5,6 +5,8 @@ from datetime import date
 import pytest
 
 from tests.workspaces import compute, compute_site, daily_csv, lagoon_toml, source_toml, write_site
+from transforms.vocabulary.findings import message_of
+from transforms.vocabulary.messages import in_language
 
 # 1 t of COD a day, which can give 0.25 t of methane.
 SOUND = {"wastewater": (100, "m3"), "cod_in": (10, "kg/m3"), "air_temperature": (25, "degC")}
@@ -51,6 +53,14 @@ def test_a_rule_trips_once_and_only_reports(rule, trips, holds):
     assert tripped.problem is None
     assert tripped.rows("findings", rule=rule)["cost_tco2e"].to_list() == [None]
     assert sound.messages(rule) == ""
+
+
+def test_a_finding_reads_in_vietnamese():
+    [row] = logged({"air_temperature": (55.5, "degC")}).rows("findings", rule="unit_slip").to_dicts()
+    assert row["message"].startswith("Air temperature: the monitored mean is 55.5 °C")
+    assert in_language(message_of(row), "vi").startswith(
+        "Nhiệt độ không khí: giá trị trung bình theo giám sát là 55,5 °C"
+    )
 
 
 def test_a_finding_covers_each_stretch_of_months():

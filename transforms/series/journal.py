@@ -49,6 +49,7 @@ class Journal:
     refused: list[pl.DataFrame] = field(default_factory=list)
     spans: dict[tuple[datetime, datetime], str] = field(default_factory=dict)  # an outage recurs in every channel
     inputs: dict[str, tuple[ChannelInput, ...]] = field(default_factory=dict)  # by derived channel
+    statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
 
     @property
     def period(self) -> tuple[int, int]:

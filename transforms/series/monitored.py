@@ -18,7 +18,7 @@ from transforms.series.grid import grid_of
 from transforms.series.journal import Journal
 from transforms.series.readings import Readings, readings_of
 from transforms.series.result import ChannelInput, Monthly, SiteSeries
-from transforms.series.samples import sampled
+from transforms.series.samples import sampled_channels
 from transforms.series.signals import Signal, by_month
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
@@ -42,16 +42,18 @@ def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | Non
 
     signals = _logged_signals(journal, clock, readings)
     channels = _weather(journal, readings, clock.months)
+    samples = []
     for key, entries in readings.entries.items():
         if entries.mapping.form == "events":
             signals[key] = ticket_signal(journal, clock, entries)
         elif key != oxygen.RAW:
-            channels[key] = sampled(journal, clock.months, entries)
+            samples.append(entries)
         elif oxygen.DEFICIENT in readings.mappings:
             raise site.refusal(key, "reading.same_samples", other=oxygen.DEFICIENT)
         else:
             channels[oxygen.DEFICIENT] = oxygen.deficient_share(journal, clock.months, entries)
             journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
+    channels |= sampled_channels(journal, clock.months, samples)
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
 
     report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})
@@ -65,7 +67,9 @@ def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | Non
     twins |= unburnt(journal, levels | signals | {key: signal for key, (_, signal) in twins.items()}, readings.logs)
     channels |= {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
     channels = with_inputs(channels, journal.inputs)
-    return SiteSeries(site.site_id, "monitored", clock.months, channels, journal.findings, journal.rejected)
+    return SiteSeries(
+        site.site_id, "monitored", clock.months, channels, journal.findings, journal.rejected, journal.statistics
+    )
 
 
 def _monitored_period(journal: Journal, readings: Readings) -> Clock | None:

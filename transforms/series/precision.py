@@ -18,11 +18,11 @@ class Precision:
     low: float
     high: float
     achieved: float
-    needed: int | None  # samples that would meet the target at this spread; None where no number would
+    needed: int | None  # samples that would meet the target at this spread; None with no target, or if none would
 
 
-def student(samples: Floats, confidence: float, target: float) -> Precision:
-    """Student's t interval, of two samples or more."""
+def student(samples: Floats, confidence: float, target: float | None) -> Precision:
+    """Student's t interval of two samples or more. `confidence` and the `target` precision are fractions."""
     from scipy.special import stdtrit
 
     mean, deviation = float(samples.mean()), float(samples.std(ddof=1))
@@ -33,8 +33,8 @@ def student(samples: Floats, confidence: float, target: float) -> Precision:
     return _precision(mean, mean, half_width, len(samples), target)
 
 
-def wilson(samples: Floats, confidence: float, target: float) -> Precision:
-    """Wilson's score interval, of samples that are yes or no."""
+def wilson(samples: Floats, confidence: float, target: float | None) -> Precision:
+    """Wilson's score interval of samples that are 1 or 0. `confidence` and the `target` precision are fractions."""
     from scipy.special import ndtri
 
     share, z = float(samples.mean()), float(ndtri((1 + confidence) / 2))
@@ -46,8 +46,12 @@ def wilson(samples: Floats, confidence: float, target: float) -> Precision:
     return _precision(share, centre, half_width, len(samples), target)
 
 
-def _precision(mean: float, centre: float, half_width: Callable[[int], float], count: int, target: float) -> Precision:
+def _precision(
+    mean: float, centre: float, half_width: Callable[[int], float], count: int, target: float | None
+) -> Precision:
     half = half_width(count)
     achieved = 0.0 if half == 0 else half / abs(mean) if mean else np.inf
+    if target is None:
+        return Precision(centre - half, centre + half, achieved, None)
     enough = bisect_left(range(2, MOST_SAMPLES), True, key=lambda more: half_width(more) <= target * abs(mean)) + 2
     return Precision(centre - half, centre + half, achieved, enough if enough < MOST_SAMPLES else None)

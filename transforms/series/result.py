@@ -64,6 +64,7 @@ class SiteSeries:
     channels: dict[str, Monthly]
     findings: list[Finding] = field(default_factory=list)
     rejected: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=REJECTED))
+    statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
 
 
 def certain(unit: str, values: Floats) -> Monthly:

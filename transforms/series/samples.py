@@ -1,162 +1,156 @@
-"""Samples: a month's or a year's mean, widened where they are too few or too scattered."""
+"""Samples: a month's or a year's mean, widened where the sampling rules find them too few or too scattered.
+
+The statistics of a site's samples go into one table, pandera judges it, and each failure case becomes a finding and
+the bounds that it calls for. Nothing here compares a statistic with its requirement.
+"""
 
 import math
-from dataclasses import replace
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
+from checks.sampling import SAMPLING_FREQUENCY, SAMPLING_PRECISION
+from checks.statement import Row
+from checks.verdicts import failures
 from transforms.series.calibration import errors_at, report_lapses, shifts, widened_monthly
-from transforms.series.clock import DAY, month_of, to_wall
 from transforms.series.entries import Entries
-from transforms.series.journal import Journal, Place, counted, month_runs, quantity
-from transforms.series.precision import student, wilson
+from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Monthly, bounded
-from transforms.vocabulary.channels import Sampling
-from transforms.vocabulary.findings import figure, span
-from transforms.vocabulary.months import Floats, Ints, Months
-from transforms.vocabulary.site import Mapping
+from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
+from transforms.tables.sampling import SAMPLING_STATISTICS
+from transforms.vocabulary.findings import channel_name, quantity, span
+from transforms.vocabulary.messages import Message, Value, phrase
+from transforms.vocabulary.months import Floats, Months
+
+
+def sampled_channels(journal: Journal, months: Months, channels: Sequence[Entries]) -> dict[str, Monthly]:
+    """The monthly values of channels that each have a valid sample, by key, widened for overdue calibration."""
+    found = {}
+    for samples, (monthly, errors) in zip(channels, _judged(journal, months, channels), strict=True):
+        key, channel = samples.mapping.key, samples.mapping.channel
+        report_sample_lapses(journal, months, samples, errors_at(journal.site, key, samples.time))
+        found[key] = widened_monthly(key, monthly, *shifts(channel, monthly.low, monthly.high, errors))
+    return found
 
 
 def sampled(journal: Journal, months: Months, samples: Entries) -> Monthly:
-    """The monthly values of a channel with a valid sample. Only samples of the crediting period count."""
-    monthly, errors = judged(journal, months, samples)
-    key, channel = samples.mapping.key, samples.mapping.channel
-    report_sample_lapses(journal, months, samples, errors_at(journal.site, key, samples.time))
-    return widened_monthly(key, monthly, *shifts(channel, monthly.low, monthly.high, errors))
+    """`sampled_channels` for one channel."""
+    return sampled_channels(journal, months, [samples])[samples.mapping.key]
 
 
 def report_sample_lapses(journal: Journal, months: Months, samples: Entries, errors: Floats) -> None:
+    """Report the samples that were taken while their meter was overdue. `errors` is each one's, as a fraction."""
     report_lapses(journal, samples.mapping.key, months, samples.time, np.nan_to_num(samples.values) * errors)
 
 
 def judged(journal: Journal, months: Months, samples: Entries) -> tuple[Monthly, Floats]:
-    """The values, and each month's calibration error: that of the samples it rests on, whenever they were taken."""
-    opening, closing = journal.period
-    valid = ~np.isnan(samples.values)
-    counting = np.flatnonzero(valid & (samples.time >= opening) & (samples.time < closing))
-    wall = to_wall(samples.time[counting], journal.site.timezone)
-    known = samples.values[counting if len(counting) else valid]
-    channel = samples.mapping.channel
-    judge = _month_by_month if channel.sampling and channel.sampling.monthly else _year_by_year
-    slack = samples.values * errors_at(journal.site, samples.mapping.key, samples.time)
-    highest = float(known.max())
-    measured, low, high, mean_slack = judge(journal, months, samples, counting, wall, highest, slack)
-    errors = np.divide(mean_slack, measured, out=np.zeros(len(months)), where=measured > 0)
-    if highest > 0:  # a month with no sample rests on the highest
-        errors[np.isnan(measured)] = (known + slack[counting if len(counting) else valid]).max() / highest - 1
-    best = np.nan_to_num(measured, nan=known.mean())
-    return bounded(channel.unit, measured, low, high, best, "sampling", samples.mapping.key), errors
+    """One channel's values before calibration, and each month's calibration error as a fraction."""
+    return _judged(journal, months, [samples])[0]
 
 
-def _month_by_month(
-    journal: Journal, months: Months, samples: Entries, counting: Ints, wall: Ints, highest: float, slack: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    key, count = samples.mapping.key, len(months)
-    month = (month_of(wall) - months.month[0]).astype(np.int64)
-    taken = np.bincount(month, minlength=count)[:count]
-    totals = np.bincount(month, samples.values[counting], count)[:count]
-    mean = np.divide(totals, taken, out=np.full(count, np.nan), where=taken > 0)
-    for run, during in month_runs(months, taken == 0):
-        message = (
-            f"{key}: no sample in {span(*during)}. The low bound takes 0, and the high bound the site's highest "
-            f"sample, {figure(highest)} {samples.mapping.channel.unit}. Sample at least once a month."
+def _judged(journal: Journal, months: Months, channels: Sequence[Entries]) -> list[tuple[Monthly, Floats]]:
+    """Judge all the channels in one table, which the journal keeps with its verdicts."""
+    if not channels:
+        return []
+    estimates = [_Estimate.of(journal, months, summarised(journal.site, months, each)) for each in channels]
+    owners = [each for each in estimates for _ in each.summary.rows]
+    statistics = SAMPLING_STATISTICS.of_rows(row for each in estimates for row in each.summary.rows)
+    failed = failures(statistics, SAMPLING_FREQUENCY, SAMPLING_PRECISION)
+    for failure in failed.iter_rows(named=True):
+        owners[failure["row"]].take(failure)
+
+    def passes(rule: str) -> pl.Expr:
+        return ~pl.int_range(pl.len()).is_in(failed["row"].filter(failed["rule"] == rule).to_list())
+
+    precise = passes(SAMPLING_PRECISION.name) & (pl.col("n") > 0)
+    journal.statistics.append(
+        statistics.with_columns(
+            meets_frequency=passes(SAMPLING_FREQUENCY.name),
+            meets_precision=pl.when(pl.col("precision_required").is_not_null()).then(precise),
         )
-        place = (samples.logs[0].files[0].file, None)
-        journal.note("sampling_frequency", "error", key, message, during, place, "sampling", months.days[run].sum())
-    mean_slack = np.bincount(month, slack[counting], count)[:count] / np.maximum(taken, 1)
-    return mean, np.nan_to_num(mean), np.nan_to_num(mean, nan=highest), mean_slack
-
-
-def _year_by_year(
-    journal: Journal, months: Months, samples: Entries, counting: Ints, wall: Ints, highest_sample: float, slack: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    mapping, channel = samples.mapping, samples.mapping.channel
-    widest = (0.0, float(channel.highest) if math.isfinite(channel.highest) else highest_sample)
-    years = month_of(wall).astype(np.int64) // 12 + 1970
-    mean, low, high = np.full(len(months), np.nan), np.full(len(months), widest[0]), np.full(len(months), widest[1])
-    mean_slack = np.zeros(len(months))
-    for year in range(months.start.year, months.end.year + 1):
-        [(run, during)] = month_runs(months, months.year == year)
-        own, days = counting[years == year], float(months.days[run].sum())
-        sampling = channel.sampling
-        carried = not len(own) and sampling is not None and sampling.carried_years > 0
-        if carried and sampling:
-            own = _earlier_survey(journal, samples, year, sampling.carried_years)
-            sampling = replace(sampling, confidence=sampling.carried_confidence)
-        if not len(own):
-            message = (
-                f"{mapping.key}: no sample in {year}. The low bound takes 0, and the high bound "
-                f"{quantity(widest[1], channel.unit)}. Add that year's samples."
-            )
-            place: Place = (samples.logs[0].files[0].file, None)
-            weight = widest[1] * days
-            journal.note("sampling_frequency", "error", mapping.key, message, during, place, "sampling", weight)
-            continue
-        values, place = samples.values[own], samples.place(own[0])
-        mean[run] = low[run] = high[run] = values.mean()
-        mean_slack[run] = slack[own].mean()
-        if sampling is None:
-            continue
-        share_of_year = float((months.days / months.days_in_month)[run].sum()) / 12
-        dates = len(np.unique(wall[years == year] // DAY))
-        if not carried:
-            _judge_frequency(journal, mapping.key, sampling, dates, share_of_year, during, place)
-        if missed := _missed_precision(mapping, sampling, values, widest):
-            low[run], high[run], message = missed
-            weight = (missed[1] - missed[0]) * days
-            message = f"{mapping.key}, {year}: {message}"
-            journal.note("sampling_precision", "warning", mapping.key, message, during, place, "sampling", weight)
-    return mean, low, high, mean_slack
-
-
-def _earlier_survey(journal: Journal, samples: Entries, year: int, carried_years: int) -> Ints:
-    """The samples of the latest year that still stands for `year`. They may precede the crediting period."""
-    years = month_of(to_wall(samples.time, journal.site.timezone)).astype(np.int64) // 12 + 1970
-    standing = ~np.isnan(samples.values) & (years <= year) & (years >= year - carried_years)
-    standing &= samples.time < journal.period[1]
-    return np.flatnonzero(standing & (years == years[standing].max(initial=0)))
-
-
-def _judge_frequency(
-    journal: Journal,
-    key: str,
-    sampling: Sampling,
-    dates: int,
-    share_of_year: float,
-    during: tuple[datetime, datetime],
-    place: Place,
-) -> None:
-    due = math.floor(sampling.per_year * share_of_year + 1e-9)  # a sample is late only once its turn has passed
-    if dates < due:
-        message = (
-            f"{key}: sampled on {counted(dates, 'date')} in {span(*during)}, where {due} are due at "
-            f"{sampling.per_year:g} a year ({sampling.source}). Sample on more dates."
-        )
-        journal.note("sampling_frequency", "error", key, message, during, place)
-
-
-def _missed_precision(
-    mapping: Mapping, sampling: Sampling, values: Floats, widest: tuple[float, float]
-) -> tuple[float, float, str] | None:
-    """The bounds of a mean that misses its precision, and what to say of it."""
-    if sampling.confidence is None or sampling.precision is None:
-        return None
-    target = f"{sampling.precision:.0%} at {sampling.confidence:.0%} confidence"
-    if len(values) == 1:
-        low, high = widest
-        verdict, remedy = f"one sample cannot show a precision of {target}", "Take at least 2 samples"
-    else:
-        found = (wilson if sampling.proportion else student)(values, sampling.confidence, sampling.precision)
-        if found.achieved <= sampling.precision:
-            return None
-        mean = float(values.mean())
-        low, high = min(max(found.low, 0), mean), max(min(found.high, mapping.channel.highest), mean)
-        reached = f"{found.achieved:.1%}" if math.isfinite(found.achieved) else "none"
-        verdict = f"{len(values):,} samples miss the precision of {target} (reached: {reached})"
-        remedy = f"At this spread, {found.needed:,} samples would meet it" if found.needed else "More samples narrow it"
-    return (
-        low,
-        high,
-        f"{verdict}, so the bounds are {figure(low)} and {quantity(high, mapping.channel.unit)}. {remedy}.",
     )
+    return [each.finished() for each in estimates]
+
+
+@dataclass
+class _Estimate:
+    """One channel's monthly values. Both bounds start at the best estimate, and only a failure case moves them."""
+
+    journal: Journal
+    months: Months
+    summary: Summary
+    measured: Floats
+    best: Floats
+    low: Floats
+    high: Floats
+    empty_in: list[int]  # the years that failed for months with no sample
+
+    @classmethod
+    def of(cls, journal: Journal, months: Months, summary: Summary) -> "_Estimate":
+        measured = summary.monthly_means(summary.samples.values)
+        best = np.nan_to_num(measured, nan=summary.samples.values[summary.known].mean())
+        return cls(journal, months, summary, measured, best, best.copy(), best.copy(), [])
+
+    def take(self, failure: Row) -> None:
+        """Apply one failure case, a row of `sampling_statistics`: its bounds for that year, and its finding."""
+        samples, year, unit = self.summary.samples, failure["year"], failure["unit"]
+        key, channel = samples.mapping.key, samples.mapping.channel
+        if failure["case"] == "empty_month":  # a run of empty months may go on into the next year
+            self.empty_in.append(year)
+            return
+        [(run, during)] = month_runs(self.months, self.months.year == year)
+        own, name = self.summary.by_year[year], channel_name(key)
+        place = samples.place(own[0]) if len(own) else (samples.logs[0].files[0].file, None)
+        if failure["case"] == "few_dates":  # it changes no value
+            dates = {"taken": failure["dates_taken"], "due": failure["dates_due"], "source": phrase(failure["source"])}
+            per_year, when = (channel.sampling or UNREGULATED).per_year, span(*during)
+            finding = SAMPLING_FREQUENCY.found("few_dates", "error", name=name, when=when, per_year=per_year, **dates)
+            self.journal.add(finding, key, during, place)
+            return
+        low, high = 0.0, float(channel.highest) if math.isfinite(channel.highest) else self.summary.highest
+        if failure["lower_limit"] is not None and failure["upper_limit"] is not None:
+            low = min(max(failure["lower_limit"], 0), failure["mean"])
+            high = max(min(failure["upper_limit"], channel.highest), failure["mean"])
+        self.low[run], self.high[run] = low, high
+        if failure["case"] == "empty_year":
+            finding = SAMPLING_FREQUENCY.found("empty_year", "error", name=name, year=year, high=quantity(high, unit))
+        else:
+            finding = SAMPLING_PRECISION.found(
+                failure["case"], name=name, year=year, low=low, high=quantity(high, unit), **_shortfall(failure)
+            )
+        self.journal.add(finding, key, during, place, "sampling", (high - low) * self.months.days[run].sum())
+
+    def _take_empty_months(self) -> None:
+        samples, months, highest = self.summary.samples, self.months, self.summary.highest
+        key, place = samples.mapping.key, (samples.logs[0].files[0].file, None)
+        name = channel_name(key)
+        for run, during in month_runs(months, np.isnan(self.measured) & np.isin(months.year, self.empty_in)):
+            self.low[run], self.high[run] = 0, highest
+            high = quantity(highest, samples.mapping.channel.unit)
+            finding = SAMPLING_FREQUENCY.found("empty_month", "error", name=name, when=span(*during), high=high)
+            self.journal.add(finding, key, during, place, "sampling", months.days[run].sum())
+
+    def finished(self) -> tuple[Monthly, Floats]:
+        """The values, and each month's calibration error: that of the samples it rests on, whenever they were taken."""
+        self._take_empty_months()
+        summary, measured, mapping = self.summary, self.measured, self.summary.samples.mapping
+        values = summary.samples.values
+        slack = values * errors_at(self.journal.site, mapping.key, summary.samples.time)
+        errors = np.divide(summary.monthly_means(slack), measured, out=np.zeros(len(measured)), where=measured > 0)
+        if summary.highest > 0:  # a month with no sample rests on the highest
+            errors[np.isnan(measured)] = (values + slack)[summary.known].max() / summary.highest - 1
+        return bounded(mapping.channel.unit, measured, self.low, self.high, self.best, "sampling", mapping.key), errors
+
+
+def _shortfall(failure: Row) -> dict[str, Value]:
+    """For a finding on precision: what was required and reached, and how many samples would have been enough."""
+    reached, needed = failure["precision_reached"], failure["samples_needed"]
+    return {
+        "n": failure["n"],
+        "required": failure["precision_required"],
+        "confidence": failure["confidence"],
+        "reached": Message("sampling.none_reached") if reached is None else Message("sampling.reached", share=reached),
+        "remedy": Message("sampling.needed", needed=needed) if needed else Message("sampling.take_more"),
+    }

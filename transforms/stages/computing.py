@@ -3,14 +3,15 @@
 from transforms.results import calculation
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.stages.reading import joined
+from transforms.stages.review import term_findings
 from transforms.stages.store import NOTED, Store, batches, noted
 
 
 def compute(store: Store) -> Tables:
     parts = []
     for batch in batches(store.site_ids()):
-        series = series_of({table: store.read(table, batch) for table in CHANNEL_TABLES})
-        calculated, failures = calculation.calculate(store.sites(batch), series)
+        channels = {table: store.read(table, batch) for table in CHANNEL_TABLES}
+        calculated, failures = calculation.calculate(store.sites(batch), series_of(channels))
         tables, findings = calculation.tabulate(calculated)
-        parts.append(tables | {NOTED: noted(failures + findings)})
+        parts.append(tables | {NOTED: noted(failures + findings + term_findings(channels | tables))})
     return joined(parts, (*calculation.TABLES, NOTED))

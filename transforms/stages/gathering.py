@@ -1,14 +1,16 @@
 """The stages that read each site's files and turn them, and its plan, into monthly channels."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 from transforms.results.channel_tables import Tables
 from transforms.stages.discovery import THREADS
 from transforms.stages.reading import LEDGER_TABLES, SERIES_TABLES, Reader, joined, listing
+from transforms.stages.review import channels_reviewed
 from transforms.stages.side_readers import read_ahead
 from transforms.stages.store import NOTED, Store, batches
 from transforms.tables.definition import Table
-from transforms.tables.inputs import INPUT_FILES, RAW_FILES
+from transforms.tables.inputs import INPUT_FILES, MONTHLY_CHANNELS, RAW_FILES
 
 
 def read_files(store: Store, site_ids: list[str]) -> Tables:
@@ -27,4 +29,6 @@ def _gather(store: Store, site_ids: list[str], files: Table, wanted: tuple[Table
             jobs = [(site, listed[site_id]) for site_id, site in store.sites(batch).items()]
             read_ahead(reader, jobs)
             found.append(joined(pool.map(lambda job: reader.tables(job[0], job[1], wanted), jobs), (*wanted, NOTED)))
+            if MONTHLY_CHANNELS in wanted:
+                found[-1] = channels_reviewed({site.site_id: site for site, _ in jobs}, found[-1], date.today())
     return joined(found, (*wanted, NOTED))

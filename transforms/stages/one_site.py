@@ -1,12 +1,14 @@
 """The stages for a single site, in memory: no cache, no store and no warehouse."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from transforms.results import calculation
 from transforms.results.calculation import Calculated
 from transforms.results.channel_tables import Tables, series_of
 from transforms.stages.discovery import named_files
 from transforms.stages.reading import Reader, joined
+from transforms.stages.review import channels_reviewed, term_findings
 from transforms.stages.store import NOTED, noted
 from transforms.vocabulary.site import Site
 from transforms.workspace.layout import Workspace
@@ -22,11 +24,15 @@ class OneSite:
     tables: Tables
 
 
-def compute_one(workspace: Workspace, site_id: str) -> OneSite:
+def compute_one(workspace: Workspace, site_id: str, today: date | None = None) -> OneSite:
+    """With `today`, the findings include those of the rules about monthly tables, as a run on that day has them."""
     site = load_site(workspace, site_id)
     names, findings = named_files(workspace, site)
     tables = Reader(workspace).compute(site, [(number, name, *workspace.fingerprint(name)) for number, name in names])
     calculated, failures = calculation.calculate({site_id: site}, series_of(tables))
     results, of_results = calculation.tabulate(calculated)
+    if today:
+        tables = channels_reviewed({site_id: site}, tables, today)
+        of_results += term_findings(tables | results)
     every_finding = joined([tables, {NOTED: noted(findings + failures + of_results)}], (NOTED,))
     return OneSite(site, calculated, tables | results | every_finding)

@@ -1,6 +1,6 @@
 """The tables and views of the warehouse, in the order of the data dictionary."""
 
-from transforms.tables import appraisal, doubt, inputs, programmes, results, seals, totals
+from transforms.tables import appraisal, doubt, inputs, programmes, results, sampling, seals, totals
 from transforms.tables.contributions import CONTRIBUTIONS
 
 FORMAT_VERSION = 1
@@ -13,6 +13,7 @@ WAREHOUSE = (
     doubt.DOUBT_COSTS,
     results.ELIGIBILITY,
     doubt.CALIBRATIONS,
+    sampling.SAMPLING_STATISTICS,
     results.TEMPERATURE_FACTORS,
     results.COD_STOCK,
     results.ANNUAL_MCF,

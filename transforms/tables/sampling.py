@@ -31,7 +31,7 @@ SAMPLING_STATISTICS = Table(
         count("sampled_in", "The year of those samples: an earlier one, where a survey still stands").optional,
         number("mean", "Their mean; null with no sample").optional,
         text("unit", "Of the mean and its limits"),
-        share("confidence", "Confidence level of the limits; null where none is required").optional,
+        share("confidence", "Confidence level of the limits; 0.95 where no precision is required"),
         number("lower_limit", "Lower confidence limit: Student's t, or Wilson's for yes-or-no samples").optional,
         number("upper_limit", "Upper confidence limit").optional,
         amount("precision_reached", "Half-width over the mean; null with under 2 samples, or a mean of 0").optional,
