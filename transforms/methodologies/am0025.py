@@ -129,12 +129,11 @@ def compliance(model: Model) -> None:
         else:
             reasons.append(Message("methods.shown.compliance_at_most", rate=float(rate.high.max())))
     declared = model.site.eligibility.get("low_compliance")
-    if declared and declared.broken:
-        first = min(declared.broken)[0]
-        broken = np.maximum(broken, months.days_within(((first, months.end),)) / months.days)
+    first = min(declared.broken)[0] if declared and declared.broken else None
+    if first:
         reasons.append(Message("methods.shown.compliance_declared", day=first))
     if reasons:
-        model.show("low_compliance", broken, Message("format.clauses", items=reasons))
+        model.show("low_compliance", broken, Message("format.clauses", items=reasons), since=first)
 
 
 METHODOLOGY = Methodology(

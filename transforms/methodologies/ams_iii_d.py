@@ -99,6 +99,7 @@ METHODOLOGY = Methodology(
     ),
     needed=("baseline_system", "annual_temperature", "storage_time", "grid_factor", "flare_type"),
     logs={"herd": manure.HERD_LOG, "gas": manure.GAS_LOG | {"electricity_exported": "kWh"}},
-    yearly_limit=60_000,
+    yearly_limit=60_000,  # paragraph 7
+    beyond_limit=(("baseline", "electricity"),),  # power is credited under AMS-I.D
     cold_gas_unburnt=True,
 )

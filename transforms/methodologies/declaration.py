@@ -40,6 +40,7 @@ class Declaration(Generic[Runner]):
     yearly_limit: float | None = None  # t CO2e that a year may be credited with
     cold_gas_unburnt: bool = False  # methane sent to a flare below 500 °C is unburnt, even in a hot hour
     burners: Mapping[str, Burner] = field(default_factory=BURNERS.copy)  # by the channel of their gas
+    beyond_limit: tuple[tuple[str, str], ...] = ()  # the terms, by category and name, that `yearly_limit` spares
 
     @cached_property
     def flare_rules(self) -> FlareRules:

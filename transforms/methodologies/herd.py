@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from transforms.equations.expression import Expr, step, total
+from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
@@ -92,7 +92,7 @@ class Animal:
         alive = model.parameter(
             self.key("days_alive"), needed_for=channel_name(self.key("animals_produced"), typed=True)
         )
-        present = model.read(self.key("animals_produced"), side) * alive / model.days()
+        present = model.read(self.key("animals_produced"), side) * alive / maximum(model.days(), NEGLIGIBLE)
         return step(self.key(f"head_{side}"), present, "head", f"Average head of {self.label}, {side} bound")
 
     def default_weight(self) -> Expr:
@@ -200,8 +200,8 @@ def _animal(model: Model, label: str) -> Animal:
 def operating_days(model: Model) -> Expr:
     if not model.given("plant_stopped"):
         return model.days()
-    stopped = model.months.days_within(model.site.settings["plant_stopped"].periods)
-    idle = model.schedule("days_stopped", stopped, "day", "Days on which the plant did not run", "site.toml")
+    stopped = model.months.flags(model.site.settings["plant_stopped"].periods).astype(float)
+    idle = model.daily("days_stopped", stopped, "day", "Days on which the plant did not run", "site.toml")
     return step("operating_days", model.days() - idle, "day", "Days on which the plant ran")
 
 

@@ -6,6 +6,7 @@ request, so the same run gives the equations, the values to put in them and the 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal, Protocol
 
 import globalwarmingpotentials
@@ -61,6 +62,7 @@ class Input:
     key: str | None = None
     side: Side | None = None
     source: str = ""
+    daily: Floats | None = None  # of a schedule that adds up over time: how it falls on each day
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ class Model:
         self.recorded: list[Recorded] = []
         self.findings: list[Finding] = []
         self.shown: dict[str, tuple[Floats, str]] = {}  # by condition: the share of each month it is broken, and why
+        self.broken_days: dict[str, Flags] = {}  # the same, by day
         methodology.build(self)
 
     # Parameters
@@ -210,12 +213,18 @@ class Model:
         self.inputs[name] = Input(np.asarray(values, dtype=np.float64), source=source)
         return monthly_input(name, unit, title)
 
+    def daily(self, name: str, values: Floats, unit: str, title: str, source: str = "The calendar") -> Expr:
+        """A schedule with a value for each day. A month, or a part of one, takes the sum of its days."""
+        self.inputs[name] = Input(self.months.total(values), source=source, daily=values)
+        return monthly_input(name, unit, title)
+
     def days(self) -> Expr:
-        return self.schedule("days", self.months.days, "day", "Days of the month within the period")
+        return self.daily("days", self.months.ones, "day", "Days of the month within the period")
 
     def share_of_year(self) -> Expr:
         share = self.months.days / self.months.days_in_year
-        return self.schedule("share_of_year", share, "fraction", "The month's days over those of its year")
+        self.inputs["share_of_year"] = Input(share, source="The calendar", daily=self.months.ones)
+        return monthly_input("share_of_year", "fraction", "The month's days over those of its year")
 
     def whole_year(self, value: Expr) -> Expr:
         """The calendar year's sum, for a ratio that monthly steps use.
@@ -249,6 +258,9 @@ class Model:
             values = {"basis": basis, "term": named("deduction", term), "name": name, "channel": channel}
             self.add(methods.OMITTED_DEDUCTION.found("undeclared", **values), channel)
 
-    def show(self, condition: str, broken: Floats | Flags | bool, why: str) -> None:
-        """Settle an eligibility condition from data: the share of each month in which it is broken."""
-        self.shown[condition] = (np.broadcast_to(np.asarray(broken, dtype=np.float64), len(self.months)), why)
+    def show(self, condition: str, broken: Floats | Flags | bool, why: str, *, since: date | None = None) -> None:
+        """Settle an eligibility condition from data: the months in which it is broken, and every day from `since`."""
+        months = self.months
+        days = months.by_day(np.broadcast_to(np.asarray(broken) > 0, len(months)))
+        self.broken_days[condition] = days = days | months.flags([(since, months.end)] if since else ())
+        self.shown[condition] = (months.total(days) / months.days, why)

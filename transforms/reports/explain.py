@@ -11,14 +11,15 @@ from transforms.equations.expression import NAMED, Expr, Grain, named_in
 from transforms.equations.formulas import Notation
 from transforms.reports.dossier import Dossier
 from transforms.reports.origins import cited, origins
+from transforms.results.account import account
 from transforms.results.calculation import CATEGORIES, Calculated
-from transforms.results.earning import reckonings
+from transforms.results.withheld import SHOWN as SHOWN
+from transforms.results.withheld import withheld
 from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
 from transforms.vocabulary.problems import BadInput, quoted, suggest
 from transforms.vocabulary.site import Basis
 
 ACROSS_YEARS = ("stock", "previous", "total_where")
-SHOWN = 0.005  # t: a smaller difference does not show in two decimals
 
 
 @dataclass
@@ -162,20 +163,7 @@ def _operations(value: Expr) -> Iterator[Expr]:
 
 
 def _crediting(calculated: Calculated, year: int) -> list[str]:
-    """Each step that holds the creditable tonnes below the reduction, rounding aside."""
-    months, limit = calculated.model.months, calculated.model.methodology.yearly_limit
-    by_year, index = reckonings(calculated, [np.ones(len(months))])[0], year - int(months.year[0])
-    (reduction, eligible, best), earned = by_year[:, index], by_year.min(axis=0)
-    totals = np.cumsum([0, *earned[:index]])
-    owed = totals.max() - totals[-1]
-    steps = {
-        f"in eligible time alone the reduction is {eligible:,.2f}": eligible < reduction - SHOWN,
-        f"at best estimate it is {best:,.2f}, and doubt earns nothing": best < reduction - SHOWN,
-        f"earlier years owe {owed:,.2f}, which is repaid first": owed > SHOWN,
-        "a negative year earns nothing, and later years repay it": earned[index] < 0,
-        f"the methodology allows {limit or 0:,.0f} a year": bool(limit and earned[index] - owed > limit),
-    }
-    reasons = [words for words, applies in steps.items() if applies]
+    reasons = withheld(account(calculated), year)
     return [f"creditable tonnes: {'; '.join(reasons)}; then rounded down"] if reasons else []
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,18 +9,11 @@ from transforms.equations.expression import named_in
 from transforms.methodologies.catalogue import methodology
 from transforms.methodologies.model import UNCITED, Model
 from transforms.results import crediting, doubt, gases, money
+from transforms.results.account import account
 from transforms.results.channel_tables import Tables
-from transforms.results.evaluation import (
-    Values,
-    Variant,
-    evaluate,
-    monthly_term,
-    results_of,
-    year_starts,
-    yearly_reduction,
-    yearly_terms,
-)
-from transforms.series.result import Monthly, SiteSeries
+from transforms.results.evaluation import Calculated as Calculated
+from transforms.results.evaluation import Variant, evaluate, monthly_term, results_of, year_starts
+from transforms.series.result import SiteSeries
 from transforms.tables import results
 from transforms.tables.appraisal import FINANCE, YEARLY_GASES
 from transforms.tables.blocks import Blocks
@@ -31,6 +23,7 @@ from transforms.tables.doubt import DOUBT_COSTS, METHANE_POTENTIAL, YEARLY_DOUBT
 from transforms.tables.inputs import PARAMETERS
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, left_out
+from transforms.vocabulary.messages import columns_of
 from transforms.vocabulary.months import Floats
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Setting, Site
@@ -51,19 +44,6 @@ TABLES = (
 CATEGORIES = results.CATEGORY.choices
 LARGEST_TERM = 1e12  # t CO2e a month: far above the world's emissions
 ROUNDING = 1e-9  # a term that is 0 can come out this far below it
-
-
-@dataclass(frozen=True)
-class Calculated:
-    """One site on one basis."""
-
-    series: SiteSeries
-    model: Model
-    values: Values
-
-    @property
-    def channels(self) -> dict[str, Monthly]:
-        return self.series.channels
 
 
 def model_of(site: Site, series: SiteSeries) -> Model:
@@ -96,9 +76,6 @@ def calculate(sites: Mapping[str, Site], all_series: Sequence[SiteSeries]) -> tu
 
 def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
     blocks = {table: Blocks(table) for table in TABLES}
-    standings = [crediting.standings(each.model) for each in calculated]
-    shares = [crediting.eligible_share(each.model, found) for each, found in zip(calculated, standings, strict=True)]
-    while_eligible = _while_eligible(calculated, shares)
     costs = doubt.costs(*([getattr(each, part) for each in calculated] for part in ("model", "channels", "values")))
     by_gas = gases.by_gas([each.model for each in calculated])
     findings = []
@@ -109,17 +86,12 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
         for recorded in model.recorded:
             columns = {column: values[value.name] for column, value in recorded.columns.items()}
             blocks[BY_NAME[recorded.table]].add(**owner, **recorded.keys, month=month, **columns)
-        totals = {category: np.zeros(len(years)) for category in CATEGORIES}
-        for (category, term), yearly in yearly_terms(Variant(model), values).items():
+        found, standings = account(each), crediting.standings(model)
+        for (category, term), yearly in found.terms.items():
             monthly = monthly_term(model, model.terms[category, term], values)
             blocks[results.MONTHLY_TERMS].add(**owner, month=month, category=category, term=term, tco2e=monthly)
             blocks[results.YEARLY_TERMS].add(**owner, year=years, category=category, term=term, tco2e=yearly)
-            totals[category] += yearly
-        reduction = totals["baseline"] - totals["project"] - totals["leakage"] - totals["cap"]
-        # Time that is not eligible earns nothing. Nor does doubt: a month taken as colder than it was leaves more
-        # COD in a lagoon, which can lift the next year above its best estimate.
-        earned = np.min([reduction, while_eligible.get(index, reduction), costs[index].best_estimate], axis=0)
-        creditable = crediting.creditable(earned, model.methodology.yearly_limit)
+        reduction, creditable = found.reduction, found.creditable
         _add_doubt(blocks, each, reduction, costs[index])
         blocks[YEARLY_GASES].add(**owner, year=years, **by_gas[index])
         if model.site.money and model.monitored != bool(model.site.plan):  # the plan if there is one
@@ -129,29 +101,23 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
         blocks[results.YEARLY_REDUCTIONS].add(
             **owner,
             year=years,
-            **{f"{category}_tco2e": yearly for category, yearly in totals.items()},
+            **{f"{category}_tco2e": yearly for category, yearly in found.totals.items()},
             reduction_tco2e=reduction,
             creditable_tco2e=creditable,
         )
-        for standing in standings[index]:
+        for standing in standings:
             blocks[results.ELIGIBILITY].add(
                 **owner,
                 condition=standing.condition.name,
                 description=standing.condition.text,
                 status=standing.status,
-                evidence=standing.evidence,
-                days_broken=float(standing.broken @ model.months.days),
+                **columns_of("evidence", standing.evidence),
+                days_broken=float(standing.days.sum()),
             )
         _add_parameters(blocks[PARAMETERS], model)
-        findings += model.findings + crediting.eligibility_findings(model, standings[index])
+        findings += model.findings + crediting.eligibility_findings(model, standings)
     findings += _unused_channels(calculated)
     return {table: each.frame() for table, each in blocks.items()}, list(dict.fromkeys(findings))
-
-
-def _while_eligible(calculated: Sequence[Calculated], shares: Sequence[Floats]) -> dict[int, Floats]:
-    """The yearly reduction over the eligible time alone, of those that have any other."""
-    variants = {n: Variant(calculated[n].model, counted=share) for n, share in enumerate(shares) if (share < 1).any()}
-    return dict(zip(variants, map(yearly_reduction, variants.values(), evaluate(list(variants.values()))), strict=True))
 
 
 def _add_doubt(blocks: Mapping[Table, Blocks], each: Calculated, reduction: Floats, costs: doubt.Costs) -> None:

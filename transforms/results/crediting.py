@@ -1,78 +1,111 @@
-"""From a reduction to the tonnes that may be credited."""
+"""The crediting rule, and the days on which a site is eligible.
 
-from dataclasses import dataclass
+The rule is written once, as equations: `account` evaluates them, and the workbook prints them as formulas.
+"""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from checks.methods import ELIGIBILITY
+from transforms.equations.arrays import Arrays
+from transforms.equations.expression import Expr, floor, maximum, minimum, parameter
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition
+from transforms.series.grid import runs
 from transforms.vocabulary.findings import Finding, midnight
-from transforms.vocabulary.months import Floats
+from transforms.vocabulary.messages import Message, phrase
+from transforms.vocabulary.months import Flags, Floats
 
 # A sum of floats that is a whole number can fall a hair short of it. A milligram is far above that error.
 HAIR = 1e-9
+EARNED, OWED, LIMIT = map(parameter, ("earned", "owed", "limit"))  # of one year, in t CO2e
+STILL_OWED = maximum(0, OWED - EARNED)
+
+
+def credit(*, limited: bool) -> Expr:
+    """A year's creditable tonnes: what it earned once debts are repaid, within the limit, rounded down."""
+    due = maximum(0, EARNED - OWED)
+    return floor((minimum(due, LIMIT) if limited else due) + HAIR)
+
+
+def debts(earned: Floats) -> Floats:
+    """What is owed as each of some stretches of time begins, given what each earned, in order: −30, 100 gives 0, 30."""
+    owed = np.zeros(len(earned))
+    while not np.array_equal(owed, carried := np.append(0, _worked(STILL_OWED, earned=earned, owed=owed)[:-1])):
+        owed = carried
+    return owed
+
+
+def credited(earned: Floats, owed: Floats, limit: Floats) -> Floats:
+    """`credit` for each of some years. An infinite limit is none."""
+    return _worked(credit(limited=True), earned=earned, owed=owed, limit=limit)
+
+
+def _worked(equation: Expr, **given: Floats) -> Floats:
+    return Arrays(given, np.ones(1, np.int64)).of(equation).ravel()
 
 
 def creditable(reductions: Floats, limit: float | None = None) -> Floats:
-    """Negative years are repaid first (−30 then 100 gives 0 then 70); then each year is limited and rounded down."""
-    earned = np.maximum.accumulate(np.maximum(np.cumsum(reductions), 0))
-    yearly = np.diff(earned, prepend=0)
-    return np.floor(np.minimum(yearly, np.inf if limit is None else limit) + HAIR)
+    """The rule for whole years that follow one another: −30 then 100 gives 0 then 70."""
+    return credited(reductions, debts(reductions), np.full(len(reductions), np.inf if limit is None else limit))
 
 
 @dataclass(frozen=True)
 class Standing:
-    """How one eligibility condition stands. `broken` is the share of each month in which it does not hold."""
+    """How one condition stands. `days` flags those on which it is broken, and `broken` is their monthly share."""
 
     condition: Condition
     status: str
     evidence: str
     broken: Floats
+    days: Flags = field(default_factory=lambda: np.zeros(0, np.bool_))
 
 
 def standings(model: Model) -> list[Standing]:
     """Data that show a condition to be broken overrule a declaration that it is met."""
-    found = []
+    found, months = [], model.months
     for condition in model.methodology.conditions:
-        declared = model.site.eligibility.get(condition.name)
-        broken, why = model.shown.get(condition.name, (np.zeros(len(model.months)), ""))
-        evidence = [why] if why else []
-        if declared:
-            stated = model.months.days_within(declared.broken) / model.months.days
-            broken = np.maximum(broken, stated if declared.met or declared.broken else 1.0)
-            evidence += [declared.evidence] if declared.evidence else []
-        status = "broken" if broken.any() else "met" if declared or why else "undeclared"
-        found.append(Standing(condition, status, "; ".join(evidence), broken))
+        declared, days = model.site.eligibility.get(condition.name), _broken_days(model, condition.name)
+        why = model.shown[condition.name][1] if condition.name in model.shown else ""
+        evidence = Message("format.clauses", items=[each for each in (why, declared and declared.evidence) if each])
+        status = "broken" if days.any() else "met" if declared or why else "undeclared"
+        found.append(Standing(condition, status, evidence, months.total(days) / months.days, days))
     return found
 
 
+def _broken_days(model: Model, condition: str) -> Flags:
+    declared = model.site.eligibility.get(condition)
+    days = model.months.flags(declared.broken if declared else ()) | model.broken_days.get(condition, False)
+    return days | bool(declared and not declared.met and not declared.broken)
+
+
+def eligible_days(model: Model) -> Flags:
+    """For each day of the basis, whether no condition is broken on it."""
+    days = np.ones(len(model.months.day), np.bool_)
+    for condition in {*model.site.eligibility, *model.broken_days}:
+        days &= ~_broken_days(model, condition)
+    return days
+
+
 def eligible_share(model: Model, found: list[Standing]) -> Floats:
-    """The share of each month that earns credit: that in which no condition is broken."""
-    declared = tuple(period for each in model.site.eligibility.values() for period in each.broken)
-    stated = model.months.days_within(declared) / model.months.days
-    return np.asarray(1 - np.max([stated, *(each.broken for each in found)], axis=0))
+    """The share of each month's days on which none of the conditions `found` is broken."""
+    broken = np.any([model.months.flags(()), *(each.days for each in found)], axis=0)
+    return 1 - model.months.total(broken) / model.months.days
 
 
 def eligibility_findings(model: Model, found: list[Standing]) -> list[Finding]:
-    site, edges, findings = model.site, model.months.edges, []
+    """An error for each stretch of days on which a condition is broken, and a warning for those with no evidence."""
+    site, findings = model.site, []
     for each in found:
-        name, text = each.condition.name, each.condition.text
-        if each.status == "broken":
-            months = np.flatnonzero(each.broken)
-            whole = ((edges[months[0]].item(), (edges[months[-1] + 1] - 1).item()),)
-            declared = site.eligibility.get(name)
-            by_data = name in model.shown and model.shown[name][0].any()
-            message = (
-                f"The condition {name} ({text}) is broken{': ' * bool(each.evidence)}{each.evidence}. "
-                "Nothing is creditable for that time. Put it right, or correct site.toml."
-            )
-            findings += [
-                Finding(site.site_id, "eligibility", "error", message, None, None, midnight(first), midnight(last, 1))
-                for first, last in (declared.broken if declared and declared.broken and not by_data else whole)
-            ]
-    unproven = [each.condition.name for each in found if each.status == "undeclared" or not each.evidence]
-    unproven = [name for name in unproven if not any(e.broken.any() for e in found if e.condition.name == name)]
-    if unproven:
-        message = f"No evidence is declared for: {', '.join(unproven)}. Give it under [eligibility] in site.toml."
-        findings.append(Finding(site.site_id, "eligibility", "warning", message, file=site.file))
-    return findings
+        days = np.flatnonzero(each.days)
+        values = {"name": each.condition.name, "condition": phrase(each.condition.text)}
+        for first, last in zip(*(model.months.day[days[ends]].tolist() for ends in runs(days)), strict=True):
+            if each.evidence:
+                finding = ELIGIBILITY.found("broken_because", "error", **values, evidence=each.evidence)
+            else:
+                finding = ELIGIBILITY.found("broken", "error", **values)
+            findings.append(finding.during(midnight(first), midnight(last, 1)))
+    if unproven := [each.condition.name for each in found if each.status != "broken" and not each.evidence]:
+        findings.append(ELIGIBILITY.found("unproven", names=unproven).at(site.file))
+    return [finding.of_site(site.site_id) for finding in findings]

@@ -10,14 +10,28 @@ import polars as pl
 from transforms.equations.columns import compute
 from transforms.equations.expression import Expr, Grain, named_in
 from transforms.methodologies.model import Category, Model
+from transforms.series.result import Monthly, SiteSeries
 from transforms.vocabulary.months import Floats, Ints
 
 Values = dict[str, Floats]
 
 
 @dataclass(frozen=True)
+class Calculated:
+    """One site on one basis: its channels, its equations and the monthly value of each term."""
+
+    series: SiteSeries
+    model: Model
+    values: Values
+
+    @property
+    def channels(self) -> dict[str, Monthly]:
+        return self.series.channels
+
+
+@dataclass(frozen=True)
 class Variant:
-    """A model, perhaps with some values swapped, or with only a share of each month counted."""
+    """A model, perhaps with some values swapped. `counted` only weighs whole months: for days, use `account`."""
 
     model: Model
     swapped: Mapping[str, float | Floats] = field(default_factory=dict)

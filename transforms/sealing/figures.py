@@ -3,17 +3,11 @@
 import math
 from collections.abc import Sequence
 from datetime import date, timedelta
-from itertools import accumulate, pairwise
 
-import numpy as np
-
-from transforms.results import crediting
-from transforms.results.calculation import CATEGORIES, Calculated
-from transforms.results.earning import reckonings
-from transforms.results.evaluation import Variant, evaluate, year_starts, yearly_terms
+from transforms.results.account import account
+from transforms.results.calculation import Calculated
 from transforms.sealing.record import Figures, Period, Seal, SealedParameter
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.months import Floats
 from transforms.vocabulary.problems import quoted, refusal
 
 DAY = timedelta(days=1)
@@ -28,44 +22,14 @@ def check_period(monitored: Calculated, first: date, last: date) -> None:
 
 
 def figures_of(monitored: Calculated, first: date, last: date, others: Sequence[Period]) -> Figures:
-    """What is settled by the year, such as a cap, is settled over the period's own months of that year."""
-    model, months = monitored.model, monitored.model.months
-    variant = Variant(model, counted=months.days_within(((first, last),)) / months.days)
-    terms = {key: np.maximum(each, 0) for key, each in yearly_terms(variant, evaluate([variant])[0]).items()}
-    years = months.year[year_starts(model)]
-    columns = {
-        category: sum((each for key, each in terms.items() if key[0] == category), np.zeros(len(years)))
-        for category in CATEGORIES
-    }
-    columns["reduction"] = columns["baseline"] - columns["project"] - columns["leakage"] - columns["cap"]
-    columns["creditable"] = _creditable(monitored, first, last, others)
-    columns |= {".".join(key): each for key, each in terms.items()}
+    """The account of a period, as a seal stores it. `others` are the site's other seals, in the order of making."""
+    found = account(monitored, monitored.model.months.flags([(first, last)]), others)
+    columns = found.totals | {"reduction": found.reduction, "creditable": found.creditable}
+    columns |= {".".join(key): each for key, each in found.terms.items()}
     return {
         int(year): {name: float(each[index]) for name, each in columns.items()}
-        for index, year in enumerate(years)
-        if first.year <= year <= last.year
+        for index, year in enumerate(found.years)
     }
-
-
-def _creditable(monitored: Calculated, first: date, last: date, others: Sequence[Period]) -> Floats:
-    """Earlier time comes first: what it owes is repaid, and what it earned counts towards the year's limit.
-
-    It is cut where the other seals begin and end, so that tonnes which they credited repay nothing. `others` are in the
-    order of their making. One that covers later time took this period as netted up to the next cut that it knew of,
-    so this one may earn no more than that.
-    """
-    months, limit = monitored.model.months, monitored.model.methodology.yearly_limit
-    cuts = {day for begins, ends in others for day in (begins, ends + DAY) if months.start < day < first}
-    starts = sorted({months.start, *cuts, first})
-    earlier = [(begins, following - DAY) for begins, following in pairwise(starts)]
-    later = [begins - DAY for begins, _ in others if begins > last]
-    # The first of them to be made knew the fewest cuts, and each after it knew the nearest so far.
-    ends = {last, *(min(day, date(last.year, 12, 31)) for day in accumulate(later, min))}
-    periods = earlier + [(first, day) for day in sorted(ends)]
-    earned = reckonings(monitored, [months.days_within((each,)) / months.days for each in periods]).min(axis=1)
-    in_order = np.vstack([earned[: len(earlier)], earned[len(earlier) :].min(axis=0)])
-    credited = crediting.creditable(in_order.ravel()).reshape(in_order.shape)
-    return np.asarray(np.clip((limit or np.inf) - credited[:-1].sum(axis=0), 0, credited[-1]))
 
 
 def parameters_of(monitored: Calculated) -> dict[str, SealedParameter]:

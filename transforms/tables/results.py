@@ -119,6 +119,8 @@ ELIGIBILITY = Table(
         text("status", "Whether it holds", "met", "broken", "undeclared"),
         text("evidence", "The declared evidence, or the data that settle it"),
         amount("days_broken", "Days of the period that earn nothing because of it"),
+        text("evidence_id", "The evidence's entry in the catalogue of each language"),
+        text("evidence_values", "The values that fill it in, as JSON"),
     ),
     ("site_id", "basis", "condition"),
 )

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from transforms.vocabulary.channels import split_key
-from transforms.vocabulary.messages import Message, catalogue, named, restored
+from transforms.vocabulary.messages import Message, catalogue, columns_of, named, restored
 from transforms.vocabulary.problems import BadInput, refusal
 
 Severity = Literal["info", "warning", "error"]
@@ -56,8 +56,7 @@ class Finding:
     @property
     def row(self) -> dict[str, Any]:
         """Its row of the table findings, with the message's id and values beside the English."""
-        message = self.message if isinstance(self.message, Message) else Message("format.value", value=self.message)
-        return vars(self) | {"message": str(message), "message_id": message.id, "message_values": message.stored_values}
+        return vars(self) | columns_of("message", self.message)
 
 
 def message_of(row: Mapping[str, Any]) -> str:

@@ -85,6 +85,12 @@ def sentences(*parts: str) -> Message:
     return Message("format.sentences", items=[part for part in parts if part])
 
 
+def columns_of(name: str, text: str) -> dict[str, str]:
+    """A message as three columns of a table: its English under `name`, its id, and its values."""
+    message = text if isinstance(text, Message) else Message("format.value", value=text)
+    return {name: str(message), f"{name}_id": message.id, f"{name}_values": message.stored_values}
+
+
 def restored(message_id: str | None, stored_values: str | None, english: str) -> str:
     """A message from its stored id and values. One that this release cannot word stays as its stored English."""
     try:

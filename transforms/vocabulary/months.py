@@ -57,6 +57,11 @@ class Months:
         """Every day of the period."""
         return np.arange(self.edges[0], self.edges[-1])
 
+    @cached_property
+    def ones(self) -> Floats:
+        """1 for every day."""
+        return np.broadcast_to(1.0, len(self.day))
+
     def flags(self, periods: Iterable[tuple[date, date]]) -> Flags:
         """For each day, whether it falls in any of the periods. A period includes its first and last days."""
         inside = np.zeros(len(self.day), np.bool_)

@@ -32,7 +32,8 @@ def write_columns(sheet: Sheet, layout: Layout, grain: Grain) -> None:
     for column, value in enumerate(layout.columns[grain], first):
         values, known = layout.steps.values[value.name][rows].tolist(), value.detail
         if value.op == "input":
-            title, below = title_of(model, value, best=layout.kind == "best"), source_of(model, value)
+            title = title_of(model, value, best=layout.kind == "best")
+            below = layout.sources.get(value.name) or source_of(model, value)
             if delay := layout.delays.get(value.name):
                 below += f". It first counts {delay} months later, so the last {delay} change nothing here"
             _write_input(sheet, column, layout, value, values)

@@ -28,8 +28,8 @@ OF_SITE = {
 OF_LAYOUTS = {
     (None, Grain.MONTH): "Monthly inputs, then each step to the terms",
     (None, Grain.YEAR): "Steps that are settled by the year",
-    ("eligible", Grain.MONTH): "Monthly steps that change in eligible time alone",
-    ("eligible", Grain.YEAR): "Each sum Σ, with months weighed by eligible_share",
+    ("eligible", Grain.MONTH): "The steps again, for eligible days and for the others",
+    ("eligible", Grain.YEAR): "Their reductions: other days can only leave a debt",
     ("best", Grain.MONTH): "The steps again, with best estimates for bounds",
     ("best", Grain.YEAR): "Their reduction, which can only lower the credit",
 }

@@ -3,7 +3,7 @@
 from xlsxwriter.utility import xl_col_to_name
 
 from transforms.equations.expression import Expr, Grain
-from transforms.reports.workbook.cases import ELIGIBLE_SHARE, Cases, Kind
+from transforms.reports.workbook.cases import Cases, Kind
 from transforms.reports.workbook.names import ByName, Names
 
 HEAD_ROWS = 4  # title, name, unit, and equation or source
@@ -19,6 +19,7 @@ class Layout:
 
     def __init__(self, cases: Cases, names: Names, kind: Kind | None = None, booked: "Layout | None" = None) -> None:
         self.model, self.names, self.kind = cases.model, names, kind
+        self.account, self.sources = cases.account, cases.sources
         self.steps = cases.others[kind] if kind else cases.booked
         self.booked: Layout = booked or self
         stem = " ".join(filter(None, (self.model.basis.title(), kind)))
@@ -59,9 +60,7 @@ class Layout:
     def year_total(self, value: Expr, year: str, seen_from: str = "") -> str:
         place = self.places[value.name]
         years, values = (self.all_months(each, seen_from) for each in ((place[0], YEAR_COLUMN[Grain.MONTH]), place))
-        if self.kind != "eligible":
-            return f"SUMIF({years},{year},{values})"
-        return f"SUMPRODUCT(({years}={year})*{values}*{self.all_months(self.places[ELIGIBLE_SHARE.name], seen_from)})"
+        return f"SUMIF({years},{year},{values})"
 
     def in_year(self, value: Expr, year: int, year_cell: str) -> str:
         """A term's tonnes in one year, for another sheet."""

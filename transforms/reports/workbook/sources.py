@@ -5,8 +5,6 @@ from transforms.methodologies import catalogue
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.model import Model
 from transforms.reports.origins import roots_of
-from transforms.reports.workbook.cases import ELIGIBLE_SHARE
-from transforms.results.crediting import standings
 from transforms.vocabulary.channels import SHARED, split_key
 
 WEATHER = ("air_temperature", "annual_temperature", "rainfall")
@@ -25,9 +23,6 @@ def title_of(model: Model, value: Expr, *, best: bool) -> str:
 
 def source_of(model: Model, value: Expr) -> str:
     """A schedule's source, an entry of the plan, or the columns of logs."""
-    if value is ELIGIBLE_SHARE:
-        broken = (each for each in standings(model) if each.broken.any())
-        return "Broken: " + "; ".join(f"{e.condition.name} ({e.evidence or e.condition.text})" for e in broken)
     given = model.inputs[value.name]
     if given.key is None:
         return given.source

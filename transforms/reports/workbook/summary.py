@@ -1,19 +1,19 @@
 """The first sheet: each basis's terms, reduction and creditable tonnes by year, and how to read the workbook."""
 
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Mapping, Sequence
 from typing import get_args
 
-import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
 from transforms.equations.expression import Expr
+from transforms.equations.formulas import Spreadsheet
 from transforms.methodologies.model import Category
 from transforms.reports.dossier import Dossier
 from transforms.reports.workbook.cells import Sheet
 from transforms.reports.workbook.guide import write_guide
 from transforms.reports.workbook.layout import HEAD_ROWS, Layout
-from transforms.results.crediting import HAIR
+from transforms.results.account import Account
+from transforms.results.crediting import EARNED, LIMIT, OWED, STILL_OWED, credit
 from transforms.results.evaluation import year_starts
 from transforms.tables.inputs import SITES
 from transforms.tables.results import FINDINGS, YEARLY_REDUCTIONS, YEARLY_TERMS
@@ -119,32 +119,57 @@ def _write_basis(sheet: Sheet, row: int, dossier: Dossier, layout: Layout) -> in
     booked, credited = yearly["reduction_tco2e"].to_list(), yearly["creditable_tco2e"].to_list()
     differences = table.across("-".join(f"@{total}" for total in totals))
     live = table.add("Emission reduction", "reduction", differences, booked, "result large")
-    _add_creditable(table, layout, yearly)
+    assert layout.account
+    _add_creditable(table, layout, layout.account)
     run = table.add("Reduction in the warehouse (not live)", "reduction_tco2e", None, booked, "fixed large")
     table.add("Creditable in the warehouse (not live)", "creditable_tco2e", None, credited, "fixed whole")
     moved = table.across(f"ROUND(@{live}-@{run},6)")
     return table.add("Change in the reduction from edits here", "change", moved, [0.0] * len(booked), "note large") - 1
 
 
-def _add_creditable(table: _Table, layout: Layout, yearly: pl.DataFrame) -> None:
+class _InColumn(Spreadsheet):
+    """Prints the crediting rule for one year: each of its values is a row of the column @."""
+
+    def __init__(self, rows: Mapping[Expr, int]) -> None:
+        self.rows = rows
+
+    def named(self, value: Expr) -> str:
+        return f"@{self.rows[value]}"
+
+    def number(self, value: float) -> str:
+        return super().number(value).upper()
+
+
+def _add_creditable(table: _Table, layout: Layout, found: Account) -> None:
     """The rows from the reduction, which is the table's last, to the creditable tonnes."""
-    earned, first = yearly["reduction_tco2e"].to_list(), table.last
+    first = table.last
     for other in layout.others:
-        result = other.steps.named[-1]
-        values = other.steps.values[result.name][year_starts(other.model)].tolist()
-        table.add_step(other, result, values)
-        earned = list(map(min, earned, values))
+        for result in (each for each in other.steps.named if each.name.startswith("reduction[")):
+            table.add_step(other, result, other.steps.values[result.name][year_starts(other.model)].tolist())
     if layout.others:
         least = table.across(f"MIN(@{first}:@{table.last})")
-        table.add("The least of these reductions", "earned", least, earned, "large")
-    row = table.last
-    owed = list(accumulate(earned[:-1], lambda debt, tonnes: max(0.0, debt - tonnes), initial=0.0))
-    carried = ["0", *table.across(f"MAX(0,@{row + 1}-@{row})")[:-1]]
-    table.add("Still owed from negative years before", "owed", carried, owed, "large", summed=False)
-    due = f"MAX(0,@{row}-@{row + 1})"
-    if limit := layout.model.methodology.yearly_limit:
-        limits = table.across(f"{limit:.0f}")
-        table.add("The methodology's yearly limit", "limit", limits, [limit] * len(owed), "large", summed=False)
-        due = f"MIN({due},@{table.last})"
-    formulas, credited = table.across(f"INT({due}+{HAIR:.0E})"), yearly["creditable_tco2e"].to_list()
-    table.add("Creditable tonnes, rounded down", "creditable", formulas, credited, "result whole")
+        table.add("The least of these reductions", "earned", least, found.earned.tolist(), "large")
+    rule = _InColumn(rows := {EARNED: table.last, OWED: table.last + 1})
+    carried = ["0", *table.across(rule.print(STILL_OWED))[:-1]]
+    table.add("Still owed from negative years before", "owed", carried, found.owed.tolist(), "large", summed=False)
+    if limited := bool(layout.model.methodology.yearly_limit):
+        rows[LIMIT] = _add_limit(table, layout, found)
+    formulas = table.across(rule.print(credit(limited=limited)))
+    table.add("Creditable tonnes, rounded down", "creditable", formulas, found.creditable.tolist(), "result whole")
+
+
+def _add_limit(table: _Table, layout: Layout, found: Account) -> int:
+    """The limit for each year's days, raised by the terms that it spares. Returns its row."""
+    holding = next((other for other in layout.others if other.kind == "eligible"), layout)
+    limits = [
+        "+".join([repr(allowance), *(holding.in_year(term, year, cell) for term in found.earnings.spared)])
+        for allowance, year, cell in zip(
+            found.allowance.tolist(), table.years, table.across(f"@${table.head}"), strict=True
+        )
+    ]
+    title = (
+        "The methodology's limit for these days, plus power"
+        if found.earnings.spared
+        else "The methodology's limit for these days"
+    )
+    return table.add(title, "limit", limits, found.limit.tolist(), "large", summed=False)

@@ -1,0 +1,191 @@
+"""The account of any set of a site's days: its terms, eligible part, debt, limit and creditable tonnes.
+
+Years, seals, `explain`, the reports and the workbook all take their creditable tonnes from `account`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from transforms.equations.arrays import Arrays
+from transforms.equations.expression import Expr, Grain, minimum, step, total, year_total
+from transforms.methodologies.model import Category
+from transforms.results import crediting
+from transforms.results.doubt import best_estimate
+from transforms.results.evaluation import Calculated, year_starts
+from transforms.results.part_months import PartMonths, Terms, selection
+from transforms.tables.results import CATEGORY
+from transforms.vocabulary.months import Flags, Floats, Ints
+
+Period = tuple[date, date]  # its first and last days
+DAY = timedelta(days=1)
+TONNES = "t CO2e"
+
+
+class Earnings:
+    """What some days earn in each calendar year before debts are repaid: the equations, and their values.
+
+    Every array has a value for each calendar year of the basis, which is 0 for a year with none of the days.
+    """
+
+    def __init__(self, calculated: Calculated, days: Flags) -> None:
+        self.calculated, self.days, model = calculated, days, calculated.model
+        self.parts, chosen = PartMonths(model, calculated.channels), selection(model, days)
+        self.terms = earning = self.parts.terms(chosen)
+        self.reduction = _net(self.terms, "reduction", "Emission reduction")
+        self.eligible: Expr | None = None  # None where no day up to the last was ineligible
+        allowed = crediting.eligible_days(model)
+        if not allowed[chosen.until].all():
+            earning = self.parts.terms(chosen.only("eligible", allowed, earning=allowed))
+            inside = _net(earning, "eligible_days", "Reduction on eligible days, from what was fed on such days")
+            barred = self.parts.terms(chosen.only("ineligible", ~allowed))
+            outside = _net(barred, "ineligible_days", "Reduction on the other days, which can only leave a debt")
+            title = "Reduction in eligible time alone, less any loss in other time"
+            self.eligible = step("reduction[eligible]", inside + minimum(0, outside), TONNES, title)
+        self.least = self.reduction if self.eligible is None else minimum(self.reduction, self.eligible)
+        self.spared = [term for key, term in earning.items() if key in model.methodology.beyond_limit]
+
+    @cached_property
+    def booked(self) -> Arrays:
+        """The equations with every channel at the bound that earns less."""
+        model, values = self.calculated.model, self.calculated.values
+        given = {name: each.values[:, np.newaxis] for name, each in (model.inputs | self.parts.shares).items()}
+        given |= {name: np.full((1, 1), used.value or 0.0) for name, used in model.used.items()}
+        arrays = Arrays(given, model.months.year)
+        arrays.known |= {term: values[term.name][:, np.newaxis] for term in model.terms.values()}
+        return arrays
+
+    @cached_property
+    def estimates(self) -> dict[str, Floats]:
+        """The inputs whose best estimate is not what was booked, at that estimate."""
+        best = best_estimate(self.calculated.model, self.calculated.channels) | self.parts.best_shares
+        return {name: each for name, each in best.items() if (each != self.booked.given[name][:, 0]).any()}
+
+    @cached_property
+    def at_best(self) -> Arrays:
+        """The equations with every channel at its best estimate."""
+        swapped = {name: each[:, np.newaxis] for name, each in self.estimates.items()}
+        return Arrays({**self.booked.given, **swapped}, self.calculated.model.months.year) if swapped else self.booked
+
+    @cached_property
+    def year_share(self) -> Floats:
+        """The share of each calendar year that the days make up."""
+        months = self.calculated.model.months
+        return np.add.reduceat(months.total(self.days) / months.days_in_year, year_starts(self.calculated.model))
+
+    def by_year(self, value: Expr, *, best: bool = False) -> Floats:
+        arrays = self.at_best if best else self.booked
+        with np.errstate(all="ignore"):  # the branch that an `if` does not take is computed too
+            monthly = np.broadcast_to(arrays.of(value)[:, 0], len(arrays.years))
+        yearly = np.add.reduceat(monthly, arrays.starts) if value.grain == Grain.MONTH else monthly[arrays.starts]
+        return np.where(self.year_share > 0, yearly, 0.0)
+
+    @cached_property
+    def earned(self) -> Floats:
+        """The lesser of the bounds' and the best estimate's.
+
+        Doubt could otherwise earn: a month taken as colder than it was leaves more COD in a lagoon for the next year.
+        """
+        return np.asarray(np.minimum(self.by_year(self.least), self.by_year(self.least, best=True)))
+
+
+@dataclass(frozen=True)
+class Account:
+    """Every array is in t CO2e, with a value for each of `years`."""
+
+    earnings: Earnings
+    years: Ints  # the calendar years that have any of the days
+    terms: dict[tuple[Category, str], Floats]
+    eligible: Floats  # the reduction of eligible time alone, less any loss in other time
+    best: Floats  # the lesser of the reduction and that, at best estimate
+    earned: Floats  # the least of the three, and no more than a later seal left for these days
+    owed: Floats  # what earlier time still owes as the year's days begin
+    allowance: Floats  # the methodology's yearly limit for those days; infinite where it has none
+    spared: Floats  # terms that the limit does not apply to
+    creditable: Floats
+
+    @cached_property
+    def totals(self) -> dict[str, Floats]:
+        """The terms added up by category."""
+        nothing = np.zeros(len(self.years))
+        return {
+            category: sum((each for key, each in self.terms.items() if key[0] == category), nothing)
+            for category in CATEGORY.choices
+        }
+
+    @property
+    def reduction(self) -> Floats:
+        baseline, *deductions = self.totals.values()
+        return np.asarray(baseline - deductions[0] - deductions[1] - deductions[2])
+
+    @property
+    def limit(self) -> Floats:
+        return self.allowance + self.spared
+
+
+def account(calculated: Calculated, days: Flags | None = None, others: Sequence[Period] = ()) -> Account:
+    """The account of `days`, which has a flag for each day of the basis; by default, of all of them.
+
+    What earlier time owes is repaid first. `others` are the periods that were credited apart, in the order in which
+    that was done: tonnes that they credited repay nothing.
+    """
+    model, months = calculated.model, calculated.model.months
+    own = Earnings(calculated, np.ones(len(months.day), np.bool_) if days is None else days)
+    first, last = (day.item() for day in months.day[own.days][[0, -1]])
+    held = own.year_share > 0
+
+    def earned_in(period: Period) -> Floats:
+        return Earnings(calculated, months.flags([period])).earned
+
+    earlier = [tonnes for each in _earlier(months.start, first, others) for tonnes in earned_in(each)]
+    earned = np.min([own.earned, *(earned_in((first, day)) for day in _netted_until(last, others))], axis=0)[held]
+    owed = crediting.debts(np.concatenate([earlier, earned]))[len(earlier) :]
+    allowance = (model.methodology.yearly_limit or np.inf) * own.year_share[held]
+    spared = sum((own.by_year(term) for term in own.spared), np.zeros(len(held)))[held]
+    return Account(
+        earnings=own,
+        years=months.year[year_starts(model)][held],
+        terms={key: np.maximum(own.by_year(term)[held], 0) for key, term in own.terms.items()},
+        eligible=own.by_year(own.reduction if own.eligible is None else own.eligible)[held],
+        best=own.by_year(own.least, best=True)[held],
+        earned=earned,
+        owed=owed,
+        allowance=allowance,
+        spared=spared,
+        creditable=crediting.credited(earned, owed, allowance + spared),
+    )
+
+
+def _earlier(start: date, first: date, others: Sequence[Period]) -> list[Period]:
+    """The time from `start` until the day before `first`, cut where the other periods begin and end."""
+    cuts = {day for begins, ends in others if begins < first for day in (begins, min(ends, first) + DAY)}
+    starts = sorted({start, first, *(day for day in cuts if start < day < first)})
+    return [(begins, following - DAY) for begins, following in pairwise(starts)]
+
+
+def _netted_until(last: date, others: Sequence[Period]) -> set[date]:
+    """A later period took these days as netted up to the next cut that it knew of, so they may earn no more than that.
+
+    The first of them to be credited knew the fewest cuts, and each after it knew the nearest so far.
+    """
+    later = accumulate((begins - DAY for begins, _ in others if begins > last), min)
+    return {min(day, date(last.year, 12, 31)) for day in later} - {last}
+
+
+def yearly(term: Expr) -> Expr:
+    """A term's tonnes in each calendar year."""
+    if term.grain != Grain.MONTH:
+        return term
+    return step(f"{term.name}[year]", year_total(term), TONNES, term.detail.title)
+
+
+def _net(terms: Terms, name: str, title: str) -> Expr:
+    """Baseline terms less all the others, by year."""
+    net = total(yearly(term) for (category, _), term in terms.items() if category == "baseline")
+    for (category, _), term in terms.items():
+        net = net if category == "baseline" else net - yearly(term)
+    return step(name, net, TONNES, title)
