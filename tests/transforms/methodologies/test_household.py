@@ -75,7 +75,7 @@ def test_a_survey_stands_for_a_second_year_at_95_and_10_and_no_longer():
     # Wilson's interval for 64 of 80 is ±9.1% of the mean at 90%. At 95% it is ±10.8%, from 0.6995.
     assert [low[0], low[12], low[24]] == pytest.approx([0.8, 0.6995, 0], abs=1e-4)
     assert site.terms(year=2023)["baseline.manure_ch4"] == pytest.approx(80 * MANURE)
-    assert "usage_rate: no sample in 2025" in site.messages("sampling_frequency")
+    assert ": no sample in 2025" in site.messages("sampling_frequency", channel="usage_rate")
     assert "2024" not in site.messages("sampling_frequency")
 
 
