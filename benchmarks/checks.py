@@ -19,16 +19,15 @@ from typing import Any
 from unittest.mock import patch
 
 from benchmarks.measure import best_of, report
-from checks import review
 from transforms.ingest.parsed import Parsed
 from transforms.ingest.read import read_file
 from transforms.results import calculation
 from transforms.results.channel_tables import tables_of
 from transforms.series import columns, logs, monitored, readings
 from transforms.series.result import SiteSeries
-from transforms.stages.discovery import calibration_rows, named_files, site_row
-from transforms.tables.doubt import CALIBRATIONS
-from transforms.tables.inputs import SITES
+from transforms.stages import review
+from transforms.stages.discovery import named_files
+from transforms.stages.store import NOTED, noted
 from transforms.vocabulary.meters import Meter
 from transforms.vocabulary.site import Site
 from transforms.workspace.layout import Workspace
@@ -41,6 +40,7 @@ CHECKS = {
     "Spikes": [(readings, "report_spikes")],
     "Conflicts and gaps": [(columns, "by_mark"), (monitored, "bounded_signal"), (monitored, "substitutes")],
     "Flare efficiency and burners": [(monitored, "unburnt")],
+    "Sampling": [(monitored, "sampled_channels")],
     "Calibration": [(monitored, "widened_signal")],
 }
 
@@ -100,11 +100,11 @@ def main(root: Path) -> None:
             spent[check] += seconds
         series += filter(None, [monitored.monitored(late, files)])
     tables = tables_of(series) | calculation.tabulate(calculation.calculate(sites, series)[0])[0]
-    tables[SITES] = SITES.of_rows([site_row(site) for site in sites.values()])
-    tables[CALIBRATIONS] = CALIBRATIONS.of_rows(
-        [row for site in sites.values() for row in calibration_rows(overdue(site))]
+    tables[NOTED] = noted([])
+    metered = {site_id: overdue(site) for site_id, site in sites.items()}
+    spent["Rules about tables"] = best_of(
+        REPEATS, lambda: (review.channels_reviewed(metered, tables, date.today()), review.term_findings(tables))
     )
-    spent["Rules about tables"] = best_of(REPEATS, partial(review.applied, tables, date.today()))
     whole = {"Ingest": reading, "`monitored`, as declared": as_declared, "`monitored`, with overdue meters": lapsed}
     for name, seconds in (whole | spent).items():
         report(name, 1000 * seconds / len(sites), "ms a site")

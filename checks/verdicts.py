@@ -25,39 +25,53 @@ def failures(
     A statement that cannot be evaluated raises: it never passes.
     """
     if rows.is_empty():
-        return rows.hstack(pl.DataFrame(schema=VERDICT))
-    from pandera.errors import SchemaErrors
-
-    schema, columns = _schema(rules, cases)
-    judged = rows
+        return _no_failure(rows)
+    stated, judged = _stated(rules, cases), rows
     if thresholds:
         judged = rows.with_columns(**{name: thresholds(name) for rule in rules for name in rule.thresholds})
-    try:
-        with enforced():
-            schema.validate(judged.select(columns), lazy=True)  # pandera prints each failing row: keep them narrow
-    except SchemaErrors as error:
-        failed = error.failure_cases.sort("index", "check_number")
-        if failed["index"].has_nulls():
-            raise
-        names = failed["check"].str.splitn(".", 2).struct.rename_fields(["rule", "case"]).struct.unnest()
-        return rows[failed["index"]].hstack([failed["index"].alias("row"), *names])
+    # pandera prints each failing row, so it gets only the columns that it needs.
+    judged = judged.select(sorted({name for holds in stated.values() for name in holds.meta.root_names()}))
+    # It takes a millisecond for each check, so sound rows, the usual case, go through one check of all the cases.
+    if len(stated) > 1 and _failure_cases(judged, {"all": pl.all_horizontal(stated.values())}) is None:
+        return _no_failure(rows)
+    failed = _failure_cases(judged, stated)
+    if failed is None:
+        return _no_failure(rows)
+    names = failed["check"].str.splitn(".", 2).struct.rename_fields(["rule", "case"]).struct.unnest()
+    return rows[failed["index"]].hstack([failed["index"].alias("row"), *names])
+
+
+def _no_failure(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.clear().hstack(pl.DataFrame(schema=VERDICT))
 
 
-def _schema(rules: tuple[Rule, ...], cases: Collection[str]) -> tuple["pa.DataFrameSchema", list[str]]:
-    """The schema with one check for each case, named `<rule>.<case>`, and the columns that they read."""
-    import pandera.polars as pa
-
+def _stated(rules: tuple[Rule, ...], cases: Collection[str]) -> dict[str, pl.Expr]:
+    """What must hold, by `<rule>.<case>`."""
     if unknown := set(cases).difference(*(rule.holds for rule in rules)):
         raise LookupError(f"no rule states the cases {sorted(unknown)}")
-    stated = {
+    return {
         f"{rule.name}.{case}": holds
         for rule in rules
         for case, holds in rule.holds.items()
         if not cases or case in cases
     }
-    columns = sorted({name for holds in stated.values() for name in holds.meta.root_names()})
-    return pa.DataFrameSchema(checks=[statement(name, holds) for name, holds in stated.items()]), columns
+
+
+def _failure_cases(rows: pl.DataFrame, stated: dict[str, pl.Expr]) -> pl.DataFrame | None:
+    """pandera's failure cases under one check for each statement, by row; None where all pass."""
+    import pandera.polars as pa
+    from pandera.errors import SchemaErrors
+
+    schema = pa.DataFrameSchema(checks=[statement(name, holds) for name, holds in stated.items()])
+    try:
+        with enforced():
+            schema.validate(rows, lazy=True)
+    except SchemaErrors as error:
+        failed: pl.DataFrame = error.failure_cases
+        if failed["index"].has_nulls():  # a check that raised has no row
+            raise
+        return failed.sort("index", "check_number")
+    return None
 
 
 def statement(name: str, holds: pl.Expr) -> "pa.Check":

@@ -8,7 +8,7 @@ import pytest
 from pandera.config import config_context
 from pytest import approx  # noqa: PT013
 
-from checks import schemas, verdicts
+from checks import schemas
 from tests.workspaces import compute, daily_csv, source_toml
 from transforms.tables.sampling import SAMPLING_STATISTICS
 
@@ -136,12 +136,13 @@ def test_if_pandera_passes_everything_no_finding_is_made_and_no_bound_moves(monk
 
 
 def test_if_pandera_fails_sound_samples_they_get_a_finding_and_their_limits(monkeypatch):
-    stated = verdicts.statement
+    validate = pa.DataFrameSchema.validate
 
-    def stricter(name, holds):
-        return stated(name, pl.col("precision_required").is_null() if name == "sampling_precision.missed" else holds)
+    def stricter(schema, rows, **options):
+        doubled = rows.with_columns(pl.col("^precision_reached$") * 2)  # in pandera's view alone
+        return validate(schema, doubled, **options)
 
-    monkeypatch.setattr(verdicts, "statement", stricter)
+    monkeypatch.setattr(pa.DataFrameSchema, "validate", stricter)
     site = sorted_as(CLOSE)
     assert bounds(site) == approx((0.40365, 0.59635), abs=1e-4)
     assert site.messages("sampling_precision")

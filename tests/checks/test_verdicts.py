@@ -26,6 +26,10 @@ def test_each_failure_case_comes_with_its_row_and_a_null_holds():
     ]
 
 
+def test_a_case_that_is_null_hides_no_other():
+    assert failures(ROWS.with_columns(made=-1.0)[2], SIGN)["case"].to_list() == ["made"]
+
+
 def test_a_threshold_may_differ_by_row():
     own = pl.when(site_id="b").then(0.25).otherwise(0.1)
     assert failures(ROWS, BALANCE, thresholds=lambda _: own)["site_id"].to_list() == ["d"]

@@ -1,0 +1,49 @@
+"""The rules about monthly tables run in the stages that make those tables."""
+
+from datetime import date
+
+import polars as pl
+
+from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml, write_site
+from transforms.stages import gathering
+from transforms.stages.store import NOTED, Store
+from transforms.workspace.layout import Workspace
+
+UNITS = {
+    "wastewater": "m3",
+    "cod_in": "kg/m3",
+    "air_temperature": "degC",
+    "methane_produced": "t",
+    "methane_to_heat": "t",
+}
+# 1 t of COD a day can give 0.25 t of methane. The meters show more than that, and a third more used than produced.
+LOG = daily_csv(dict(zip(UNITS, (100, 10, 25, 0.3, 0.4), strict=True)), 90)
+METER = '[[meters]]\nname = "FT-1"\nchannels = "wastewater"\nerror = "2 %"\ncalibrations = [2022-06-01]\n'
+
+
+def test_each_stage_notes_its_own_rules_and_what_is_due_is_never_cached(tmp_path, monkeypatch):
+    for site_id, own in (("strict", {}), ("lenient", {"balance_tolerance": '"40 %"'})):
+        toml = lagoon_toml(own, False, rest=source_toml("log.csv", UNITS) + METER)
+        write_site(tmp_path, site_id, toml, {"log.csv": LOG})
+    assert run_cli("run", tmp_path, "--no-reports").code == 0
+    store = Store(Workspace.at(tmp_path))
+
+    def sites(stage, rule):
+        return set(pl.read_parquet(store.folder(stage) / "noted.parquet").filter(rule=rule)["site_id"])
+
+    assert sites("monthly_channels", "gas_balance") == {"strict"}
+    assert (
+        sites("monthly_channels", "calibration_due")
+        == sites("calculation", "methane_potential")
+        == {"strict", "lenient"}
+    )
+    assert query(tmp_path, "select site_id from findings where rule = 'gas_balance'") == [("strict",)]
+    assert query(tmp_path, "select channel, dates_due, dates_taken from sampling_statistics") == [("cod_in", 3, 90)] * 2
+
+    class InApril(date):
+        @classmethod
+        def today(cls):
+            return date(2023, 4, 1)
+
+    monkeypatch.setattr(gathering, "date", InApril)
+    assert gathering.make_channels(store)[NOTED].filter(rule="calibration_due").is_empty()
