@@ -12,6 +12,7 @@ from transforms.programmes.scenarios import lead_scenario, scenario_units
 from transforms.programmes.sites import Results, members, members_basis
 from transforms.programmes.split import split
 from transforms.programmes.worth import Worth, worth
+from transforms.vocabulary.faults import stop_if_of_the_machine
 from transforms.vocabulary.findings import left_out
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -47,6 +48,7 @@ class Programme:
 
     def leave_out(self, error: Exception) -> None:
         """An error of our own leaves out this programme alone, like one of the user's."""
+        stop_if_of_the_machine(error)
         if not isinstance(error, BadInput):
             error = refusal("programme.internal", error=f"{type(error).__name__}: {error}")
         error.at(file=self.dossier.file)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from checks.methods import UNUSED_CHANNEL
 from transforms.equations.expression import named_in
 from transforms.methodologies.catalogue import methodology
 from transforms.methodologies.model import UNCITED, Model
@@ -22,10 +23,11 @@ from transforms.tables.definition import Table
 from transforms.tables.doubt import DOUBT_COSTS, METHANE_POTENTIAL, YEARLY_DOUBT
 from transforms.tables.inputs import PARAMETERS
 from transforms.vocabulary.channels import split_key
-from transforms.vocabulary.findings import Finding, left_out
+from transforms.vocabulary.faults import attempted
+from transforms.vocabulary.findings import Finding, channel_name, left_out
 from transforms.vocabulary.messages import columns_of
 from transforms.vocabulary.months import Floats
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Setting, Site
 
 METHOD_TABLES = (results.TEMPERATURE_FACTORS, results.COD_STOCK, results.DECAY_SUMS, METHANE_POTENTIAL)
@@ -57,17 +59,18 @@ def calculate(sites: Mapping[str, Site], all_series: Sequence[SiteSeries]) -> tu
     failed: dict[str, Finding] = {}
     built = []
     for series in all_series:
-        try:
-            built.append((series, model_of(sites[series.site_id], series)))
-        except Exception as error:
-            failed.setdefault(series.site_id, left_out(series.site_id, error))
+        model = attempted(lambda own: model_of(sites[own.site_id], own), series)
+        if isinstance(model, Exception):
+            failed.setdefault(series.site_id, left_out(series.site_id, model))
+        else:
+            built.append((series, model))
     found = []
     for (series, model), values in zip(built, evaluate([Variant(model) for _, model in built]), strict=True):
         for name, monthly in values.items():
             is_term = any(term.name == name for term in model.terms.values())
             if not (np.abs(monthly) < LARGEST_TERM).all() or (is_term and (monthly < -ROUNDING).any()):
-                cause = f"{name} comes out negative or impossibly large on the {series.basis} basis"
-                problem = BadInput(cause, "Check the sizes and units of the values it uses.", file=model.site.file)
+                wording = "stage.impossible_monitored" if model.monitored else "stage.impossible_planned"
+                problem = refusal(wording, name=name).at(file=model.site.file)
                 failed.setdefault(series.site_id, left_out(series.site_id, problem))
         values |= {term.name: np.maximum(values[term.name], 0) for term in model.terms.values()}
         found.append(Calculated(series, model, values))
@@ -173,6 +176,6 @@ def _unused_channels(calculated: Sequence[Calculated]) -> list[Finding]:
             ):
                 unused[site.site_id, site.methodology].add(entry.key)
     for (site_id, name), keys in unused.items():
-        message = f"{name} makes no use of {', '.join(sorted(keys))} at this site. Check the channel, or remove it."
-        findings.append(Finding(site_id, "unused_channel", "info", message))
+        channels = [channel_name(key, typed=True) for key in sorted(keys)]
+        findings.append(UNUSED_CHANNEL.found("declared", "info", methodology=name, channels=channels).of_site(site_id))
     return findings

@@ -3,80 +3,107 @@
 from collections.abc import Iterator
 from typing import Any
 
+from checks.totals import SEAL
 from transforms.results.calculation import Calculated, calculate
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.sealing import figures
-from transforms.sealing.record import MANIFEST, Figures, Seal, load_seal, seal_folders
+from transforms.sealing.record import (
+    MANIFEST,
+    Figures,
+    Seal,
+    readable_seals,
+    refuse_if_sealed_already,
+    seal_folders,
+)
+from transforms.stages.boundary import validated
 from transforms.stages.cache import product_version
+from transforms.stages.reading import joined
 from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.inputs import INPUT_FILES
 from transforms.tables.seals import SEALED_PERIODS
-from transforms.vocabulary.findings import SEAL, Finding, midnight
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.faults import as_bad_input, isolated
+from transforms.vocabulary.findings import Finding, midnight
+from transforms.vocabulary.messages import Message
 
 MOST_NAMED = 6
-GONE = " Its folder was renamed or removed, the site was left out, or it has no logs any more."
+GONE = Message("seal.since.gone")
 
 
 def compare_seals(store: Store) -> Tables:
-    seals: dict[str, list[Seal]] = {}
-    findings, rows, computed = [], list[dict[str, Any]](), set(store.site_ids())
-    for folder in seal_folders(store.workspace):
-        try:
-            seals.setdefault(folder.parent.name, []).append(load_seal(store.workspace, folder))
-        except BadInput as problem:
-            findings.append(Finding(folder.parent.name, SEAL, "error", str(problem), file=problem.file))
-    for batch in batches(sorted(seals)):
-        live = [site_id for site_id in batch if site_id in computed]
-        series = series_of({table: store.read(table, live) for table in CHANNEL_TABLES})
-        calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
-        monitored, files = {each.series.site_id: each for each in calculated}, store.read(INPUT_FILES, live)
-        for seal in (seal for site_id in batch for seal in seals[site_id]):
-            hashes = dict(files.filter(site_id=seal.site_id).select("file", "sha256").rows())
-            current, message = _compared(seal, monitored.get(seal.site_id), hashes)
-            rows += _rows(seal, current)
-            if message:
-                during = midnight(seal.first_day), midnight(seal.last_day, 1)
-                place = f"{seal.folder}/{MANIFEST}"
-                findings.append(Finding(seal.site_id, SEAL, "error", message, None, None, *during, place))
+    """A row for each year of each sound seal, and a finding on each seal that has moved or cannot be used."""
+    readable, unreadable = readable_seals(store.workspace, seal_folders(store.workspace))
+    faults = [(folder.parent.name, problem) for folder, problem in unreadable.items()]
+    of_site: dict[str, list[Seal]] = {}
+    for seal in readable:
+        of_site.setdefault(seal.site_id, []).append(seal)
+    parts, computed = [], set(store.site_ids())
+
+    def of_seals(seals: list[Seal]) -> Tables:
+        for seal in seals:
+            refuse_if_sealed_already(seal, of_site[seal.site_id])
+        return validated(_against_today(store, seals, sorted({each.site_id for each in seals} & computed)))
+
+    for batch in batches(sorted(of_site)):
+        results, failed = isolated(of_seals, [seal for site_id in batch for seal in of_site[site_id]])
+        parts += results
+        faults += [(seal.site_id, as_bad_input(error).at(file=f"{seal.folder}/{MANIFEST}")) for seal, error in failed]
+    findings = (
+        SEAL.found("unusable", "error", problem=problem.message).of_site(site_id).at(problem.file)
+        for site_id, problem in faults
+    )
+    return joined([*parts, {NOTED: noted(findings)}], (SEALED_PERIODS, NOTED))
+
+
+def _against_today(store: Store, seals: list[Seal], live: list[str]) -> Tables:
+    """`live` are those of the seals' sites that have results today."""
+    series = series_of({table: store.read(table, live) for table in CHANNEL_TABLES})
+    calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
+    monitored, files = {each.series.site_id: each for each in calculated}, store.read(INPUT_FILES, live)
+    findings, rows = [], list[dict[str, Any]]()
+    for seal in seals:
+        hashes = dict(files.filter(site_id=seal.site_id).select("file", "sha256").rows())
+        current, finding = _compared(seal, monitored.get(seal.site_id), hashes)
+        rows += _rows(seal, current)
+        if finding:
+            during = midnight(seal.first_day), midnight(seal.last_day, 1)
+            findings.append(finding.of_site(seal.site_id).during(*during).at(f"{seal.folder}/{MANIFEST}"))
     return {SEALED_PERIODS: SEALED_PERIODS.of_rows(rows), NOTED: noted(findings)}
 
 
-def _compared(seal: Seal, monitored: Calculated | None, hashes: dict[str, str]) -> tuple[Figures, str]:
-    period = f"The sealed period {seal.first_day} to {seal.last_day}"
-    remedy = "The seal is left as it was. Restore what changed, or tell the verifier."
-    if (
-        not monitored
-        or not monitored.model.months.start <= seal.first_day <= seal.last_day <= monitored.model.months.end
-    ):
+def _compared(seal: Seal, monitored: Calculated | None, hashes: dict[str, str]) -> tuple[Figures, Finding | None]:
+    """Today's figures for the sealed days, if there are any, and a finding if they are not the sealed ones."""
+    first, last = seal.first_day, seal.last_day
+    if not monitored or not monitored.model.months.start <= first <= last <= monitored.model.months.end:
         tonnes = sum(each["reduction"] for each in seal.results_tco2e.values())
-        causes = "".join(f" {each}." for each in _causes(seal, monitored, hashes)[:MOST_NAMED]) if monitored else GONE
-        return {}, f"{period} ({tonnes:,.2f} t) is no longer within the site's monitored results.{causes} {remedy}"
-    current = figures.figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
+        why = _since(seal, monitored, hashes) if monitored else GONE
+        return {}, SEAL.found("outside", "error", first=first, last=last, tonnes=tonnes, why=why)
+    current = figures.figures_of(monitored, first, last, seal.sealed_before)
     moves = [
         figures.movement(year, sealed, current[year])
         for year, sealed in seal.results_tco2e.items()
         if figures.moved(sealed, current[year])
     ]
     if not moves:
-        return current, ""
-    causes_found = _causes(seal, monitored, hashes) or ["the product's equations or factors"]
-    more = f"; and {len(causes_found) - MOST_NAMED} more" if len(causes_found) > MOST_NAMED else ""
-    why = "; ".join(causes_found[:MOST_NAMED]) + more
-    return current, f"{period} has changed: {'; '.join(moves)}. Since it was sealed: {why}. {remedy}"
+        return current, None
+    return current, SEAL.found(
+        "moved", "error", first=first, last=last, moves=moves, why=_since(seal, monitored, hashes)
+    )
 
 
-def _causes(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> list[str]:
-    """The likelier causes come first: a new file is most often just a later month."""
+def _since(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> Message:
+    """A sentence on what has changed. The likelier causes come first: a new file is most often just a later month."""
     causes = figures.changed_parameters(seal, monitored)
     causes += [
-        f"{name} {'changed' if name in hashes else 'was removed'}"
+        Message("seal.since.changed" if name in hashes else "seal.since.removed", file=name)
         for name, sealed in seal.files.items()
         if hashes.get(name) != sealed.sha256
     ]
     if seal.product_version != product_version():
-        causes.append(f"biogas-mrv went from {seal.product_version} to {product_version()}")
-    return causes + [f"{name} was added" for name in hashes if name not in seal.files]
+        causes.append(Message("seal.since.release", before=seal.product_version, now=product_version()))
+    causes += [Message("seal.since.added", file=name) for name in hashes if name not in seal.files]
+    if len(causes) > MOST_NAMED:
+        return Message("seal.since.some", causes=causes[:MOST_NAMED], more=len(causes) - MOST_NAMED)
+    return Message("seal.since.all", causes=causes) if causes else Message("seal.since.equations")
 
 
 def _rows(seal: Seal, current: Figures) -> Iterator[dict[str, Any]]:

@@ -2,18 +2,23 @@
 
 import json
 import re
+from collections.abc import Iterable
 from datetime import date, datetime
+from itertools import pairwise
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError
 
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.faults import as_bad_input, attempted
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.workspace.layout import Workspace
 
 FORMAT_VERSION = 1
 MANIFEST, INPUTS = "seal.json", "inputs"
 PERIOD = re.compile(r"\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
-RESTORE = "Restore the sealed folder from a backup."
+RESTORE = Message("seal.damaged.remedy")
+POSSIBLE_YEARS = range(1900, 3000)
 
 
 class Part(BaseModel):
@@ -41,7 +46,7 @@ class Seal(Part):
     methodology: str
     first_day: date
     last_day: date
-    sealed_at: datetime
+    sealed_at: AwareDatetime
     product_version: str
     sealed_before: tuple[Period, ...] = ()  # the site's other seals at that time
     results_tco2e: Figures
@@ -59,6 +64,10 @@ class Seal(Part):
         same = {name: each.size_bytes for name, each in own.items() if each.sha256 in held}
         return f"{folder}site.toml" in same or 2 * sum(same.values()) > sum(each.size_bytes for each in own.values())
 
+    @property
+    def order_of_making(self) -> tuple[datetime, int, str]:
+        return self.sealed_at, len(self.sealed_before), self.folder
+
     def overlaps(self, first: date, last: date) -> bool:
         return first <= self.last_day and self.first_day <= last
 
@@ -72,16 +81,41 @@ def seal_folders(workspace: Workspace, site_id: str | None = None) -> list[Path]
 
 
 def load_seal(workspace: Workspace, folder: Path) -> Seal:
+    """The seal.json of a folder. Raises BadInput if it is damaged, out of its place or impossibly dated."""
     name = (folder / MANIFEST).relative_to(workspace.root).as_posix()
     try:
         content = json.loads((folder / MANIFEST).read_bytes())
         if content["format_version"] > FORMAT_VERSION:
-            raise BadInput(f"has format {content['format_version']}, from a later release", "Upgrade.", file=name)
+            raise refusal("seal.later_format", version=str(content["format_version"])).at(file=name)
         seal = Seal.model_validate(content)
-    except (OSError, ValueError, LookupError, TypeError, ValidationError) as error:
-        raise BadInput("is missing or damaged", RESTORE, file=name) from error
+    except (OSError, ValueError, LookupError, TypeError, RecursionError, ValidationError) as error:
+        raise refusal("seal.damaged").at(file=name) from error
     years = list(range(seal.first_day.year, seal.last_day.year + 1))
     totals = all({"reduction", "creditable"} <= figures.keys() for figures in seal.results_tco2e.values())
     if f"{seal.folder}/{MANIFEST}" != name or sorted(seal.results_tco2e) != years or not totals:
-        raise BadInput("does not match its folder's site and period", RESTORE, file=name)
+        raise BadInput(Message("seal.misplaced"), RESTORE, file=name)
+    periods = sorted([*seal.sealed_before, (seal.first_day, seal.last_day)])
+    possible = all(
+        first <= last and first.year in POSSIBLE_YEARS and last.year in POSSIBLE_YEARS for first, last in periods
+    )
+    if not possible or any(earlier[1] >= later[0] for earlier, later in pairwise(periods)):
+        raise BadInput(Message("seal.impossible_days"), RESTORE, file=name)
     return seal
+
+
+def readable_seals(workspace: Workspace, folders: Iterable[Path]) -> tuple[list[Seal], dict[Path, BadInput]]:
+    """The seals in these folders that load, and why each of the others does not."""
+    found = {folder: attempted(lambda own: load_seal(workspace, own), folder) for folder in folders}
+    faults = {
+        folder: as_bad_input(each).at(file=(folder / MANIFEST).relative_to(workspace.root).as_posix())
+        for folder, each in found.items()
+        if isinstance(each, Exception)
+    }
+    return [each for each in found.values() if isinstance(each, Seal)], faults
+
+
+def refuse_if_sealed_already(seal: Seal, of_its_site: Iterable[Seal]) -> None:
+    """Raises BadInput if an older seal of the site covers some of the same days: a day earns once."""
+    older = (each for each in of_its_site if each.order_of_making < seal.order_of_making)
+    if other := next((each for each in older if each.overlaps(seal.first_day, seal.last_day)), None):
+        raise refusal("seal.sealed_already", other=other.folder).at(file=f"{seal.folder}/{MANIFEST}")

@@ -16,6 +16,8 @@ from transforms.sealing.record import (
     Seal,
     SealedFile,
     load_seal,
+    readable_seals,
+    refuse_if_sealed_already,
     seal_folders,
 )
 from transforms.stages.cache import product_version
@@ -23,8 +25,10 @@ from transforms.stages.discovery import named_files
 from transforms.stages.files import UNFINISHED, flush
 from transforms.stages.one_site import compute_one
 from transforms.stages.store import NOTED
-from transforms.vocabulary.findings import LEFT_OUT
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.faults import as_bad_input, attempted
+from transforms.vocabulary.findings import LEFT_OUT, message_of
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.layout import IGNORED, Workspace, as_spelled
 from transforms.workspace.site_file import load_site
 
@@ -34,18 +38,18 @@ LITTER = (*IGNORED, ".DS_Store", "Thumbs.db", "desktop.ini")  # left by looking 
 def seal_period(workspace: Workspace, site_id: str, first: date, last: date) -> Seal:
     """The seal is built elsewhere, from its own copy, and moved into sealed/ in one step."""
     if first > last:
-        raise BadInput(f"{first} is after {last}", "Give --from on or before --to.")
+        raise refusal("seal.backwards", first=first, last=last)
     site_id = as_spelled(site_id, workspace.site_ids())
     if site_id not in workspace.site_ids():
-        raise BadInput(f"there is no site {quoted(site_id)}", suggest(site_id, workspace.site_ids()))
+        raise BadInput(Message("seal.no_site", site=quoted(site_id)), suggest(site_id, workspace.site_ids()))
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "seal.lock"):
         others = [load_seal(workspace, folder) for folder in seal_folders(workspace, site_id)]
-        others.sort(key=lambda each: (each.sealed_at, len(each.sealed_before)))
+        others.sort(key=lambda each: each.order_of_making)
         for other in others:
             if other.overlaps(first, last):
-                remedy = "Sealed periods cannot overlap: choose days outside it."
-                raise BadInput(f"{first} to {last} overlaps {other.folder}", remedy)
+                raise refusal("seal.overlaps", first=first, last=last, other=other.folder)
+            refuse_if_sealed_already(other, others)
         draft = _draft_folder(workspace)
         try:
             periods = [(each.first_day, each.last_day) for each in others]
@@ -61,14 +65,10 @@ def seal_period(workspace: Workspace, site_id: str, first: date, last: date) -> 
 def _refuse_if_renamed(workspace: Workspace, seal: Seal) -> None:
     """A site that was given a new id must not seal the same time again."""
     present = set(workspace.site_ids())
-    for folder in (each for each in seal_folders(workspace) if each.parent.name not in present):
-        try:
-            other = load_seal(workspace, folder)
-        except BadInput:  # every run reports it
-            continue
+    of_former_sites = (each for each in seal_folders(workspace) if each.parent.name not in present)
+    for other in readable_seals(workspace, of_former_sites)[0]:  # every run reports the others
         if other.overlaps(seal.first_day, seal.last_day) and other.is_of_the_same_site(seal):
-            cause = f"{other.folder} already seals that time from the same files, and its site is gone"
-            raise BadInput(cause, f"If the site was renamed, give its folder the name {quoted(other.site_id)} again.")
+            raise refusal("seal.renamed", other=other.folder, site=quoted(other.site_id))
 
 
 def _draft_folder(workspace: Workspace) -> Path:
@@ -111,48 +111,53 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
 
 def _monitored(copy: Workspace, site_id: str) -> Calculated:
     found = compute_one(copy, site_id)
-    for message in found.tables[NOTED].filter(rule=LEFT_OUT)["message"]:
-        raise BadInput("the site cannot be computed", message)
+    for row in found.tables[NOTED].filter(rule=LEFT_OUT).iter_rows(named=True):
+        raise BadInput(Message("seal.not_computed"), message_of(row))
     for each in found.calculated:
         if each.model.monitored:
             return each
-    raise BadInput(f"{quoted(site_id)} has no monitored results", "A plan cannot be sealed: add its logs.")
+    raise refusal("seal.only_a_plan", site=quoted(site_id))
 
 
 def faults_of(workspace: Workspace, folder: Path) -> list[str]:
-    """All that is wrong with a seal. Nothing outside its folder is read."""
-    try:
-        seal, copy = load_seal(workspace, folder), Workspace((folder / INPUTS).resolve())
-        if faults := _file_faults(seal, copy):
-            return faults
-        monitored = _monitored(copy, seal.site_id)
-        figures.check_period(monitored, seal.first_day, seal.last_day)
-    except BadInput as problem:
-        return [str(problem)]
+    """All that is wrong with a seal, as Messages. Outside its folder, only the site's other seal.json are read."""
+    found = attempted(lambda own: _faults(workspace, own), folder)
+    return [as_bad_input(found).message] if isinstance(found, Exception) else found
+
+
+def _faults(workspace: Workspace, folder: Path) -> list[str]:
+    seal, copy = load_seal(workspace, folder), Workspace((folder / INPUTS).resolve())
+    refuse_if_sealed_already(seal, readable_seals(workspace, seal_folders(workspace, seal.site_id))[0])
+    if faults := _file_faults(seal, copy):
+        return faults
+    monitored = _monitored(copy, seal.site_id)
+    figures.check_period(monitored, seal.first_day, seal.last_day)
     current = figures.figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
-    faults = [
-        f"{seal.folder}/{MANIFEST}: recomputed, {figures.movement(year, sealed, current[year])}."
+    differences: list[str] = [
+        Message("seal.fault.recomputed", movement=figures.movement(year, sealed, current[year]))
         for year, sealed in seal.results_tco2e.items()
         if figures.moved(sealed, current[year])
     ]
     same_release = seal.product_version == product_version()
-    if faults or same_release:  # a later release may rename or add parameters and still give the same tonnes
-        faults += [f"{seal.folder}/{MANIFEST}: {each}." for each in figures.changed_parameters(seal, monitored)]
+    if differences or same_release:  # a later release may rename or add parameters and still give the same tonnes
+        differences += figures.changed_parameters(seal, monitored)
     if same_release:
-        faults += [f"{seal.folder}/{MANIFEST}: {each}." for each in figures.changed_citations(seal, monitored)]
+        differences += figures.changed_citations(seal, monitored)
     if seal.methodology != (methodology := monitored.model.site.methodology):
-        faults.append(f"{seal.folder}/{MANIFEST}: the methodology is {methodology}, not {quoted(seal.methodology)}.")
+        differences.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
+    faults = [Message("seal.fault.differs", file=f"{seal.folder}/{MANIFEST}", difference=each) for each in differences]
     if faults and not same_release:
-        faults.append(f"It was sealed by biogas-mrv {seal.product_version}, and this is {product_version()}.")
+        faults.append(Message("seal.fault.other_release", before=seal.product_version, now=product_version()))
     return faults
 
 
 def _file_faults(seal: Seal, copy: Workspace) -> list[str]:
     paths = (path for path in copy.root.rglob("*") if path.is_file() and not path.name.startswith(LITTER))
-    present, faults = {path.relative_to(copy.root).as_posix() for path in paths}, []
+    present, faults = {path.relative_to(copy.root).as_posix() for path in paths}, list[str]()
     for name in sorted(present | seal.files.keys()):
+        file = f"{seal.folder}/{INPUTS}/{name}"
         if name not in present or name not in seal.files:
-            faults.append(f"{seal.folder}/{INPUTS}/{name} {'was added' if name in present else 'is missing'}.")
+            faults.append(Message("seal.fault.added" if name in present else "seal.fault.missing", file=file))
         elif copy.fingerprint(name) != (seal.files[name].sha256, seal.files[name].size_bytes):
-            faults.append(f"{seal.folder}/{INPUTS}/{name} has changed since it was sealed.")
+            faults.append(Message("seal.fault.changed", file=file))
     return faults

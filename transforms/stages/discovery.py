@@ -6,13 +6,17 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from checks.readings import NO_FILES
 from transforms.methodologies.catalogue import methodology
 from transforms.results.channel_tables import Tables
+from transforms.stages.boundary import by_site, left_out_sites
+from transforms.stages.reading import joined
 from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.doubt import CALIBRATIONS
 from transforms.tables.inputs import RAW_FILES, SITES
+from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import Finding, left_out
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.provinces import Province
 from transforms.vocabulary.site import Site
 from transforms.workspace.layout import Workspace
@@ -24,18 +28,27 @@ SNAPSHOT = "snapshot"
 
 
 def load_sites(store: Store) -> Tables:
+    """A row for each folder under sites/, with the calibrations of those that load and a finding on the others."""
     (store.folder("sites") / SNAPSHOT).write_text(snapshot(store.workspace), encoding="ascii")
-    rows, calibrations, findings = [], [], []
-    for folder in store.workspace.site_ids():
-        site_id = folder.encode(errors="replace").decode()
-        try:
-            site = load_site(store.workspace, site_id)
-            calibrations += calibration_rows(site)
-            rows.append(site_row(site))
-        except Exception as error:
-            rows.append({"site_id": site_id, "status": "left_out"})
-            findings.append(left_out(site_id, error))
-    return {SITES: SITES.of_rows(rows), CALIBRATIONS: CALIBRATIONS.of_rows(calibrations), NOTED: noted(findings)}
+    folders = {os.fsencode(each).decode(errors="backslashreplace"): each for each in store.workspace.site_ids()}
+
+    def of_site(site_id: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+        if folders[site_id] != site_id:
+            raise refusal("stage.name_not_utf8", name=f"sites/{site_id}")
+        site = load_site(store.workspace, site_id)
+        return site_row(site), calibration_rows(site)
+
+    def of_batch(batch: list[str]) -> Tables:
+        found = {site_id: attempted(of_site, site_id) for site_id in batch}
+        loaded = [each for each in found.values() if not isinstance(each, Exception)]
+        return {
+            SITES: SITES.of_rows(row for row, _ in loaded),
+            CALIBRATIONS: CALIBRATIONS.of_rows(row for _, rows in loaded for row in rows),
+            NOTED: noted(left_out(site_id, each) for site_id, each in found.items() if isinstance(each, Exception)),
+        }
+
+    tables = joined(by_site(of_batch, list(folders)), (SITES, CALIBRATIONS, NOTED))
+    return tables | {SITES: SITES.of_frames([tables[SITES], left_out_sites(tables[NOTED]["site_id"].to_list())])}
 
 
 def last_complete_snapshot(store: Store) -> str | None:
@@ -81,9 +94,9 @@ def named_files(workspace: Workspace, site: Site) -> tuple[list[tuple[int, str]]
                 raise problem.at(file=site.file, key=key) from None
             names.update(matches)
             if not matches:
-                remedy = "Check its spelling: it is relative to site.toml. Add the files, or remove the pattern."
-                unmatched = site.problem(key, f"{quoted(pattern, 200)} matches no file", remedy)
-                findings.append(Finding(site.site_id, "no_files", "warning", str(unmatched), file=site.file))
+                unmatched = site.refusal(key, "stage.no_file", pattern=quoted(pattern, 200))
+                finding = NO_FILES.found("pattern", problem=unmatched.message)
+                findings.append(finding.of_site(site.site_id).at(site.file))
         others = {each.key for other in site.sources if other is not source for each in other.mappings}
         if not names and any(each.key not in others for each in source.mappings):
             raise unmatched
@@ -92,19 +105,22 @@ def named_files(workspace: Workspace, site: Site) -> tuple[list[tuple[int, str]]
 
 
 def list_files(store: Store, site_ids: list[str]) -> Tables:
+    """The hash and size of every file that these sites name."""
     fingerprint = cache(store.workspace.fingerprint)  # sites may share a weather file
 
     def of_site(site: Site) -> tuple[list[dict[str, Any]], list[Finding]]:
-        try:
-            names, findings = named_files(store.workspace, site)
-            rows = [(site.site_id, number, name, *fingerprint(name)) for number, name in names]
-            return [dict(zip(RAW_FILES.schema, row, strict=True)) for row in rows], findings
-        except Exception as error:
-            return [], [left_out(site.site_id, error)]
+        names, findings = named_files(store.workspace, site)
+        rows = [(site.site_id, number, name, *fingerprint(name)) for number, name in names]
+        return [dict(zip(RAW_FILES.schema, row, strict=True)) for row in rows], findings
 
-    with ThreadPoolExecutor(THREADS) as pool:
-        listed = list(pool.map(of_site, store.sites(site_ids).values()))
-    return {
-        RAW_FILES: RAW_FILES.of_rows(row for rows, _ in listed for row in rows),
-        NOTED: noted(finding for _, findings in listed for finding in findings),
-    }
+    def of_batch(batch: list[str]) -> Tables:
+        sites = store.sites(batch)
+        with ThreadPoolExecutor(THREADS) as pool:
+            found = zip(sites, pool.map(lambda site: attempted(of_site, site), sites.values()), strict=True)
+        listed = [([], [left_out(site_id, each)]) if isinstance(each, Exception) else each for site_id, each in found]
+        return {
+            RAW_FILES: RAW_FILES.of_rows(row for rows, _ in listed for row in rows),
+            NOTED: noted(finding for _, findings in listed for finding in findings),
+        }
+
+    return joined(by_site(of_batch, site_ids), (RAW_FILES, NOTED))

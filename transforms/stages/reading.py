@@ -23,8 +23,9 @@ from transforms.stages.store import NOTED, noted
 from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, INPUT_LINES, RAW_FILES, SET_ASIDE_ROWS
 from transforms.tables.sampling import SAMPLING_STATISTICS
+from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import left_out
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Interval, Mapping, Site, Source
 from transforms.workspace.layout import Workspace
 
@@ -57,14 +58,11 @@ class Reader:
 
     def tables(self, site: Site, listed: Listed, wanted: tuple[Table, ...]) -> Tables:
         """Some of one site's tables, or only the finding that leaves it out."""
-        try:
-            if self.sites and (entry := self.sites.get(site_key(site, listed), *(table.name for table in wanted))):
-                return {table: entry[1][table.name] for table in wanted}
-            found = self.compute(site, listed)
-        except OSError:  # the disk's fault, not the site's: the reader reports a file that it cannot open as BadInput
-            raise
-        except Exception as error:
-            return {NOTED: noted([left_out(site.site_id, error)])}
+        if self.sites and (entry := self.sites.get(site_key(site, listed), *(table.name for table in wanted))):
+            return {table: entry[1][table.name] for table in wanted}
+        found = attempted(lambda own: self.compute(own, listed), site)
+        if isinstance(found, Exception):
+            return {NOTED: noted([left_out(site.site_id, found)])}
         if self.sites:
             # A logger may have added to a file since it was listed: the key is of what was read.
             key = site_key(site, listing(found[INPUT_FILES])[site.site_id])
@@ -78,7 +76,7 @@ class Reader:
         ]
         series = [each for each in (planned(site, files), monitored(site, files)) if each]
         if not series:
-            raise BadInput("there is only weather", "Add a [plan], or a [[sources]] block for logs.", file=site.file)
+            raise refusal("stage.only_weather").at(file=site.file)
         rejected = pl.concat([pl.DataFrame(schema=REJECTED), *(each.rejected for each in series)])
         by_file = rejected.unique(["source", "file", "line", "key"]).partition_by("source", "file", as_dict=True)
         rows: list[dict[str, Any]] = [

@@ -1,22 +1,28 @@
 """The stage that turns sites and programmes into the rows that every total is added up from."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from transforms.programmes import overlaps
+from transforms.programmes.definition import FOLDER, Dossier
 from transforms.programmes.places import PLACE, region
 from transforms.programmes.programme import Programme, load_programme, programme_ids
 from transforms.programmes.register import Registers, register_units
 from transforms.programmes.sites import Results, site_years
 from transforms.results.channel_tables import Tables
+from transforms.stages.boundary import validated
 from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.appraisal import YEARLY_GASES
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.inputs import PERIODS, SITES
 from transforms.tables.programmes import PROGRAMME_FILES, PROGRAMME_REDUCTIONS, PROGRAMME_TERMS, PROGRAMMES, TARGETS
 from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
+from transforms.vocabulary.faults import attempted, isolated
+from transforms.vocabulary.findings import left_out
 from transforms.vocabulary.problems import BadInput
 from transforms.workspace.document import line_of, read_text
 from transforms.workspace.layout import Workspace
@@ -28,9 +34,32 @@ ORDER = ("basis", "scenario", "programme_id", "site_id", "year", *PLACE, "counte
 
 
 def roll_up(store: Store) -> Tables:
-    results, ids = _results(store), programme_ids(store.workspace)
-    programmes = [load_programme(store.workspace, each, results, ids) for each in ids]
-    _fill_registers(store.workspace, programmes)
+    """The contributions and the programmes' tables, without any site or programme that cannot be added up."""
+    site_ids, ids = store.site_ids(), programme_ids(store.workspace)
+
+    def added_up(sites: list[str], tried: list[str], faults: Mapping[str, Exception]) -> Tables:
+        results, programmes = _results(store, sites), []
+        for each in ids:
+            if each in tried:
+                programmes.append(load_programme(store.workspace, each, results, ids))
+            else:
+                programmes.append(Programme(Dossier(store.workspace, each, f"{FOLDER}/{each}.toml")))
+                programmes[-1].leave_out(faults.get(each, LookupError("not in this trial")))
+        return validated(_tables(store.workspace, results, programmes))
+
+    whole = attempted(lambda sites: added_up(sites, ids, {}), site_ids)
+    if not isinstance(whole, Exception):
+        return whole
+    of_sites = dict(isolated(lambda some: added_up(some, [], {}), site_ids)[1])
+    sound = [each for each in site_ids if each not in of_sites]
+    of_programmes = dict(isolated(lambda some: added_up(sound, some, {}), ids)[1])
+    tables = added_up(sound, [each for each in ids if each not in of_programmes], of_programmes)
+    findings = noted(left_out(site_id, error) for site_id, error in of_sites.items())
+    return tables | {NOTED: NOTED.of_frames([tables[NOTED], findings])}
+
+
+def _tables(workspace: Workspace, results: Results, programmes: list[Programme]) -> Tables:
+    _fill_registers(workspace, programmes)
     overlaps.settle_parts(programmes)
     overlaps.remark_on_unnamed(programmes)
     of_units = [each.rows for each in programmes if each.rows.height and each.about["kind"] != "sites"]
@@ -52,8 +81,8 @@ def roll_up(store: Store) -> Tables:
     }
 
 
-def _results(store: Store) -> Results:
-    computed, sites, common_gwp = store.site_ids(), store.read(SITES), load_options(store.workspace).common_gwp
+def _results(store: Store, computed: list[str]) -> Results:
+    sites, common_gwp = store.read(SITES), load_options(store.workspace).common_gwp
     reductions, gases, periods, terms = (
         store.read(table, computed) for table in (YEARLY_REDUCTIONS, YEARLY_GASES, PERIODS, YEARLY_TERMS)
     )
@@ -64,10 +93,10 @@ def _results(store: Store) -> Results:
 def _fill_registers(workspace: Workspace, programmes: list[Programme]) -> None:
     """A programme that is left out must not keep another's digesters from counting, so the rest are read again."""
     while pending := [each for each in programmes if each.register]:
-        try:
-            registers = _registers(workspace, pending)
-        except Exception as error:
-            for each in [each for each in pending if _fails_alone(workspace, each)] or pending:
+        registers = attempted(partial(_registers, workspace), pending)
+        if isinstance(registers, Exception):
+            faults = isolated(lambda some: some and _registers(workspace, some), pending)[1]
+            for each, error in faults or [(each, registers) for each in pending]:
                 each.leave_out(error)
             continue
         for each in pending:
@@ -86,14 +115,6 @@ def _registers(workspace: Workspace, programmes: list[Programme]) -> Registers:
     asked = {each.id: each.register for each in programmes if each.register}
     blocks = {name: block for name, (block, _, _) in asked.items()}
     return register_units(workspace, blocks, {name: years for name, (_, years, _) in asked.items()})
-
-
-def _fails_alone(workspace: Workspace, programme: Programme) -> bool:
-    try:
-        _registers(workspace, [programme])
-    except Exception:
-        return True
-    return False
 
 
 def _earns(programme: Programme, registers: Registers) -> bool:

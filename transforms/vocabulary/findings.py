@@ -7,12 +7,13 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.faults import as_bad_input
 from transforms.vocabulary.messages import Message, catalogue, columns_of, named, restored
-from transforms.vocabulary.problems import BadInput, refusal
 
 Severity = Literal["info", "warning", "error"]
 LEFT_OUT = "left_out"
 SEAL = "seal"
+PATHS = ("site_id", "file")  # the fields that come from names of files, which may be no Unicode
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Finding:
     @property
     def row(self) -> dict[str, Any]:
         """Its row of the table findings, with the message's id and values beside the English."""
-        return vars(self) | columns_of("message", self.message)
+        names = {key: text.encode(errors="replace").decode() for key in PATHS if (text := getattr(self, key))}
+        return vars(self) | names | columns_of("message", self.message)
 
 
 def message_of(row: Mapping[str, Any]) -> str:
@@ -66,8 +68,7 @@ def message_of(row: Mapping[str, Any]) -> str:
 
 def left_out(site_id: str, error: Exception) -> Finding:
     """Why a site has no result. An error of our own leaves out that site alone, like one of the user's."""
-    if not isinstance(error, BadInput):
-        error = refusal("problem.internal", error=f"{type(error).__name__}: {error}")
+    error = as_bad_input(error)
     return Finding(site_id, LEFT_OUT, "error", error.message, file=error.file, line=error.line)
 
 

@@ -62,6 +62,8 @@ class Workspace:
             path = self.root / name
             if path.name.startswith(IGNORED) or path.name == "site.toml" or name.startswith(("output/", "sealed/")):
                 continue
+            if (legible := os.fsencode(name).decode(errors="backslashreplace")) != name:
+                raise refusal("stage.name_not_utf8", name=legible)
             if not path.resolve().is_relative_to(self.root):
                 raise refusal("workspace.outside_link", name=quoted(name, 200))
             if not path.exists():
