@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
+from tests.wording import watching
 from tests.workspaces import run_cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -16,6 +17,21 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("BIOGAS_MRV_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"may not skip in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def untranslated():
+    """Where the product has made an error or a finding from plain text, in this process, since the last test."""
+    with watching() as faults:
+        yield faults
+
+
+@pytest.fixture(autouse=True)
+def _only_messages(untranslated):
+    yield
+    faults = {fault.partition(": ")[0]: fault for fault in untranslated}.values()  # one for each place
+    untranslated.clear()
+    assert not faults, "This text is no Message, so it cannot be translated:\n" + "\n".join(faults)
 
 
 @pytest.fixture(scope="session")
