@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from checks.rule import Rule
+from checks.rulebook import RULES
 from transforms.reports.pages import words
 from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.messages import Message, catalogue, fields
@@ -143,6 +144,7 @@ def unused(entries, modules) -> list[str]:
     """The entries that no module names, whole or by a pattern, and no page's template says."""
     templates = "".join(path.read_text("utf-8") for path in (ROOT / "transforms").rglob("*.html"))
     written = set(re.findall(r"""\bsay\(["']([\w.]+)""", templates)).union(*(module.strings for module in modules))
+    written |= {f"finding.{rule.name}.{case}" for rule in RULES for case in getattr(rule, "holds", None) or ()}
     computed = re.compile("|".join({pattern for module in modules for pattern in _id_patterns(module)}) or "(?!)")
     return [
         entry
