@@ -6,6 +6,7 @@ from transforms.methodologies import energy, gas, herd, manure, treatment
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Methodology
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
@@ -128,7 +129,7 @@ def extra_on_land(model: Model, matter: treatment.Matter, high: Expr, low: Expr)
     """A year's (1 − R) × amount in the project, less that in the baseline; at least 0."""
     project: Operand = treatment.remaining(model, "project", matter, model.site.words("project_stages"))
     baseline: Operand = treatment.remaining(model, "baseline", matter, model.site.words("baseline_stages"))
-    title = f"{high.detail.title}: the part on land in the project, less that in the baseline"
+    title = step_title("step.extra_on_land", what=high.detail.title)
     return maximum(
         0, year_total(step(f"extra_{matter}_on_land", high * project - low * baseline, high.detail.unit, title))
     )

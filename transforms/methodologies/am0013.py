@@ -5,6 +5,7 @@ from transforms.equations.expression import Expr, maximum, minimum, step, total,
 from transforms.methodologies import energy, gas, lagoon
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import MONTHLY_COD, Channel, cod
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
@@ -46,7 +47,12 @@ def cod_load(model: Model, flow: str, concentration: str, side: Side) -> Expr:
     streams = (
         model.matching(flow, label, side) * model.matching(concentration, label, side) for label in model.labels(flow)
     )
-    return step(f"{concentration}_load_{side}", total(streams) / KG_PER_T, "t COD", f"{flow} × {concentration}, {side}")
+    return step(
+        f"{concentration}_load_{side}",
+        total(streams) / KG_PER_T,
+        "t COD",
+        step_title("step.cod_load", flow=flow, concentration=concentration, side=side),
+    )
 
 
 def effluent_load(model: Model, side: Side = "high") -> Expr:
@@ -61,10 +67,12 @@ def effluent_load(model: Model, side: Side = "high") -> Expr:
 
 def lagoon_factors(model: Model, side: Side) -> dict[str, Expr]:
     celsius = model.read("air_temperature", side)
-    f_t = step(f"f_t_{side}", lagoon.temperature_factor(celsius), "fraction", f"Temperature factor, {side} bound")
+    f_t = step(
+        f"f_t_{side}", lagoon.temperature_factor(celsius), "fraction", step_title("step.temperature_factor", side=side)
+    )
     f_d = step("f_d", lagoon.depth_factor(model.parameter("lagoon_depth")), "fraction", "Depth factor")
     mcf = model.parameter("conservativeness") * f_d * f_t
-    mcf = step(f"mcf_{side}", mcf, "fraction", f"Methane conversion factor, {side} bound")
+    mcf = step(f"mcf_{side}", mcf, "fraction", step_title("step.mcf", side=side))
     return {"air_temperature_c": celsius, "f_t": f_t, "f_d": f_d, "mcf": mcf}
 
 
@@ -72,7 +80,7 @@ def lagoon_term(model: Model, category: str, load: Expr) -> Expr:
     side: Side = "low" if category == "baseline" else "high"
     factors, residence = lagoon_factors(model, side), carry_on(model)
     mcf = factors["mcf"]
-    inflow = step(f"{category}_cod_inflow", load, "t COD", f"COD that flows into the {category} lagoon")
+    inflow = step(f"{category}_cod_inflow", load, "t COD", step_title("step.cod_inflow", case=category))
     available = lagoon.cod_available(category, inflow, mcf, residence)
     capacity = model.parameter("b0")
     methane = step(f"{category}_lagoon_methane", available * mcf * capacity, "t CH4", "Methane from the lagoon")
@@ -80,7 +88,10 @@ def lagoon_term(model: Model, category: str, load: Expr) -> Expr:
     model.record("temperature_factors", keys, **factors)
     model.record("cod_stock", keys, inflow_t=inflow, available_t=available, b0=capacity, methane_t=methane)
     return model.term(
-        "baseline" if side == "low" else "project", "lagoon_ch4", model.gwp() * methane, f"The {category} lagoon"
+        "baseline" if side == "low" else "project",
+        "lagoon_ch4",
+        model.gwp() * methane,
+        step_title("step.lagoon", case=category),
     )
 
 
@@ -102,7 +113,7 @@ def methane_from_cod(model: Model, side: Side) -> Expr:
     else:
         removed = load * model.parameter("cod_removal")
     methane = removed * model.parameter("digester_yield")
-    return step(f"methane_from_cod_{side}", methane, "t CH4", f"Methane from the COD removed, {side} bound")
+    return step(f"methane_from_cod_{side}", methane, "t CH4", step_title("step.methane_from_cod", side=side))
 
 
 def methane_produced(model: Model) -> Expr:

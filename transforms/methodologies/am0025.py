@@ -10,6 +10,7 @@ from transforms.equations.expression import Expr, step, total
 from transforms.methodologies import captive, energy, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, METHANE_T_PER_NM3, STACK, Channel, Sampling, key_of
 from transforms.vocabulary.findings import channel_name
@@ -96,7 +97,7 @@ def vehicle_emissions(model: Model, vehicle: str) -> Expr:
     fuel = model.choice(own if model.given(own) else "vehicle_fuel", needed_for=user)
     litres = model.read(trips, "high") * distance * consumption
     tonnes = litres / LITRES_PER_M3 * model.parameter(f"fuel_density.{fuel}", needed_for=user)
-    tonnes = step(key_of("transport_fuel", vehicle), tonnes, "t", f"Fuel for the added distance of {trips}")
+    tonnes = step(key_of("transport_fuel", vehicle), tonnes, "t", step_title("step.transport_fuel", trips=trips))
     return tonnes * energy.fuel_factor(model, fuel)
 
 

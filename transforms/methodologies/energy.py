@@ -3,6 +3,7 @@
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total, year_total
 from transforms.methodologies import grid
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, Channel
 from transforms.vocabulary.findings import channel_name
@@ -33,7 +34,7 @@ def grid_factor(model: Model, side: Side, needed_for: str) -> Expr:
 def within_history(model: Model, name: str, amount: Expr, unit: str) -> Expr:
     """A year's amount, limited to its declared historical average. A part year takes its part of the limit."""
     limit = model.parameter(f"historical_{name}") * year_total(model.share_of_year())
-    return step(f"{name}_within_history", minimum(amount, limit), unit, f"Displaced {name}, within its history")
+    return step(f"{name}_within_history", minimum(amount, limit), unit, step_title("step.within_history", energy=name))
 
 
 def power_displaced(model: Model, *, on_site: bool = False) -> None:

@@ -5,6 +5,7 @@ from checks.methods import DEFAULT_USED, NO_GAS_METER
 from transforms.equations.expression import Expr, Grain, maximum, step, total, year_total
 from transforms.methodologies import flaring
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
 from transforms.vocabulary.messages import Message
 
@@ -15,7 +16,7 @@ FLARE = flaring.PARAMETERS
 
 def methane_sent(model: Model, side: Side) -> Expr:
     sent = total(model.sum(channel, side) for channel in SENT)
-    return step(f"methane_sent_{side}", sent, "t CH4", f"Methane sent to flare, power and heat, {side} bound")
+    return step(f"methane_sent_{side}", sent, "t CH4", step_title("step.methane_sent", side=side))
 
 
 def digester_leak(model: Model, methane: Expr) -> Expr:

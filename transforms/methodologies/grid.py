@@ -5,6 +5,7 @@ import numpy as np
 from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, step
 from transforms.methodologies.model import Model
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.parameters import Parameter, fraction
 
@@ -41,6 +42,6 @@ def _official(model: Model) -> Expr:
     years = np.minimum(model.months.year, last)
     for year in np.unique(years):
         value = factors.factor(OFFICIAL, "t_co2_per_mwh", "t/MWh", data_year=str(year))
-        model.constant(f"grid_factor.{year}", value, f"Vietnam's official grid factor for {year}")
+        model.constant(f"grid_factor.{year}", value, step_title("step.grid_factor", year=int(year)))
     values = np.array([model.used[f"grid_factor.{year}"].value for year in years])
     return model.schedule("official_grid_factor", values, "t/MWh", "Official grid factor", published[last]["source"])

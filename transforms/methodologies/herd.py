@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.factors import Factor
@@ -93,7 +94,7 @@ class Animal:
             self.key("days_alive"), needed_for=channel_name(self.key("animals_produced"), typed=True)
         )
         present = model.read(self.key("animals_produced"), side) * alive / maximum(model.days(), NEGLIGIBLE)
-        return step(self.key(f"head_{side}"), present, "head", f"Average head of {self.label}, {side} bound")
+        return step(self.key(f"head_{side}"), present, "head", step_title("step.head", label=self.label, side=side))
 
     def default_weight(self) -> Expr:
         weight = self.ipcc("mass_kg", "mass_unc_pct", "kg")
@@ -121,7 +122,7 @@ class Animal:
         if not self.weighed:
             return solids
         scaled = solids * self.weight(side) / self.default_weight()
-        return step(self.key(f"vs_{side}"), scaled, "kg/day", f"Volatile solids per head of {self.label}, {side} bound")
+        return step(self.key(f"vs_{side}"), scaled, "kg/day", step_title("step.solids", label=self.label, side=side))
 
     def _from_feed(self) -> Expr:
         model, feed = self.model, self.key("gross_energy")
@@ -129,7 +130,7 @@ class Animal:
         energy, urinary = model.parameter(feed), model.parameter(self.key("urinary_energy"), usual)
         digested, ash = (model.parameter(self.key(name), needed_for=feed) for name in ("digestibility", "ash"))
         solids = (energy * (1 - digested) + urinary * energy) * (1 - ash) / model.parameter("feed_energy_density")
-        return step(self.key("vs"), solids, "kg/day", f"Volatile solids per head of {self.label}, from its feed")
+        return step(self.key("vs"), solids, "kg/day", step_title("step.solids_from_feed", label=self.label))
 
     def methane_potential(self, side: Side) -> Expr:
         """P = head × VS × B0 × days × density, in t CH4."""
@@ -137,7 +138,7 @@ class Animal:
         b0 = model.parameter(self.key("manure_b0"), self.ipcc("b0_m3_per_kg_vs", "b0_unc_pct", "m3/kg"))
         density = model.constant("methane_density", model.methodology.defaults["methane_density"], "Density of methane")
         methane = self.head(side) * self.volatile_solids(side) * b0 * operating_days(model) * density
-        title = f"Methane that the manure of {self.label} could give, {side} bound"
+        title = step_title("step.potential_of", label=self.label, side=side)
         return step(self.key(f"potential_{side}"), methane, "t CH4", title)
 
     def nitrogen(self, side: Side) -> Expr:
@@ -146,7 +147,9 @@ class Animal:
         default = within_percent(NITROGEN_TABLE, "kg_n_per_1000kg_day", "unc_pct", NITROGEN_RATE.unit, **match)
         rate = self.model.parameter(self.key("nitrogen_rate"), default)
         excreted = self.head(side) * rate * self.weight(side) / KG_PER_T * operating_days(self.model)
-        return step(self.key(f"nitrogen_{side}"), excreted, "kg N", f"Nitrogen excreted by {self.label}, {side} bound")
+        return step(
+            self.key(f"nitrogen_{side}"), excreted, "kg N", step_title("step.nitrogen_of", label=self.label, side=side)
+        )
 
 
 def animals(model: Model) -> list[Animal]:
@@ -208,9 +211,9 @@ def operating_days(model: Model) -> Expr:
 def methane_potential(herd: list[Animal], side: Side) -> Expr:
     """P over all animals."""
     methane = total(each.methane_potential(side) for each in herd)
-    return step(f"methane_potential_{side}", methane, "t CH4", f"Methane that the manure could give, {side} bound")
+    return step(f"methane_potential_{side}", methane, "t CH4", step_title("step.potential", side=side))
 
 
 def nitrogen(herd: list[Animal], side: Side) -> Expr:
     excreted = total(each.nitrogen(side) for each in herd)
-    return step(f"nitrogen_{side}", excreted, "kg N", f"Nitrogen excreted, {side} bound")
+    return step(f"nitrogen_{side}", excreted, "kg N", step_title("step.nitrogen", side=side))

@@ -9,6 +9,7 @@ from transforms.methodologies import herd, manure
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Category, Model, Side
 from transforms.methodologies.specification import Methodology
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, Sampling, key_of
 from transforms.vocabulary.findings import channel_name
@@ -58,7 +59,7 @@ def digesters_in_use(model: Model, side: Side) -> Expr:
     in_use = surveyed(model, "households", side) * surveyed(model, "usage_rate", side)
     if model.monitored and side == "low" and not model.has("usage_rate"):
         model.add(DEFAULT_USED.found("usage_rate"), "usage_rate")
-    return step(f"digesters_in_use_{side}", in_use, "household", f"Households × usage rate, {side} bound")
+    return step(f"digesters_in_use_{side}", in_use, "household", step_title("step.digesters_in_use", side=side))
 
 
 def compare_fuels(model: Model) -> None:
@@ -79,15 +80,17 @@ def fuel_factor(model: Model, fuel: str) -> Expr:
     if fuel == "charcoal":
         kiln_methane = ncv * model.parameter("charcoal_making_ch4")
         factor = factor + model.parameter("charcoal_making_co2") * share + model.gwp() * kiln_methane
-    return step(f"fuel_factor.{fuel}", factor, "t CO2e/t", f"Emissions of {fuel}")
+    return step(f"fuel_factor.{fuel}", factor, "t CO2e/t", step_title("step.fuel_factor", label=fuel))
 
 
 def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side: Side) -> None:
     if not model.has(channel):
         return
     burnt = total(model.read(f"{channel}.{fuel}", side) * fuel_factor(model, fuel) for fuel in model.labels(channel))
-    yearly = step(f"{channel}_emissions", burnt, "t CO2e/year", f"One household's fuel in the {category}")
-    model.term(category, "fuel", yearly * model.share_of_year() * in_use, f"Cooking fuel in the {category}")
+    yearly = step(f"{channel}_emissions", burnt, "t CO2e/year", step_title("step.household_fuel", case=category))
+    model.term(
+        category, "fuel", yearly * model.share_of_year() * in_use, step_title("step.cooking_fuel", case=category)
+    )
 
 
 def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
@@ -100,9 +103,11 @@ def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
         source = factors.factor(TIER_1_TABLE, column, "", animal=animal.family).source
         factor = manure.at_temperature(model, side, TIER_1_TABLE, column, animal=animal.family)
         factor = factor * manure.table_scale(model, f"tier_1_scale.{animal.family}", f"{source}; ±30% is policy", 0.3)
-        factor = step(animal.key(f"tier_1_factor_{side}"), factor, "kg/year", f"Methane per head, {side} bound")
+        factor = step(
+            animal.key(f"tier_1_factor_{side}"), factor, "kg/year", step_title("step.methane_per_head", side=side)
+        )
     methane = animal.head(side) * factor / herd.KG_PER_T * model.share_of_year()
-    title = f"Methane from one household's {animal.label} with no digester, {side} bound"
+    title = step_title("step.household_manure", label=animal.label, side=side)
     return step(animal.key(f"manure_methane_{side}"), methane, "t CH4", title)
 
 

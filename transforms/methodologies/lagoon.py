@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from transforms.equations.expression import Expr, exp, minimum, previous, step, total, where
+from transforms.methodologies.titles import step_title
 
 ACTIVATION_ENERGY = 15175  # cal/mol
 GAS_CONSTANT = 1.987  # cal/(K mol)
@@ -40,5 +41,5 @@ def cod_available(lagoon: str, inflow: Expr, mcf: Expr, carry_on: CarryOn | None
         kept = step(f"{lagoon}_kept", kept, "fraction", "Share of last month's COD that is carried on")
         for age in range(1, LONGEST_RESIDENCE):
             left = where(carry_on.residence_months > age, previous(cohorts[-1]) * kept, 0)
-            cohorts.append(step(f"{lagoon}_cohort_{age}", left, "t COD", f"COD left of the inflow of month −{age}"))
-    return step(f"{lagoon}_cod_available", total(cohorts), "t COD", f"COD available in the {lagoon} lagoon")
+            cohorts.append(step(f"{lagoon}_cohort_{age}", left, "t COD", step_title("step.cohort", age=age)))
+    return step(f"{lagoon}_cod_available", total(cohorts), "t COD", step_title("step.cod_available", case=lagoon))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from transforms.equations.expression import Expr, maximum, minimum, step, total
 from transforms.methodologies import decay, waste
 from transforms.methodologies.model import Model
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.messages import Message
@@ -115,9 +116,13 @@ def similar_types(model: Model) -> Sequence[str]:
 
 def methane_of(model: Model, stream: str, kind: str, deposited: Expr, carbon: Expr) -> Expr:
     """The methane of one type's decay sum, which is kept as rows of `decay_sums`."""
-    carbon = step(f"{stream}_{kind}_decayed", carbon, decay.CARBON, f"Carbon that decays in the {kind} {stream}")
+    carbon = step(
+        f"{stream}_{kind}_decayed", carbon, decay.CARBON, step_title("step.carbon_decayed", label=kind, stream=stream)
+    )
     released = methane_per_carbon(model) * carbon
-    released = step(f"{stream}_{kind}_methane", released, "t CH4", f"Methane from the {kind} {stream}")
+    released = step(
+        f"{stream}_{kind}_methane", released, "t CH4", step_title("step.methane_of_type", label=kind, stream=stream)
+    )
     keys = {"stream": stream, "waste_type": kind}
     model.record("decay_sums", keys, deposited_t=deposited, decayed_doc_t=carbon, methane_t=released)
     return released
@@ -128,7 +133,7 @@ def methane(model: Model, stream: str, deposits: Mapping[str, Expr]) -> Expr:
     parts = []
     for kind, tonnes in deposits.items():
         name = f"{stream}_{kind}"
-        deposited = step(f"{name}_deposited", tonnes, "t", f"W, the {kind} {stream} of the month")
+        deposited = step(f"{name}_deposited", tonnes, "t", step_title("step.deposited", label=kind, stream=stream))
         if kind == waste.UNCLEAR:
             similar, cautious = (similar_types(model), minimum) if stream == "waste" else (waste.DEGRADABLE, maximum)
             sums = (
@@ -141,7 +146,7 @@ def methane(model: Model, stream: str, deposits: Mapping[str, Expr]) -> Expr:
         else:
             carbon = deposited * 0 if kind == "inert" else carbon_decayed(model, name, stream, deposited, kind)
         parts.append(methane_of(model, stream, kind, deposited, carbon))
-    return step(f"{stream}_methane", total(parts), "t CH4", f"Methane from the {stream} in a landfill")
+    return step(f"{stream}_methane", total(parts), "t CH4", step_title("step.landfill_methane", stream=stream))
 
 
 def baseline(model: Model, deposits: Mapping[str, Expr], title: str) -> None:

@@ -7,6 +7,7 @@ from transforms.equations.expression import Expr, Operand, floor, lookup, step, 
 from transforms.methodologies import energy, gas, herd
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.messages import Message
@@ -83,7 +84,7 @@ def system_mcf(model: Model, system: str, side: Side) -> Expr:
     source = f"{factors.factor(MCF_TABLE, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
     mcf = at_temperature(model, side, MCF_TABLE, "mcf", system=system)
     mcf = mcf * table_scale(model, f"mcf_scale.{system}", source, 0.2)
-    return step(f"mcf_{side}.{system}", mcf, "fraction", f"Methane conversion factor of {system}, {side} bound")
+    return step(f"mcf_{side}.{system}", mcf, "fraction", step_title("step.mcf_of_system", system=system, side=side))
 
 
 def baseline_shares(model: Model) -> dict[str, Operand]:
@@ -102,7 +103,7 @@ def baseline_shares(model: Model) -> dict[str, Operand]:
 
 def baseline_mcf(model: Model, shares: dict[str, Operand], side: Side) -> Expr:
     mcf = total(system_mcf(model, system, side) * share for system, share in shares.items())
-    return step(f"baseline_mcf_{side}", mcf, "fraction", f"Methane conversion factor of the baseline, {side} bound")
+    return step(f"baseline_mcf_{side}", mcf, "fraction", step_title("step.baseline_mcf", side=side))
 
 
 def baseline_methane(model: Model, mcf: Expr, potential: Expr) -> Expr:

@@ -7,6 +7,7 @@ from transforms.equations.expression import Expr, Operand, step, total
 from transforms.methodologies import manure
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.messages import Message, named
@@ -88,7 +89,7 @@ def remaining(model: Model, scenario: Scenario, matter: Matter, stages: tuple[st
     if not stages:
         return 1
     left = (1 - removed(model, scenario, matter, stages[-1])) * remaining(model, scenario, matter, stages[:-1])
-    title = f"Share of the {MATTER[matter]} left after {scenario} stage {len(stages)}, {stages[-1]}"
+    title = step_title("step.left_after_stage", matter=matter, case=scenario, number=len(stages), stage=stages[-1])
     return step(f"{scenario}_{matter}_left_{len(stages)}", left, "fraction", title)
 
 
@@ -108,7 +109,7 @@ def volatilised(model: Model, animal: Animal, system: str, side: Side) -> Expr:
     row = next((each for each in GAS_ROWS if each in system), system)
     if factors.row(GAS_TABLE, animal=animal.family, system=row):
         found = factors.factor(GAS_TABLE, ("fraction", "low", "high"), "fraction", animal=animal.family, system=row)
-        return model.constant(f"frac_gas.{animal.family}.{row}", found, f"Nitrogen that volatilises in {row}")
+        return model.constant(f"frac_gas.{animal.family}.{row}", found, step_title("step.volatilised", system=row))
     found = _soil_default("FracGASM")
     if side == "low":
         found = Factor(found.low or 0, found.unit, f"{found.source}, bottom of the range", found.low, found.high)
@@ -124,7 +125,7 @@ def system_n2o_n(model: Model, animals: list[Animal], system: str, side: Side) -
     emitted = total(
         (direct + deposition * volatilised(model, each, system, side)) * each.nitrogen(side) for each in animals
     )
-    return step(f"n2o_n_{side}.{system}", emitted, "kg N", f"N2O-N from all the nitrogen in {system}, {side} bound")
+    return step(f"n2o_n_{side}.{system}", emitted, "kg N", step_title("step.n2o_of_system", system=system, side=side))
 
 
 def land_n2o_factor(model: Model) -> Expr:

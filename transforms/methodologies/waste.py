@@ -7,6 +7,7 @@ import numpy as np
 from checks.methods import DEFAULT_USED, MIXED_AND_SORTED
 from transforms.equations.expression import Expr, maximum, step, total
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import Channel, Sampling
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import named
@@ -55,7 +56,7 @@ def _sorted_share(model: Model, stream: str) -> Floats:
 
 
 def _sorted_schedule(model: Model, stream: str) -> Expr:
-    title, source = f"Sum of the mean shares of the {stream}", f"The best estimates of {stream}_share"
+    title, source = step_title("step.sum_of_shares", stream=stream), step_title("step.shares_source", stream=stream)
     return model.schedule(f"{stream}_sorted", _sorted_share(model, stream), "fraction", title, source)
 
 
