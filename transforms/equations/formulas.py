@@ -22,13 +22,16 @@ class Notation:
     def function(self, name: str) -> str:
         return name
 
+    def earlier(self, name: str, months: int) -> str:
+        return f"{name}[{months} month{'s' * (months > 1)} earlier]"
+
     def across_months(self, value: Expr) -> str:
         first, *rest = value.args
         match value.op:
             case "previous":
-                return f"{first.name}[{value.detail} month{'s' * (value.detail > 1)} earlier]"
+                return self.earlier(first.name, value.detail)
             case "stock":
-                return f"{self.print(first)} + {self.operand(rest[0], 2)} × {value.detail}[1 month earlier]"
+                return f"{self.print(first)} + {self.operand(rest[0], 2)} × {self.earlier(value.detail, 1)}"
             case "year_total":
                 return f"Σ {first.name}"
         return f"Σ {first.name}[{rest[0].name} = {self.print(rest[1])}]"

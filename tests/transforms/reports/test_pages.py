@@ -82,6 +82,50 @@ def test_a_report_opens_with_the_creditable_tonnes_and_the_costliest_findings(de
     assert report.numbers("costliest", "Cost, t\xa0CO₂e") == pytest.approx(costs, abs=TENTH)
 
 
+def test_a_term_opens_to_its_equation_parameters_and_files(demo):
+    """AM0013 v4 gives B0 = 0.21, and f_d = 0.7 below 5 m. The demo's daily log has a header and 365 rows."""
+    english, vietnamese = (Report(demo, "viet-ma", language) for language in ("en", "vi"))
+    key = "monitored-baseline-lagoon_ch4"
+    equations = english.column(f"equations-{key}", "Equations")
+    assert equations[0].startswith("baseline_lagoon_ch4 = gwp_ch4 × baseline_lagoon_methane")
+    assert any("if(lagoon_depth > 5, 0.7," in each for each in equations)
+    assert any("if(lagoon_depth > 5; 0,7;" in each for each in vietnamese.column(f"equations-{key}", "Công thức"))
+    parameters = {row[0].split()[0]: row for row in english.tables[f"parameters-{key}"][1:]}
+    assert (parameters["b0"][1], "AM0013 v4" in parameters["b0"][-1]) == ("0.21", True)
+    assert "grid_factor" not in parameters
+    places = {row[0].split()[0]: row[1] for row in english.tables[f"inputs-{key}"][1:]}
+    assert re.search(r"logs/invented_daily_2009.csv [^/]* lines 2–366", places["wastewater.process[low]"])
+    assert "invented_laboratory.csv" in places["cod_in.process[low]"]
+    assert "invented_daily" not in places["cod_in.process[low]"]
+    assert "plan.wastewater" in str(english.tables["inputs-planned-baseline-lagoon_ch4"])
+
+
+@pytest.mark.parametrize("site_id", SITES)
+def test_every_term_opens(demo, site_id):
+    terms = "select distinct concat_ws('-', 'equations', basis, category, term) from yearly_terms where site_id = ?"
+    shown = {key for key in Report(demo, site_id).tables if key.startswith("equations-")}
+    assert shown == set(values(demo, terms, site_id))
+
+
+@pytest.mark.parametrize("site_id", ["viet-ma", "can-tho"])
+def test_the_sampling_statistics_are_shown_passing_or_not(demo, site_id):
+    report = Report(demo, site_id)
+    own = f"from sampling_statistics where site_id = '{site_id}' and basis = 'monitored' order by channel, label, year"
+    for header, column in (("Dates due", "dates_due"), ("Dates taken", "dates_taken"), ("Samples (n)", "n")):
+        assert report.numbers("sampling", header) == values(demo, f"select {column} {own}")
+    reached = [None if cell == "–" else value(cell[1:]) for cell in report.column("sampling", "Precision reached")]
+    assert reached == pytest.approx(values(demo, f"select 100 * precision_reached {own}"), abs=TENTH)
+    passes = values(demo, f"select meets_frequency and coalesce(meets_precision, true) {own}")
+    assert [cell == "Passes" for cell in report.column("sampling", "Status")] == passes
+    assert set(passes) >= {site_id == "can-tho"}  # Viet Ma's laboratory misses August 2010
+
+
+def test_a_finding_reads_in_each_language_with_its_numbers(demo):
+    """Viet Ma declares a capacity of 2,600 m3 a day, which an English spelling would make 2.6 in Vietnamese."""
+    english, vietnamese = (str(Report(demo, "viet-ma", language).tables["findings"]) for language in ("en", "vi"))
+    assert ("2,600 m3/day" in english, "2.600 m3/ngày" in vietnamese, "2,600" in vietnamese) == (True, True, False)
+
+
 def test_a_cap_is_told_in_the_summary(demo):
     stored = values(demo, "select cap_tco2e from yearly_reductions where site_id = 'sure' and basis = 'monitored'")
     told = re.search(r"the cap has taken off (\S+) t", Report(demo, "sure").text)[1]
@@ -149,6 +193,14 @@ def test_a_left_out_site_says_why_and_loses_its_tonnes(troubled):
     assert values(troubled, "select message from findings where rule = 'left_out'")[0] in report.text
     assert "CO₂e" not in report.text
     assert not report.charts
+
+
+@pytest.mark.parametrize("name", ["other", "index"])
+def test_the_reason_for_being_left_out_is_in_vietnamese_too(troubled, name):
+    (english,) = values(troubled, "select message from findings where rule = 'left_out'")
+    shown = Report(troubled, name, "vi").tables["left-out"][1][1]
+    assert "lagoon_depth" in shown
+    assert english.rpartition(". ")[2] not in shown
 
 
 def test_each_national_total_names_what_it_lacks(troubled):

@@ -99,9 +99,61 @@ def test_a_link_keeps_the_language_that_the_address_asked_for(page, demo, asked,
     assert page.locator("h2").first.inner_text() == heading
 
 
+@pytest.mark.parametrize(("here", "there"), [("vi", None), (None, "vi"), ("vi", "en")])
+def test_back_leaves_a_page_in_one_language(page, demo, here, there):
+    """The language is switched on the page, on the next one, or on both."""
+    visit(page, demo, "viet-ma")
+    follow(page, page.locator(".bar a[href='index.html']"))
+    for language, link in ((here, page.get_by_role("link", name="viet-ma")), (there, None)):
+        if language:
+            page.click(f"label[for={language}]")
+        if link:
+            follow(page, link)
+    page.go_back()
+    page.wait_for_selector(DRAWN)
+    language = there or here
+    heading, unit = {"en": ("Summary", "t\xa0CO₂e"), "vi": ("Tóm tắt", "tấn\xa0CO₂tđ")}[language]
+    assert (page.locator("h2").first.inner_text(), page.get_attribute("html", "lang")) == (heading, language)
+    assert unit in page.locator(".plot").first.text_content()
+
+
+@pytest.mark.parametrize(("language", "tick", "month"), [("en", "10,000", "Jan 2009"), ("vi", "10.000", "01/2009")])
+def test_a_chart_s_numbers_and_months_follow_the_language(page, demo, language, tick, month):
+    visit(page, demo, "viet-ma", language)
+    assert tick in page.locator("[data-chart=waterfall-monitored] .xtick").all_text_contents()
+    assert month in page.locator("[data-chart=months-monitored] .xtick").all_text_contents()
+
+
+@pytest.fixture
+def phone(page):
+    """390 pixels wide, and as high as a phone's browser leaves between its bars."""
+    before = page.viewport_size
+    page.set_viewport_size({"width": 390, "height": 660})
+    yield page
+    page.set_viewport_size(before)
+
+
+@pytest.mark.parametrize(("name", "language"), [("viet-ma", "en"), ("households", "vi"), ("index", "vi")])
+def test_a_phone_opens_on_the_creditable_figure(phone, demo, name, language):
+    visit(phone, demo, name, language)
+    figure = phone.locator(".card strong").nth(1 if name == "index" else 0).bounding_box()
+    assert 0 < figure["y"] < figure["y"] + figure["height"] < 660
+    assert phone.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_on_a_phone_wide_tables_say_that_they_scroll_and_file_names_stay_whole(phone, demo):
+    visit(phone, demo, "viet-ma")
+    assert "Scroll sideways" in phone.inner_text("#files")
+    assert "Scroll sideways" not in phone.inner_text("#summary")
+    name = phone.locator("[data-table=files]").get_by_text("invented_laboratory.csv")
+    assert name.bounding_box()["height"] < 25  # one line
+    phone.locator("#terms summary").first.click()
+    phone.wait_for_selector("#terms details[open] .scrolls")
+
+
 def test_a_folded_chart_is_drawn_when_it_is_opened(page, demo):
     visit(page, demo, "viet-ma")
-    page.click("#terms summary")
+    page.click("#terms summary:has-text('The same for the plan')")
     page.wait_for_selector("[data-chart=waterfall-planned] .point")
     assert page.locator("[data-chart=waterfall-planned] .main-svg").first.bounding_box()["width"] > 900
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.transforms.reports.pages import Report
-from tests.workspaces import lagoon_toml, run_cli, write_site
+from tests.workspaces import lagoon_toml, query, run_cli, write_site
 from transforms.reports import workbook
 from transforms.reports.pages import site
 from transforms.stages import parts, reporting
@@ -64,6 +64,17 @@ def test_only_the_site_that_changed_is_written_again(root):
     write_site(root, "d", lagoon_toml())
     assert run_cli("run", root).code == 0
     assert written_since(before, root) == {"b.html", "b.xlsx", "d.html", "d.xlsx", "index.html"}
+
+
+def test_each_page_names_the_run_that_made_it(root):
+    ((first, _),) = query(root, "select run_id, published_at from runs")
+    write_site(root, "b", SHALLOW)
+    assert run_cli("run", root).code == 0
+    ((second, moment),) = query(root, "select run_id, published_at from runs")
+    assert first != second
+    assert f"from run {first}" in Report(root, "a").text
+    for name in ("b", "index"):
+        assert f"Made on {moment.day} {moment:%B %Y %H:%M} UTC, from run {second}" in Report(root, name).text
 
 
 def test_a_second_run_of_the_demo_writes_nothing(demo, tmp_path):
@@ -142,6 +153,7 @@ def test_a_site_that_fails_stops_no_other_and_leaves_no_stale_figure(root, monke
     assert set(stamps(root)) == FILES - {"a.xlsx"}
     assert (Report(root, "a").tables, "could not be written" in Report(root, "a").text) == ({}, True)
     assert {"a.html", "a.xlsx"}.isdisjoint(Report(root, "index").links)
+    assert "không ghi được output/reports/a.html" in Report(root, "a", "vi").text
     assert stage(root) == (1, 2)
     assert Report(root, "a").tables["years-planned"] == Report(root, "b").tables["years-planned"]
 

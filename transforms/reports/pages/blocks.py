@@ -17,7 +17,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Marked:
-    """Words in a style of page.css: good, warning, error, info, code, file, hash, choice, lacks or unbroken."""
+    """Words in a style: good, warning, error, info, code, equation, file, hash, choice, lacks or unbroken."""
 
     words: Words
     style: str
@@ -31,7 +31,14 @@ class Stacked:
     lines: Sequence[Words | None]
 
 
-Cell = Words | Link | Marked | Stacked
+@dataclass(frozen=True)
+class Lines:
+    """Several things in one cell, each on a line of its own."""
+
+    cells: Sequence["Cell"]
+
+
+Cell = Words | Link | Marked | Stacked | Lines
 
 
 @dataclass(frozen=True)

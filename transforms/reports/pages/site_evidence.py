@@ -1,6 +1,6 @@
 """What a site's result rests on: parameters, eligibility, seals, money and files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from transforms.reports.pages import words
 from transforms.reports.pages.blocks import Block, Cell, Fold, Grid, Marked, Note, Row, Section, Stacked, grouped
@@ -9,10 +9,12 @@ from transforms.reports.pages.site_rows import SiteRows
 from transforms.reports.pages.words import SOURCE, STATUS, Text, exact, joined, named, number, percent, say, translated
 from transforms.tables import appraisal, inputs, results, seals
 from transforms.vocabulary.findings import unit_name
-from transforms.vocabulary.messages import restored
+from transforms.vocabulary.messages import catalogue, restored
 
 STANDINGS = {"met": "good", "broken": "error", "undeclared": "warning"}
 FILE, PARAMETER = say("page.file"), say("page.parameter")
+VALUE, UNIT = say("page.value"), say("page.unit")
+DECLARED, DEFAULT = say("page.declared_by_site"), say("page.default")
 
 
 def _once(site: SiteRows, rows: list[Row], columns: Sequence[str]) -> Iterator[tuple[Row, Text | None]]:
@@ -22,23 +24,30 @@ def _once(site: SiteRows, rows: list[Row], columns: Sequence[str]) -> Iterator[t
         yield same[0], only if len(same) < len(site.bases) else None
 
 
-def parameters(site: SiteRows) -> Section:
-    declared, default = say("page.declared_by_site"), say("page.default")
-    rows: list[list[Cell]] = [
+def parameter_table(site: SiteRows, key: str, rows: Iterable[tuple[Row, Text | None]]) -> Grid:
+    """Rows of the table parameters, each with a remark to go under its description."""
+    cells: list[list[Cell]] = [
         [
-            Stacked(Marked(row["name"], "code"), [translated(row["description"]), only]),
+            Stacked(Marked(row["name"], "code"), [_description(site, row), remark]),
             exact(row["value"]) if row["value_text"] is None else Marked(row["value_text"], "choice"),
             Marked(words.text(unit_name(row["unit"])), "unbroken"),
             words.between(exact(row["low"]), exact(row["high"])),
-            Stacked(declared if row["overridden"] else default, [translated(row["source"])]),
+            Stacked(DECLARED if row["overridden"] else DEFAULT, [translated(row["source"])]),
         ]
-        for row, only in _once(site, site.rows(inputs.PARAMETERS), ("name", "value", "value_text", "unit", "source"))
+        for row, remark in rows
     ]
-    headers = [PARAMETER, say("page.value"), say("page.unit"), words.RANGE, SOURCE]
-    blocks: list[Block] = [
-        AS_WRITTEN,
-        Grid("parameters", "", headers, rows),
-    ]
+    return Grid(key, "", [PARAMETER, VALUE, UNIT, words.RANGE, SOURCE], cells)
+
+
+def _description(site: SiteRows, row: Row) -> Text:
+    """The warehouse holds the English alone. A description with a year or a name in it is a Message in the model."""
+    used = site.model(row["basis"]).used.get(row["name"])
+    return translated(used.title if used else row["description"])
+
+
+def parameters(site: SiteRows) -> Section:
+    rows = _once(site, site.rows(inputs.PARAMETERS), ("name", "value", "value_text", "unit", "source"))
+    blocks: list[Block] = [AS_WRITTEN, parameter_table(site, "parameters", rows)]
     if ranks := site.rows(appraisal.SENSITIVITY, basis=site.bases[0]):
         caption = say("page.sensitivity_caption")
         shares: list[list[Cell]] = [
@@ -50,7 +59,7 @@ def parameters(site: SiteRows) -> Section:
 
 
 def eligibility(site: SiteRows) -> Section:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             Stacked(translated(row["description"]), [row["condition"], only]),
             Marked(named("status", row["status"]), STANDINGS[row["status"]]),
@@ -107,7 +116,7 @@ def finance(site: SiteRows) -> Section:
         say("page.benchmark"),
         say("page.meets_it"),
     ]
-    rows = [
+    rows: list[list[Cell]] = [
         [
             exact(row["credit_price"]),
             number(row["npv"], 0),
@@ -119,6 +128,11 @@ def finance(site: SiteRows) -> Section:
     ]
     assumed = joined(": ", say("page.assumptions"), prices[0]["assumptions"])
     return Section("finance", title, [Grid("finance", "", headers, rows), Note(assumed)])
+
+
+def _reason(key: str) -> Text:
+    """A row is set aside by a rule, or for being no reading at all."""
+    return named("set_aside" if f"set_aside.{key}" in catalogue("en") else "rule", key)
 
 
 def files(site: SiteRows) -> Section:
@@ -135,12 +149,12 @@ def files(site: SiteRows) -> Section:
     if rows:
         headers: list[words.Words] = [FILE, say("page.bytes"), *counts, "SHA-256"]
         blocks.append(Grid("files", "", headers, rows, searchable=len(rows) > 50))
-    reasons = [
+    reasons: list[list[Cell]] = [
         [
             Marked(file, "file"),
-            translated(reason),
+            _reason(reason),
             number(sum(row["row_count"] for row in runs), 0),
-            number(runs[0]["line"], 0),
+            str(runs[0]["line"]),
         ]
         for (file, reason), runs in grouped(site.rows(inputs.SET_ASIDE_ROWS), "file", "reason").items()
     ]

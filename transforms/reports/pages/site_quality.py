@@ -1,11 +1,22 @@
 """How good a site's data are: coverage, the cost of doubt, sampling and calibration."""
 
-from datetime import datetime
 from math import floor
 
-from transforms.methodologies import catalogue
 from transforms.reports.pages import charts, words
-from transforms.reports.pages.blocks import Block, Cell, Chart, Grid, Marked, Note, Row, Section, figures, grouped
+from transforms.reports.pages.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Grid,
+    Lines,
+    Marked,
+    Note,
+    Row,
+    Section,
+    Stacked,
+    figures,
+    grouped,
+)
 from transforms.reports.pages.site_rows import SiteRows
 from transforms.reports.pages.words import (
     CHANNEL,
@@ -19,11 +30,14 @@ from transforms.reports.pages.words import (
     say,
 )
 from transforms.tables import doubt, inputs, results
-from transforms.vocabulary.channels import Sampling, split_key
+from transforms.tables.sampling import SAMPLING_STATISTICS
+from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.findings import quantity
 
 # A month that lacks one day must not look whole, so the last step is sharp.
 COVERAGE_COLOURS = [[0, "#a8380b"], [0.5, "#e88a2e"], [0.99998, "#fbe3b3"], [0.99999, "#8dbfe0"], [1, "#8dbfe0"]]
-NO_FINDING = Marked(say("page.no_finding"), "good")
+PASSES = Marked(say("page.passes"), "good")
+NO_FINDING = PASSES  # its released name
 
 
 def coverage(site: SiteRows) -> Section:
@@ -99,40 +113,50 @@ def cost_of_doubt(site: SiteRows) -> Section:
 
 
 def sampling(site: SiteRows) -> Section:
-    title = say("page.sampling")
-    if "monitored" not in site.bases:
-        return Section("sampling", title, [])
-    known, (first, last) = catalogue.channels(site.about["methodology"]), site.periods["monitored"]
-    faults = [row for row in site.rows(results.FINDINGS) if row["rule"].startswith("sampling_")]
-    rows: list[list[Cell]] = []
-    for (channel, label), lines in grouped(site.rows(inputs.INPUT_LINES), "channel", "label").items():
-        if channel not in known or not (known[channel].sampling or known[channel].kind == "sample"):
-            continue
-        own = [row for row in faults if (row["channel"], row["label"] or "") == (channel, label)]
-        for year in range(first.year, last.year + 1):
-            taken = sum(row["readings"] for row in lines if row["year"] == year)
-            asked = _required(known[channel].sampling)
-            rows.append([channel_name(channel, label), str(year), number(taken, 0), asked, _verdict(own, year)])
-    headers = [CHANNEL, YEAR, say("page.readings"), say("page.required"), words.STATUS]
-    none = Note(say("page.nothing_sampled"))
-    return Section("sampling", title, [Grid("sampling", "", headers, rows) if rows else none])
+    """Every row of sampling_statistics, passing or not."""
+    title, rows = say("page.sampling"), site.rows(SAMPLING_STATISTICS, basis="monitored")
+    if not rows:
+        return Section("sampling", title, [Note(say("page.nothing_sampled"))] if "monitored" in site.bases else [])
+    headers = [
+        CHANNEL,
+        YEAR,
+        words.STATUS,
+        say("page.dates_due"),
+        say("page.dates_taken"),
+        say("page.samples"),
+        say("page.mean"),
+        say("page.precision_reached"),
+        say("page.precision_required"),
+        say("page.samples_needed"),
+    ]
+    blocks: list[Block] = [Note(say("page.sampling_meaning")), Grid("sampling", "", headers, list(map(_sampled, rows)))]
+    if sources := sorted({row["source"] for row in rows} - {""}):
+        blocks.append(Note(say("page.sampling_sources", sources=sources)))
+    return Section("sampling", title, blocks)
 
 
-def _required(rule: Sampling | None) -> words.Words:
-    if rule is None:
-        return "–"
-    often = say("page.times_a_year", count=words.exact(rule.per_year)) if rule.per_year else None
-    precise = say("page.precision_at", precision=percent(rule.precision, 0), confidence=percent(rule.confidence, 0))
-    return joined("; ", say("page.every_month") if rule.monthly else often, precise if rule.precision else None)
+def _sampled(row: Row) -> list[Cell]:
+    remarks = [
+        say("page.sampled_in", year=row["sampled_in"]) if row["sampled_in"] not in (None, row["year"]) else None,
+        say("page.months_unsampled", count=row["months_unsampled"]) if row["months_unsampled"] else None,
+    ]
+    mean = reached = required = words.NO_NUMBER
+    if row["mean"] is not None:
+        mean = words.as_number(quantity(row["mean"], row["unit"]))
+    if row["precision_reached"] is not None:
+        reached = words.as_number(say("page.plus_or_minus", precision=percent(row["precision_reached"])))
+    if row["precision_required"] is not None:
+        asked = {"precision": percent(row["precision_required"], 0), "confidence": percent(row["confidence"], 0)}
+        required = words.as_number(say("page.precision_at", **asked))
+    counts = (number(row[column], 0) for column in ("dates_due", "dates_taken", "n"))
+    name = Stacked(channel_name(row["channel"], row["label"]), remarks)
+    return [name, str(row["year"]), _verdict(row), *counts, mean, reached, required, number(row["samples_needed"], 0)]
 
 
-def _verdict(findings: list[Row], year: int) -> Marked:
-    start, end = datetime(year, 1, 1), datetime(year + 1, 1, 1)
-    during = [row for row in findings if (row["period_start"] or start) < end and (row["period_end"] or end) > start]
-    if not during:
-        return NO_FINDING
-    worst = min(during, key=lambda row: row["severity"] != "error")
-    return Marked(named("rule", worst["rule"]), worst["severity"])
+def _verdict(row: Row) -> Cell:
+    met = {"sampling_frequency": row["meets_frequency"], "sampling_precision": row["meets_precision"]}
+    failed: list[Cell] = [Marked(named("rule", rule), "error") for rule, passes in met.items() if passes is False]
+    return Lines(failed) if failed else PASSES
 
 
 def calibration(site: SiteRows) -> Section:

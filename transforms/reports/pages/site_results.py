@@ -7,6 +7,7 @@ from datetime import date
 from transforms.reports.pages import charts, words
 from transforms.reports.pages.blocks import Block, Cell, Grid, Note, Row, Section, grouped
 from transforms.reports.pages.site_rows import SiteRows, by_month
+from transforms.reports.pages.site_terms import term_folds
 from transforms.reports.pages.words import (
     REDUCTION,
     TONNES,
@@ -100,7 +101,11 @@ def _steps(site: SiteRows, basis: str) -> list[Block]:
         [TOTAL, *map(number, totals.values()), number(reduction)],
     )
     caption = site.captioned(basis, site.period(basis))
-    return [charts.labelled_rows(f"waterfall-{basis}", caption, TONNES, names, bars), table]
+    return [
+        charts.labelled_rows(f"waterfall-{basis}", caption, TONNES, names, bars),
+        *term_folds(site, basis, totals),
+        table,
+    ]
 
 
 def _monthly_reduction(site: SiteRows, basis: str) -> dict[date, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
+from transforms.methodologies.model import Model
 from transforms.reports.dossier import Dossier
 from transforms.reports.pages.blocks import Block, Fold, Row
 from transforms.reports.pages.words import Text, Words, days, named, say
@@ -12,18 +13,22 @@ from transforms.tables.definition import Table
 
 class SiteRows:
     def __init__(self, dossier: Dossier) -> None:
-        self._dossier, self._rows = dossier, dict[Table, list[Row]]()
+        self.dossier, self._rows = dossier, dict[Table, list[Row]]()
         (self.about,) = self.rows(inputs.SITES)
         self.periods = {row["basis"]: (row["first_day"], row["last_day"]) for row in self.rows(inputs.PERIODS)}
         self.bases = [basis for basis in ("monitored", "planned") if basis in self.periods]
 
     @property
     def is_model(self) -> bool:
-        return self._dossier.site.model
+        return self.dossier.site.model
+
+    def model(self, basis: str) -> Model:
+        """The equations of one basis. The workbook asks the same dossier, so they are built once."""
+        return next(each.model for own, each in self.dossier.calculated.items() if own == basis)
 
     def rows(self, table: Table, **match: object) -> list[Row]:
         if table not in self._rows:
-            self._rows[table] = self._dossier.tables[table].to_dicts()
+            self._rows[table] = self.dossier.tables[table].to_dicts()
         rows = self._rows[table]
         for column, value in match.items():
             rows = [row for row in rows if row[column] == value]

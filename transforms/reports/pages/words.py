@@ -110,12 +110,17 @@ def percent(fraction: float | None, decimals: int = 1) -> Number:
     return NO_NUMBER if fraction is None else _marked(f"{fraction:z,.{decimals}%}")
 
 
+def as_number(words: Words) -> Number:
+    """Words that a table aligns as it does a number, such as a figure with its unit."""
+    both = text(words)
+    return Number(both.en, both.vi)
+
+
 def between(low: Number, high: Number) -> Number:
     """In words, since a dash between two numbers can be taken for a minus. Equal ends are no range."""
     if low == high or NO_NUMBER in (low, high):
         return NO_NUMBER
-    both = say("page.from_to", first=low, last=high)
-    return Number(both.en, both.vi)
+    return as_number(say("page.from_to", first=low, last=high))
 
 
 def drawn_range(row: Mapping[str, Any]) -> Number:
