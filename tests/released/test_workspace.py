@@ -44,6 +44,8 @@ def test_the_workspace_runs_to_the_same_tonnes_and_keeps_every_column(released):
     assert stored(released) == pytest.approx(before)
     assert columns <= set(query(released, COLUMNS))
     assert query(released, "select count(*), count(*) filter (changed) from sealed_periods") == [(8, 0)]
+    # Its half of 2011 has a share of the decay of the waste that came in the other half.
+    assert query(released, "select site_id, severity from findings where rule = 'seal'") == [("can-tho", "warning")]
 
 
 def test_the_warehouse_answers_sql(released):
@@ -76,6 +78,15 @@ def test_a_new_seal_goes_beside_an_old_one(released):
     assert faults_of(workspace, old) == [
         "sealed/flaring-farm/2024-03-01_2024-03-31/inputs/sites/flaring-farm/site.toml has changed since it was sealed."
     ]
+
+
+def test_a_new_seal_does_not_credit_again_what_an_old_one_took_of_their_year(released):
+    workspace = Workspace.at(released)
+    seal_period(workspace, "can-tho", date(2011, 7, 1), date(2011, 12, 31))
+    old, new = seal_folders(workspace, "can-tho")
+    both = sum(load_seal(workspace, each).results_tco2e[2011]["creditable"] for each in (old, new))
+    assert -2 <= both - stored(released, "can-tho")[1, 1] <= 0  # each is rounded down
+    assert faults_of(workspace, new) == []
 
 
 def test_one_site_can_be_computed_whole_or_step_by_step(released):

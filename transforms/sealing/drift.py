@@ -7,6 +7,7 @@ from checks.totals import SEAL
 from transforms.results.calculation import Calculated, calculate
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.sealing import figures
+from transforms.sealing.counting import recounted
 from transforms.sealing.record import (
     MANIFEST,
     Figures,
@@ -77,17 +78,26 @@ def _compared(seal: Seal, monitored: Calculated | None, hashes: dict[str, str]) 
         tonnes = sum(each["reduction"] for each in seal.results_tco2e.values())
         why = _since(seal, monitored, hashes) if monitored else GONE
         return {}, SEAL.found("outside", "error", first=first, last=last, tonnes=tonnes, why=why)
-    current = figures.figures_of(monitored, first, last, seal.sealed_before)
+    current = recounted(monitored, seal)
     moves = [
         figures.movement(year, sealed, current[year])
         for year, sealed in seal.results_tco2e.items()
         if figures.moved(sealed, current[year])
     ]
     if not moves:
-        return current, None
+        return current, _overcredited(seal, monitored) if seal.counted_by == "months" else None
     return current, SEAL.found(
         "moved", "error", first=first, last=last, moves=moves, why=_since(seal, monitored, hashes)
     )
+
+
+def _overcredited(seal: Seal, monitored: Calculated) -> Finding | None:
+    """A finding if a seal that was counted by months credits more than the account gives its days."""
+    today = figures.figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
+    sealed, now = (sum(each["creditable"] for each in years.values()) for years in (seal.results_tco2e, today))
+    if sealed <= now:
+        return None
+    return SEAL.found("by_months", first=seal.first_day, last=seal.last_day, sealed=sealed, now=now)
 
 
 def _since(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> Message:

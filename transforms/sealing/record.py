@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError
 
@@ -36,6 +37,7 @@ class SealedParameter(Part):
     source: str
 
 
+Counting = Literal["months", "days", "lesser"]  # see counting.py
 Period = tuple[date, date]
 Figures = dict[int, dict[str, float]]  # by vintage year: each total, and each term as category.term
 
@@ -52,6 +54,7 @@ class Seal(Part):
     results_tco2e: Figures
     parameters: dict[str, SealedParameter]
     files: dict[str, SealedFile]  # by path within the workspace, and within inputs/
+    counted_by: Counting = "months"  # the seals of release 0.1.0 lack it
 
     @property
     def folder(self) -> str:

@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from transforms.results.calculation import Calculated
 from transforms.sealing import figures
+from transforms.sealing.counting import counted, counting_beside, recounted
 from transforms.sealing.record import (
     FORMAT_VERSION,
     INPUTS,
@@ -52,8 +53,7 @@ def seal_period(workspace: Workspace, site_id: str, first: date, last: date) -> 
             refuse_if_sealed_already(other, others)
         draft = _draft_folder(workspace)
         try:
-            periods = [(each.first_day, each.last_day) for each in others]
-            seal = _write(workspace, draft, site_id, (first, last), periods)
+            seal = _write(workspace, draft, site_id, (first, last), others)
             _refuse_if_renamed(workspace, seal)
             (workspace.root / seal.folder).parent.mkdir(parents=True, exist_ok=True)
             draft.rename(workspace.root / seal.folder)
@@ -79,8 +79,9 @@ def _draft_folder(workspace: Workspace) -> Path:
     return draft
 
 
-def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, others: list[Period]) -> Seal:
+def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, others: list[Seal]) -> Seal:
     first, last = period
+    before, by = tuple((each.first_day, each.last_day) for each in others), counting_beside(others, first, last)
     copy, site = Workspace(draft.resolve() / INPUTS), load_site(workspace, site_id)
     names = sorted({name for _, name in named_files(workspace, site)[0]})
     for name in names:
@@ -97,8 +98,9 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
         last_day=last,
         sealed_at=datetime.now(UTC).replace(microsecond=0),
         product_version=product_version(),
-        sealed_before=tuple(others),
-        results_tco2e=figures.figures_of(monitored, first, last, others),
+        sealed_before=before,
+        counted_by=by,
+        results_tco2e=counted(monitored, period, before, by),
         parameters=figures.parameters_of(monitored),
         files={
             name: SealedFile(sha256=sha, size_bytes=size) for name in names for sha, size in [copy.fingerprint(name)]
@@ -132,7 +134,7 @@ def _faults(workspace: Workspace, folder: Path) -> list[str]:
         return faults
     monitored = _monitored(copy, seal.site_id)
     figures.check_period(monitored, seal.first_day, seal.last_day)
-    current = figures.figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
+    current = recounted(monitored, seal)
     differences: list[str] = [
         Message("seal.fault.recomputed", movement=figures.movement(year, sealed, current[year]))
         for year, sealed in seal.results_tco2e.items()
