@@ -7,6 +7,7 @@ import dagster as dg
 
 from checks.schemas import validate
 from transforms.results.channel_tables import Tables
+from transforms.stages.boundary import without_invalid_sites
 from transforms.stages.store import Store
 from transforms.tables.definition import Table
 from transforms.vocabulary.problems import BadInput
@@ -53,6 +54,9 @@ def stored(
     """Validate a stage's tables, and store them only if all pass."""
     tables = {table: frame.sort(table.key) if table.key else frame for table, frame in tables.items()}
     verdicts = {table: validate(table, frame) for table, frame in tables.items()}
+    if any(verdict.failures for verdict in verdicts.values()):
+        tables = without_invalid_sites(tables)
+        verdicts = {table: validate(table, frame) for table, frame in tables.items()}
     failures = [failure for verdict in verdicts.values() for failure in verdict.failures]
     if failures:
         for product in products:

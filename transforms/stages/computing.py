@@ -2,16 +2,17 @@
 
 from transforms.results import calculation
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
+from transforms.stages.boundary import by_site
 from transforms.stages.reading import joined
 from transforms.stages.review import term_findings
-from transforms.stages.store import NOTED, Store, batches, noted
+from transforms.stages.store import NOTED, Store, noted
 
 
 def compute(store: Store) -> Tables:
-    parts = []
-    for batch in batches(store.site_ids()):
+    def of_batch(batch: list[str]) -> Tables:
         channels = {table: store.read(table, batch) for table in CHANNEL_TABLES}
         calculated, failures = calculation.calculate(store.sites(batch), series_of(channels))
         tables, findings = calculation.tabulate(calculated)
-        parts.append(tables | {NOTED: noted(failures + findings + term_findings(channels | tables))})
-    return joined(parts, (*calculation.TABLES, NOTED))
+        return tables | {NOTED: noted(failures + findings + term_findings(channels | tables))}
+
+    return joined(by_site(of_batch, store.site_ids()), (*calculation.TABLES, NOTED))

@@ -4,11 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 from transforms.results.channel_tables import Tables
+from transforms.stages.boundary import by_site
 from transforms.stages.discovery import THREADS
 from transforms.stages.reading import LEDGER_TABLES, SERIES_TABLES, Reader, joined, listing
 from transforms.stages.review import channels_reviewed
 from transforms.stages.side_readers import read_ahead
-from transforms.stages.store import NOTED, Store, batches
+from transforms.stages.store import NOTED, Store
 from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, MONTHLY_CHANNELS, RAW_FILES
 
@@ -22,13 +23,14 @@ def make_channels(store: Store) -> Tables:
 
 
 def _gather(store: Store, site_ids: list[str], files: Table, wanted: tuple[Table, ...]) -> Tables:
-    reader, found = Reader.cached(store.workspace), []
+    reader = Reader.cached(store.workspace)
+
+    def of_batch(batch: list[str]) -> Tables:
+        listed, sites = listing(store.read(files, batch)), store.sites(batch)
+        jobs = [(site, listed[site_id]) for site_id, site in sites.items()]
+        read_ahead(reader, jobs)
+        found = joined(pool.map(lambda job: reader.tables(job[0], job[1], wanted), jobs), (*wanted, NOTED))
+        return channels_reviewed(sites, found, date.today()) if MONTHLY_CHANNELS in wanted else found
+
     with ThreadPoolExecutor(THREADS) as pool:
-        for batch in batches(site_ids):
-            listed = listing(store.read(files, batch))
-            jobs = [(site, listed[site_id]) for site_id, site in store.sites(batch).items()]
-            read_ahead(reader, jobs)
-            found.append(joined(pool.map(lambda job: reader.tables(job[0], job[1], wanted), jobs), (*wanted, NOTED)))
-            if MONTHLY_CHANNELS in wanted:
-                found[-1] = channels_reviewed({site.site_id: site for site, _ in jobs}, found[-1], date.today())
-    return joined(found, (*wanted, NOTED))
+        return joined(by_site(of_batch, site_ids), (*wanted, NOTED))

@@ -9,6 +9,7 @@ import polars as pl
 
 from transforms.stages.cache import product_version
 from transforms.stages.files import flush
+from transforms.stages.late_faults import totals_again
 from transforms.stages.store import Store
 from transforms.tables.catalogue import FORMAT_VERSION, WAREHOUSE
 from transforms.tables.definition import Table
@@ -37,12 +38,13 @@ def publish(store: Store, run_id: str) -> dict[str, int]:
     draft, left_out, counts = store.folder("warehouse") / "warehouse.duckdb", list(store.left_out()), {}
     common_gwp = load_options(store.workspace).common_gwp
     run = (run_id, datetime.now(UTC).replace(tzinfo=None), product_version(), common_gwp, FORMAT_VERSION)
+    made = totals_again(store) | {RUNS: pl.DataFrame([run], RUNS.schema, orient="row")}
     # Without this setting, DuckDB 1.x clients cannot open the file.
     with duckdb.connect(draft, config={"storage_compatibility_version": "v1.0.0"}) as connection:
         connection.begin()
         connection.execute(";\n".join(statement for table in WAREHOUSE for statement in definition(table)))
         for table in (each for each in WAREHOUSE if each.sql is None):
-            frame = pl.DataFrame([run], RUNS.schema, orient="row") if table is RUNS else _rows(store, table, left_out)
+            frame = made[table] if table in made else _rows(store, table, left_out)
             counts[table.name] = len(frame)
             if len(frame):
                 connection.from_arrow(_Stream(frame.select(table.schema.names()))).insert_into(table.name)

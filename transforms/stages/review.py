@@ -16,7 +16,8 @@ from transforms.tables.definition import Table
 from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS, METHANE_POTENTIAL
 from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS, PERIODS
 from transforms.tables.results import FINDINGS
-from transforms.vocabulary.findings import Finding
+from transforms.vocabulary.faults import attempted, isolated
+from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.site import Site
 
 col = pl.col
@@ -80,4 +81,16 @@ def ordered(findings: pl.DataFrame, costs: pl.DataFrame) -> pl.DataFrame:
 
 def review(store: Store) -> Tables:
     """Gather and price what the earlier stages found. It applies no rule of its own."""
-    return {FINDINGS: ordered(store.noted(), store.read(DOUBT_COSTS))}
+    findings, costs = store.noted(), store.read(DOUBT_COSTS)
+
+    def of_sites(site_ids: list[str]) -> pl.DataFrame:
+        return ordered(*(each.filter(col("site_id").is_in(site_ids)) for each in (findings, costs)))
+
+    whole = attempted(lambda rows: ordered(rows, costs), findings)
+    if not isinstance(whole, Exception):
+        return {FINDINGS: whole}
+    faults = dict(isolated(of_sites, findings["site_id"].drop_nulls().unique().sort().to_list())[1])
+    is_sound = ~col("site_id").is_in(list(faults)).fill_null(False)
+    reasons = noted(left_out(site_id, error) for site_id, error in faults.items())
+    rest = ordered(NOTED.of_frames([findings.filter(is_sound), reasons]), costs.filter(is_sound))
+    return {FINDINGS: rest, NOTED: reasons}

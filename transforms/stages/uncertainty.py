@@ -8,17 +8,22 @@ import polars as pl
 
 from transforms.results.calculation import model_of
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
-from transforms.results.draws import Dice, drawn, spread, variance_shares
-from transforms.stages.store import Store, batches
+from transforms.results.draws import Dice, Drawn, drawn, spread, variance_shares
+from transforms.series.result import SiteSeries
+from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.appraisal import SENSITIVITY, UNCERTAINTY
 from transforms.tables.blocks import Blocks
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.results import YEARLY_REDUCTIONS
+from transforms.vocabulary.faults import attempted
+from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.months import Floats, Ints
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.options import load_options
 
 col = pl.col
 TOTAL = ("level", "name", "basis", "scenario")
+LARGEST_DRAW = 1e100  # t CO2e: its square, in a variance, is still a number
 RATE = ("rate_tco2e", "rate_low_tco2e", "rate_high_tco2e")
 
 
@@ -67,19 +72,22 @@ class Ranges:
             self.ranks.add(**owner, rank=rank, parameter=name, variance_fraction=share)
 
 
-def draw(store: Store) -> Tables:
-    options, ranges = load_options(store.workspace).uncertainty, Ranges()
+def draw(store: Store, contributions: pl.DataFrame | None = None) -> Tables:
+    """The range of each site and total. The totals are those of `contributions`, by default the stored ones."""
+    options, ranges, findings = load_options(store.workspace).uncertainty, Ranges(), list[Finding]()
     if options.enabled and store.uncertainty:
-        dice, totals = Dice(options.seed, options.draws), Totals.of(store.read(CONTRIBUTIONS), options.draws)
+        contributions = store.read(CONTRIBUTIONS) if contributions is None else contributions
+        dice, totals = Dice(options.seed, options.draws), Totals.of(contributions, options.draws)
         for batch in batches(store.site_ids()):
-            _draw_sites(store, batch, dice, totals, ranges)
+            findings += _draw_sites(store, batch, dice, totals, ranges)
         _draw_rates(dice, totals)
         for total, years in totals.keys.group_by(TOTAL, maintain_order=True):
             ranges.add(total, years, totals.draws[years["row"].to_numpy()], dice.shared)
-    return {UNCERTAINTY: ranges.intervals.frame(), SENSITIVITY: ranges.ranks.frame()}
+    return {UNCERTAINTY: ranges.intervals.frame(), SENSITIVITY: ranges.ranks.frame(), NOTED: noted(findings)}
 
 
-def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, ranges: Ranges) -> None:
+def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, ranges: Ranges) -> list[Finding]:
+    """Add each site's draws to `totals` and `ranges`. Returns the findings on those that cannot be drawn."""
     sites, booked = (
         store.sites(batch),
         store.read(YEARLY_REDUCTIONS, batch).partition_by("site_id", "basis", as_dict=True),
@@ -88,13 +96,25 @@ def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, rang
     of_site = links.select("model_site_id", "model_basis", "row", "model_weight", "model_year").partition_by(
         "model_site_id", "model_basis", as_dict=True, include_key=False
     )
+    faults: dict[str, Exception] = {}
+
+    def of_series(series: SiteSeries) -> Drawn:
+        found = drawn(model_of(sites[series.site_id], series), dice)
+        if not (np.abs(found.reductions) < LARGEST_DRAW).all():
+            raise refusal("stage.impossible_range").at(file=sites[series.site_id].file)
+        return found
+
     for series in series_of({table: store.read(table, batch) for table in CHANNEL_TABLES}):
         owner = (series.site_id, series.basis)
-        found = drawn(model_of(sites[series.site_id], series), dice)
+        found = attempted(of_series, series)
+        if isinstance(found, Exception):
+            faults.setdefault(series.site_id, found)
+            continue
         ranges.add(("site", *owner, ""), booked[owner], found.reductions, found.causes)
         if owner in of_site:
             rows, weights, years = (each.to_numpy() for each in of_site[owner])
             totals.add(rows, weights, years - series.months.start.year, found.reductions)
+    return [left_out(site_id, error) for site_id, error in faults.items()]
 
 
 def _draw_rates(dice: Dice, totals: Totals) -> None:
