@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from transforms.vocabulary.decisions import Action
 from transforms.vocabulary.findings import Finding, Severity
 from transforms.vocabulary.messages import Message, Value
 
@@ -34,7 +35,11 @@ class Rule:
     thresholds: tuple[str, ...] = ()  # parameters, with defaults in data/factors/defaults/quality.csv
     asset: str = "findings"  # the one that it judges
     holds: Mapping[str, "pl.Expr"] = field(default_factory=dict, compare=False)
+    open_point: bool = False  # its warnings are open points, as every error is
+    answers: tuple[Action, ...] = ()  # the decisions that can answer its findings, the likeliest first
 
     def found(self, case: str, severity: Severity = "warning", /, **values: Value) -> Finding:
         """One way in which the rule is broken, with the values of its message. It has no site or place yet."""
-        return Finding(None, self.name, severity, Message(f"finding.{self.name}.{case}", **values))
+        message = Message(f"finding.{self.name}.{case}", **values)
+        is_open = severity == "error" or (self.open_point and severity == "warning")
+        return Finding(None, self.name, severity, message, open_point=is_open)

@@ -79,7 +79,7 @@ class Journal:
         self.findings.append(
             Finding(
                 self.site.site_id, finding.rule, finding.severity, finding.message, channel or None, label or None,
-                start, end, *place, cause, float(weight),
+                start, end, *place, cause, float(weight), open_point=finding.open_point,
             )
         )  # fmt: skip
 

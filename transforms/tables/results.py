@@ -141,6 +141,7 @@ FINDINGS = Table(
         text("message", "What is wrong, and what to do, in English"),
         text("cause", "The kind of doubt, if the finding widens a bound").optional,
         number("cost_tco2e", "Its share of what that doubt costs; null if it widens no bound").optional,
+        Column("open_point", "BOOLEAN", "Whether a verifier would send the report back for it"),
         text("message_id", "The message's entry in the catalogue of each language"),
         text("message_values", "The values that fill it in, as JSON"),
     ),

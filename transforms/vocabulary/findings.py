@@ -13,6 +13,7 @@ from transforms.vocabulary.messages import Message, catalogue, columns_of, named
 Severity = Literal["info", "warning", "error"]
 LEFT_OUT = "left_out"
 SEAL = "seal"
+UNLIKELY, CONTRADICTED = "unlikely", "contradictions"  # the causes of doubt that wrong values give
 PATHS = ("site_id", "file")  # the fields that come from names of files, which may be no Unicode
 
 
@@ -33,6 +34,7 @@ class Finding:
     cause: str | None = None  # of the doubt that this finding reports, if it widens a bound
     weight: float = 0.0  # its size beside other findings of the same cause and channel
     programme_id: str | None = None
+    open_point: bool = False  # a verifier would send the report back for it
 
     def about(self, key: str | None) -> "Finding":
         """The same finding, of one channel and label."""

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
+from transforms.vocabulary.decisions import Decision
 from transforms.vocabulary.messages import Value
 from transforms.vocabulary.meters import Meter
 from transforms.vocabulary.problems import BadInput, refusal
@@ -138,6 +139,7 @@ class Site(Record):
     money: Money | None = None
     meters: tuple[Meter, ...] = ()
     tables: tuple[str, ...] = ()  # other files that the settings were read from
+    decisions: tuple[Decision, ...] = ()
 
     @property
     def file(self) -> str:
