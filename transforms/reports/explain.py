@@ -16,7 +16,8 @@ from transforms.results.calculation import CATEGORIES, Calculated
 from transforms.results.withheld import SHOWN as SHOWN
 from transforms.results.withheld import withheld
 from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Basis
 
 ACROSS_YEARS = ("stock", "previous", "total_where")
@@ -61,19 +62,18 @@ def explanation(dossier: Dossier, year: int, term: str | None, basis: Basis | No
     rows = reductions.filter(year=year).sort("basis")
     if rows.is_empty():
         spans = dossier.tables[YEARLY_REDUCTIONS].group_by("basis").agg(first=pl.min("year"), last=pl.max("year"))
-        held = "; ".join(f"{each}, {first} to {last}" for each, first, last in spans.sort("basis").rows())
-        raise BadInput(
-            f"{dossier.site_id} has no {basis or 'result'} {'result ' * bool(basis)}for {year}", f"It has: {held}."
-        )
+        held = [Message("explain.years", basis=each, first=a, last=b) for each, a, b in spans.sort("basis").rows()]
+        if basis:
+            raise refusal("explain.no_basis", site=dossier.site_id, basis=basis, year=year, held=held)
+        raise refusal("explain.no_year", site=dossier.site_id, year=year, held=held)
     row, site = rows.row(0, named=True), dossier.site
     booked = (
         dossier.tables[YEARLY_TERMS].filter(basis=row["basis"], year=year).select("category", "term", "tco2e").rows()
     )
     wanted = [each for each in booked if term in (None, each[1], f"{each[0]}.{each[1]}", each[0])]
     if not wanted:
-        raise BadInput(
-            f"there is no term {quoted(term)}", suggest(str(term), (f"{each[0]}.{each[1]}" for each in booked))
-        )
+        known = (f"{each[0]}.{each[1]}" for each in booked)
+        raise BadInput(Message("explain.no_term", term=quoted(term)), suggest(str(term), known))
     tracer = Tracer(dossier, dossier.calculated[row["basis"]], year)
     parts = " − ".join(f"{category} {row[f'{category}_tco2e']:,.2f}" for category in CATEGORIES)
     return Branch(

@@ -130,4 +130,4 @@ def channel_name(key: str, *, typed: bool = False) -> Message:
         name = Message(f"channel_of.{channel}", label=named("label", label))
     elif label:
         name = Message("format.labelled", name=name, label=named("label", label))
-    return Message("format.with_key", name=name, key=key) if typed and name != key else name
+    return Message("format.with_key", name=name, key=key) if typed else name
