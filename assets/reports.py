@@ -3,17 +3,12 @@
 import dagster as dg
 
 from assets.batched import Results, in_batches
-from assets.stage import column_schema
+from assets.lineage import REPORTS, column_schema, inputs_of
 from transforms.stages.reporting import REPORT_FILES, STAGE, begin_reports, conclude_reports, write_site_reports
 from transforms.stages.store import Store
 
 COLUMNS = {"dagster/column_schema": column_schema(REPORT_FILES)}
-SPEC = dg.AssetSpec(
-    STAGE,
-    deps=["warehouse"],
-    description="A report and a live workbook for each site that changed, and the national report.",
-    metadata=COLUMNS,
-)
+SPEC = REPORTS.spec
 
 
 def _conclude(store: Store) -> Results:
@@ -28,4 +23,4 @@ def _conclude(store: Store) -> Results:
     yield dg.MaterializeResult(asset_key=STAGE, metadata={**counts, **COLUMNS, "path": folder})
 
 
-reports = in_batches(SPEC, write_site_reports, _conclude, sites=begin_reports)
+reports = in_batches(SPEC, write_site_reports, _conclude, sites=begin_reports, inputs=inputs_of([REPORTS]))

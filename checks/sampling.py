@@ -13,7 +13,7 @@ SAMPLING_FREQUENCY = Rule(
     trips="Samples or flare readings are fewer than required",
     effect="An error. A month with no COD, or a year with no sample, takes the widest bounds; a flare loses efficiency",
     source="See Sampling, below",
-    asset="monthly_channels",
+    asset="sampling_statistics",
     holds={
         "empty_month": col("months_unsampled") == 0,
         "empty_year": pl.when(_YEARLY).then(col("n") > 0),
@@ -25,7 +25,7 @@ SAMPLING_PRECISION = Rule(
     trips="A year's samples miss their precision",
     effect="The confidence limits become the bounds",
     source="See Sampling, below",
-    asset="monthly_channels",
+    asset="sampling_statistics",
     holds={
         "one_sample": _NO_TARGET | (col("n") != 1),
         "missed": pl.when(~_NO_TARGET & (col("n") > 1)).then(

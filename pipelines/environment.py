@@ -3,15 +3,15 @@
 import os
 from importlib.util import find_spec
 
-from transforms.vocabulary.problems import BadInput
+from pipelines.cluster.addresses import POSTGRES_VARIABLE as POSTGRES_VARIABLE
+from pipelines.cluster.addresses import REDIS_VARIABLE as REDIS_VARIABLE
+from pipelines.cluster.addresses import SCHEMES as SCHEMES
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
 WORKSPACE_VARIABLE = "BIOGAS_MRV_WORKSPACE"
 CLUSTER_VARIABLE = "BIOGAS_MRV_CLUSTER"
-REDIS_VARIABLE = "BIOGAS_MRV_REDIS_URL"
-POSTGRES_VARIABLE = "BIOGAS_MRV_POSTGRES_URL"
 STORAGE_VARIABLE = "BIOGAS_MRV_STORAGE"  # the same address, as SQLAlchemy needs it
-SCHEMES = {REDIS_VARIABLE: ("redis://", "rediss://"), POSTGRES_VARIABLE: ("postgresql://",)}
 
 
 def naming(workspace: Workspace, *, cluster: bool) -> dict[str, str]:
@@ -19,12 +19,12 @@ def naming(workspace: Workspace, *, cluster: bool) -> dict[str, str]:
 
 
 def require_cluster() -> None:
+    """Refuse unless the packages are installed and both servers answer. Then tell Dagster where its storage is."""
     if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
-        raise BadInput("the packages for several machines are not installed", "Install biogas-mrv[cluster].")
+        raise refusal("run.no_cluster_packages")
     for variable, schemes in SCHEMES.items():
         if not os.environ.get(variable, "").startswith(schemes):
-            remedy = f"Set it to your server's address, which begins with {schemes[0]}; see docs/cluster.md."
-            raise BadInput(f"the environment variable {variable} holds no address", remedy)
+            raise refusal("run.no_address", variable=variable, scheme=schemes[0])
     from pipelines.cluster.broker import check_servers
 
     check_servers()

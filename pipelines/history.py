@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import dagster as dg
-from dagster._core.storage.event_log import SqlEventLogStorage
-from dagster._core.storage.event_log.schema import AssetCheckExecutionsTable as Checks
 
+from pipelines.dagster_private import delete_check_results
 from pipelines.turns import turn
 from transforms.workspace.layout import Workspace
 
@@ -31,9 +30,6 @@ def close_dead_runs(instance: dg.DagsterInstance, only: str | None = None) -> No
 
 
 def _prune(instance: dg.DagsterInstance) -> None:
-    events = instance.event_log_storage
     for run_id in instance.get_run_ids()[KEPT_RUNS:]:
-        if isinstance(events, SqlEventLogStorage):  # deleting a run leaves its asset checks behind
-            with events.index_transaction() as connection:
-                connection.execute(Checks.delete().where(Checks.c.run_id == run_id))
+        delete_check_results(instance, run_id)
         instance.delete_run(run_id)

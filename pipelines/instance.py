@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 
 import dagster as dg
-from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
+from pipelines.dagster_private import instance_at
 from pipelines.environment import STORAGE_VARIABLE, require_cluster
 from transforms.stages.files import remove_drafts, replacing
 from transforms.workspace.layout import Workspace
@@ -17,6 +17,8 @@ from transforms.workspace.layout import Workspace
 SETTINGS = {
     "telemetry": {"enabled": False},
     "retention": {"schedule": {"purge_after_days": 60}, "sensor": {"purge_after_days": 2}},
+    # The level of the console of a run that sets none, as when one asset is materialised. Events are all stored.
+    "python_logs": {"python_log_level": "WARNING"},
     "nux": {"enabled": False},
     "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
 }
@@ -42,8 +44,7 @@ def open_instance(workspace: Workspace, *, cluster: bool = False) -> dg.DagsterI
         remove_drafts(home)
         with replacing(home / "dagster.yaml") as draft:  # JSON is YAML
             draft.write_text(json.dumps(SETTINGS | storage, indent=2, ensure_ascii=False), encoding="utf-8")
-        # Dagster takes the path of that file for a pattern, so it would not find it below a name with brackets.
-        instance = dg.DagsterInstance.from_ref(InstanceRef.from_dir(str(home), overrides=SETTINGS | storage))
+        instance = instance_at(home, SETTINGS | storage)
         (home / "complete").touch()
     return instance
 

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 import dagster as dg
 
 from assets import ingest, methods, publishing, quality, reports, roll_ups
+from assets.lineage import SOURCE_SPECS
 from pipelines.automation import daily_schedule, files_sensor
 from pipelines.history import recorded_turn
 from transforms.stages.store import Store
@@ -38,7 +39,8 @@ def definitions(
             yield Store(workspace, say, context.resource_config["uncertainty"], sites)
 
     return dg.Definitions(
-        assets=dg.load_assets_from_modules([ingest, methods, publishing, quality, roll_ups, reports]),
+        assets=[*SOURCE_SPECS, *dg.load_assets_from_modules([ingest, methods, publishing, quality, roll_ups, reports])],
+        asset_checks=[publishing.nothing_left_out],
         jobs=[dg.define_asset_job(JOB, description=PURPOSE, config=QUIET)],
         schedules=[daily_schedule(JOB, options)],
         sensors=[files_sensor(JOB, workspace, options)],

@@ -2,19 +2,22 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from json import JSONDecodeError
 from typing import TextIO, cast
 
 import dagster as dg
-from dagster_shared.serdes.errors import DeserializationError
 
+from assets.lineage import PRODUCTS, REPORTS
+from assets.publishing import Incomplete
+from pipelines.dagster_private import DeserializationError
 from pipelines.failures import is_interruption
 from pipelines.instance import forget_history, is_damage, open_instance
 from pipelines.jobs import JOB, definitions
 from pipelines.turns import is_running, run_lock
 from transforms.stages.store import Store
-from transforms.vocabulary.problems import BadInput, causes
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import causes, refusal
 from transforms.workspace.layout import Workspace
 
 
@@ -32,9 +35,9 @@ def run_job(
 ) -> None:
     """A run that fails raises the error that stopped it."""
     if workspace.is_empty():
-        raise BadInput(f"{workspace.root} has no site", "Add one with `biogas-mrv init`.")
+        raise refusal("run.no_site", folder=str(workspace.root))
     job, store = definitions(workspace, say).resolve_job_def(JOB), Store(workspace)
-    wanted = None if reports else list(set(job.asset_layer.executable_asset_keys) - {dg.AssetKey("reports")})
+    wanted = None if reports else [dg.AssetKey(each.key) for each in PRODUCTS if each is not REPORTS]
     config = {
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
         "resources": {"store": {"config": {"uncertainty": uncertainty}}},
@@ -47,11 +50,11 @@ def run_job(
 
                 run_on_workers(workspace, instance, config, wanted)
             else:
-                with _without_echoes():
+                with _without_echoes(), suppress(Incomplete):  # the summary tells what was left out
                     job.execute_in_process(config, instance=instance, asset_selection=wanted)
 
     if is_running(workspace):
-        say("Waiting for another run of this workspace to end")
+        say(Message("run.waiting"))
     with run_lock(workspace):
         store.undo("sites")  # so that no stage counts as done on the strength of an earlier run
         try:
@@ -60,7 +63,7 @@ def run_job(
             except Exception as error:
                 if cluster or not any(map(_shows_damaged_history, causes(error))):
                     raise
-                say("Dagster's history of runs is damaged, so it is begun again")
+                say(Message("run.history_damaged"))
                 forget_history(workspace)
                 store.undo("sites")
                 attempt()

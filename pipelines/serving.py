@@ -14,16 +14,19 @@ from tempfile import TemporaryDirectory
 import psutil
 from filelock import Timeout
 
+from assets.lineage import GROUP
 from pipelines import terminal
 from pipelines.environment import naming
 from pipelines.history import close_dead_runs
 from pipelines.instance import dagster_home, open_instance
 from pipelines.turns import run_lock
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 from transforms.workspace.options import load_options
 
 HOST, LOOK_SECONDS = "127.0.0.1", 2
+LINEAGE_PAGE = f"/locations/pipelines.definitions/asset-groups/{GROUP}/lineage"  # the page with the most room for it
 PR_SET_PDEATHSIG = 1  # linux/prctl.h
 
 
@@ -31,15 +34,13 @@ def serve(workspace: Workspace, port: int, *, cluster: bool = False) -> int:
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
-        raise BadInput(
-            f"port {port} cannot be used ({os.strerror(error.errno or 0)})", "Choose another with --port."
-        ) from error
+        raise refusal("run.port", port=port, reason=os.strerror(error.errno or 0)) from error
     load_options(workspace)  # a fault here would stop the definitions from loading
-    terminal.say(f"The Dagster UI is starting at http://{HOST}:{port}/asset-groups. Press Ctrl+C to stop it.")
+    terminal.say(Message("run.ui_starting", address=f"http://{HOST}:{port}{LINEAGE_PAGE}"))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         while (code := _serve_until_history_goes(workspace, port, cluster)) is None:
-            terminal.say("Dagster's history was removed, so the UI starts again")
+            terminal.say(Message("run.ui_restarting"))
         return code
     return 0
 

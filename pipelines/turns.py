@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
 
@@ -51,7 +51,7 @@ def step_of(workspace: Workspace, run_id: str, step: str) -> Iterator[None]:
     _steps(workspace).mkdir(exist_ok=True)
     with FileLock(step_lock_path(workspace, step)):
         if holder(workspace) != run_id:
-            raise BadInput("this step's run no longer holds the workspace", "Run again, unless a later run has.")
+            raise refusal("run.turn_lost")
         yield
 
 

@@ -8,12 +8,11 @@ from typing import Any
 import psycopg2
 import redis
 from celery import Celery
-from dagster_celery.executor import CeleryExecutor
-from dagster_celery.make_app import make_app
 
-from pipelines.environment import POSTGRES_VARIABLE, REDIS_VARIABLE
+from pipelines.cluster.addresses import POSTGRES_VARIABLE, REDIS_VARIABLE
+from pipelines.dagster_private import CeleryExecutor, make_app
 from transforms.stages.cache import build_fingerprint
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
 CONNECT_SECONDS, ANSWER_SECONDS = 10, 2
@@ -28,8 +27,7 @@ def check_servers() -> None:
         variable = POSTGRES_VARIABLE
         psycopg2.connect(os.environ[variable], connect_timeout=CONNECT_SECONDS).close()
     except (redis.RedisError, psycopg2.Error, ValueError) as error:
-        remedy = "Start the server, and check its address, user, password and database."
-        raise BadInput(f"the server that {variable} names cannot be reached ({type(error).__name__})", remedy) from None
+        raise refusal("run.unreachable", variable=variable, error=type(error).__name__) from None
 
 
 def queue_name(workspace: Workspace) -> str:

@@ -9,14 +9,14 @@ from celery.exceptions import WorkerLostError
 from celery.result import AsyncResult
 
 from pipelines.cluster.broker import Queue
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
 
 LOOK_SECONDS, LOOKS_UNTIL_LOST, LOOKS_UNTIL_ALONE, ATTEMPTS = 5, 2, 6, 3
 
 
 def no_worker() -> BadInput:
-    remedy = "Start `biogas-mrv worker DIR` with the same release, and with the workspace at the same path."
-    return BadInput("no worker is listening for this workspace", remedy)
+    return refusal("run.no_worker")
 
 
 @dataclass
@@ -50,10 +50,8 @@ class Sent:
 
     def _send_again(self) -> None:
         if self.attempts == ATTEMPTS:
-            raise BadInput(
-                f"{ATTEMPTS} workers died at the step {self.step}", "Check their logs and their memory, and run again."
-            )
-        self.dispatch.say(f"The worker of {self.step} was lost, so the step is sent again")
+            raise refusal("run.workers_died", attempts=ATTEMPTS, step=self.step)
+        self.dispatch.say(Message("run.worker_lost", step=self.step))
         self.revoke()
         self.result, self.attempts, self.missed = self.send(), self.attempts + 1, 0
 

@@ -6,13 +6,11 @@ from functools import partial
 from typing import Any
 
 import dagster as dg
-from dagster._core.execution.retries import RetryMode
-from dagster_celery.core_execution_loop import core_celery_execution_loop
-from dagster_celery.executor import CeleryExecutor, _submit_task
 
 from pipelines import terminal
 from pipelines.cluster.broker import Queue, celery_app, celery_settings
 from pipelines.cluster.dispatch import Dispatch, Sent, no_worker
+from pipelines.dagster_private import CeleryExecutor, RetryMode, core_celery_execution_loop, submit_step
 from pipelines.history import recorded_turn
 from transforms.stages.store import progress_of
 from transforms.workspace.layout import Workspace
@@ -24,18 +22,18 @@ class Workers(CeleryExecutor):
         self.workspace = workspace
 
     def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
-        def say(text: str) -> None:
+        def warn(text: str) -> None:
             terminal.progress(text)
-            plan_context.log.info(text)
+            plan_context.log.warning(text)
 
         # dagster-celery defines its one task anew for each step, which Celery takes for a clash of names.
         warnings.filterwarnings("ignore", "(?s).*Every task must have a unique name")
-        dispatch = Dispatch(Queue(celery_app(self.workspace)), say)
+        dispatch = Dispatch(Queue(celery_app(self.workspace)), warn)
 
         def submit(app: Any, context: Any, step: Any, *rest: Any) -> Sent:
             if progress := progress_of(step.key.removesuffix(".split")):
-                say(progress)
-            return dispatch.add(step.key, partial(_submit_task, app, context, step, *rest))
+                terminal.progress(progress)
+            return dispatch.add(step.key, partial(submit_step, app, context, step, *rest))
 
         with recorded_turn(self.workspace, plan_context.instance, plan_context.run_id):
             if not dispatch.queue.workers():

@@ -5,9 +5,9 @@ import socket
 from typing import Any
 
 from celery import Task
-from dagster_celery.tasks import create_task
 
 from pipelines.cluster.broker import celery_app, queue_name
+from pipelines.dagster_private import create_task, run_and_step
 from pipelines.environment import naming
 from pipelines.turns import step_of
 from transforms.workspace.layout import Workspace
@@ -16,8 +16,7 @@ from transforms.workspace.layout import Workspace
 def work(workspace: Workspace, processes: int) -> None:
     class WithinTurn(Task):  # type: ignore[misc]
         def __call__(self, *arguments: Any, **named: Any) -> Any:
-            step = named["execute_step_args_packed"]
-            with step_of(workspace, step["pipeline_run_id"], step["step_keys_to_execute"][0]):
+            with step_of(workspace, *run_and_step(named)):
                 return self.run(*arguments, **named)
 
     os.environ.update(naming(workspace, cluster=True))

@@ -9,10 +9,13 @@ from transforms.stages.store import NOTED, Store, noted
 
 
 def compute(store: Store) -> Tables:
+    """The terms, reductions and working tables of every site that is not left out, and their findings."""
+
     def of_batch(batch: list[str]) -> Tables:
         channels = {table: store.read(table, batch) for table in CHANNEL_TABLES}
         calculated, failures = calculation.calculate(store.sites(batch), series_of(channels))
         tables, findings = calculation.tabulate(calculated)
         return tables | {NOTED: noted(failures + findings + term_findings(channels | tables))}
 
-    return joined(by_site(of_batch, store.site_ids()), (*calculation.TABLES, NOTED))
+    parts = (part for batch in store.batches_by_days(store.site_ids()) for part in by_site(of_batch, batch))
+    return joined(parts, (*calculation.TABLES, NOTED))

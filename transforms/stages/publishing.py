@@ -1,5 +1,6 @@
 """Building the DuckDB warehouse beside the old one, and putting it in place in one step."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, SET_ASIDE_ROWS, SITES
 from transforms.tables.results import FINDINGS, RUNS
 from transforms.tables.seals import SEALED_PERIODS
-from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.problems import refusal
 from transforms.workspace.options import load_options
 
 # A site that was left out keeps what helps to put it right, and nothing that could be taken for a result.
@@ -34,7 +35,7 @@ class _Stream:
 
 
 def publish(store: Store, run_id: str) -> dict[str, int]:
-    """Returns the number of rows in each table."""
+    """Build the warehouse from the stored tables and put it in place. Returns the number of rows in each table."""
     draft, left_out, counts = store.folder("warehouse") / "warehouse.duckdb", list(store.left_out()), {}
     common_gwp = load_options(store.workspace).common_gwp
     run = (run_id, datetime.now(UTC).replace(tzinfo=None), product_version(), common_gwp, FORMAT_VERSION)
@@ -44,23 +45,28 @@ def publish(store: Store, run_id: str) -> dict[str, int]:
         connection.begin()
         connection.execute(";\n".join(statement for table in WAREHOUSE for statement in definition(table)))
         for table in (each for each in WAREHOUSE if each.sql is None):
-            frame = made[table] if table in made else _rows(store, table, left_out)
-            counts[table.name] = len(frame)
-            if len(frame):
-                connection.from_arrow(_Stream(frame.select(table.schema.names()))).insert_into(table.name)
+            counts[table.name] = 0
+            parts = [made[table]] if table in made else _rows(store, table, left_out)
+            for frame in parts:
+                counts[table.name] += len(frame)
+                if len(frame):
+                    connection.from_arrow(_Stream(frame.select(table.schema.names()))).insert_into(table.name)
         connection.commit()
         connection.execute("checkpoint")
     _put_in_place(draft, store.workspace.warehouse)
     return counts
 
 
-def _rows(store: Store, table: Table, left_out: list[str]) -> pl.DataFrame:
-    rows, is_out = store.scan(table), pl.col("site_id").is_in(left_out)
-    if table is SITES:
-        rows = rows.with_columns(status=pl.when(is_out).then(pl.lit("left_out")).otherwise("status"))
-    elif left_out and "site_id" in table.schema and table not in KEPT_OF_LEFT_OUT:
-        rows = rows.filter(~is_out.fill_null(False))
-    return rows.collect()
+def _rows(store: Store, table: Table, left_out: list[str]) -> Iterator[pl.DataFrame]:
+    """A table's rows as they are published, one stored part at a time."""
+    is_out = pl.col("site_id").is_in(left_out)
+    for path in store.parts(table):
+        rows = pl.scan_parquet(path, glob=False)
+        if table is SITES:
+            rows = rows.with_columns(status=pl.when(is_out).then(pl.lit("left_out")).otherwise("status"))
+        elif left_out and "site_id" in table.schema and table not in KEPT_OF_LEFT_OUT:
+            rows = rows.filter(~is_out.fill_null(False))
+        yield rows.collect()
 
 
 def definition(table: Table) -> list[str]:
@@ -86,6 +92,5 @@ def _put_in_place(draft: Path, warehouse: Path) -> None:
         draft.replace(warehouse)
     except PermissionError as error:
         draft.replace(waiting)
-        cause = f"is open in another program, so the new build is kept as output/{waiting.name}"
-        raise BadInput(cause, "Close that program and run again.", file="output/warehouse.duckdb") from error
+        raise refusal("run.warehouse_open", kept=f"output/{waiting.name}").at(file="output/warehouse.duckdb") from error
     waiting.unlink(missing_ok=True)

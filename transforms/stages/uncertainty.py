@@ -14,6 +14,7 @@ from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.appraisal import SENSITIVITY, UNCERTAINTY
 from transforms.tables.blocks import Blocks
 from transforms.tables.contributions import CONTRIBUTIONS
+from transforms.tables.inputs import DAILY_CHANNELS
 from transforms.tables.results import YEARLY_REDUCTIONS
 from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import Finding, left_out
@@ -22,6 +23,7 @@ from transforms.vocabulary.problems import refusal
 from transforms.workspace.options import load_options
 
 col = pl.col
+MONTHLY_TABLES = tuple(table for table in CHANNEL_TABLES if table is not DAILY_CHANNELS)  # draws need no days
 TOTAL = ("level", "name", "basis", "scenario")
 LARGEST_DRAW = 1e100  # t CO2e: its square, in a variance, is still a number
 RATE = ("rate_tco2e", "rate_low_tco2e", "rate_high_tco2e")
@@ -104,7 +106,7 @@ def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, rang
             raise refusal("stage.impossible_range").at(file=sites[series.site_id].file)
         return found
 
-    for series in series_of({table: store.read(table, batch) for table in CHANNEL_TABLES}):
+    for series in series_of({table: store.read(table, batch) for table in MONTHLY_TABLES}):
         owner = (series.site_id, series.basis)
         found = attempted(of_series, series)
         if isinstance(found, Exception):
