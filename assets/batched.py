@@ -54,7 +54,7 @@ def in_batches(
     @dg.graph_asset(
         name=name,
         description=spec.description,
-        group_name=GROUP,
+        group_name=spec.group_name or GROUP,
         metadata=spec.metadata,
         ins={key: dg.AssetIn(asset, dagster_type=dg.Nothing) for key, asset in upstream.items()},
         check_specs=checks,

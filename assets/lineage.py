@@ -20,7 +20,11 @@ from transforms.tables.sampling import SAMPLING_STATISTICS
 from transforms.tables.seals import SEALED_PERIODS
 
 SCHEMA_CHECK = "schema"
-GROUP = "biogas_mrv"  # one for all: the UI folds several groups into boxes, which hides the lineage
+# The UI draws each group as one box that opens on a click. Four fit a laptop's window; all the assets at once do not.
+GROUP = "results"  # of the stages that GROUPS does not name
+GROUPS = dict.fromkeys(("sites", "raw_files", "readings", "monthly_channels"), "records") | {
+    "calculation": "calculation"
+}
 SOURCES = {
     "site_files": "Each sites/<id>/site.toml, and the tables that it names.",
     "logs": "Meter exports, lab sheets and weighbridge tickets, as saved.",
@@ -30,7 +34,7 @@ SOURCES = {
     "sealed_periods": "The seals under sealed/.",
     "settings": "workspace.toml: the common GWP, and the draws and seed of the Monte Carlo.",
 }
-SOURCE_SPECS = [dg.AssetSpec(key, description=text, group_name=GROUP) for key, text in SOURCES.items()]
+SOURCE_SPECS = [dg.AssetSpec(key, description=text, group_name="sources") for key, text in SOURCES.items()]
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,8 @@ class Product:
             "dagster/column_schema": column_schema(self.tables[0]),
             "reads": ", ".join(each if isinstance(each, str) else each.name for each in self.reads),
         }
-        return dg.AssetSpec(self.key, deps=self.deps, description=self.description, group_name=GROUP, metadata=metadata)
+        group = GROUPS.get(self.stage_name, GROUP)
+        return dg.AssetSpec(self.key, deps=self.deps, description=self.description, group_name=group, metadata=metadata)
 
     @property
     def check(self) -> dg.AssetCheckSpec:

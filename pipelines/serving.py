@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 import psutil
 from filelock import Timeout
 
-from assets.lineage import GROUP
 from pipelines import terminal
 from pipelines.environment import naming
 from pipelines.history import close_dead_runs
@@ -26,7 +25,6 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.options import load_options
 
 HOST, LOOK_SECONDS = "127.0.0.1", 2
-LINEAGE_PAGE = f"/locations/pipelines.definitions/asset-groups/{GROUP}/lineage"  # the page with the most room for it
 PR_SET_PDEATHSIG = 1  # linux/prctl.h
 
 
@@ -36,7 +34,7 @@ def serve(workspace: Workspace, port: int, *, cluster: bool = False) -> int:
     except OSError as error:
         raise refusal("run.port", port=port, reason=os.strerror(error.errno or 0)) from error
     load_options(workspace)  # a fault here would stop the definitions from loading
-    terminal.say(Message("run.ui_starting", address=f"http://{HOST}:{port}{LINEAGE_PAGE}"))
+    terminal.say(Message("run.ui_starting", address=f"http://{HOST}:{port}/asset-groups"))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         while (code := _serve_until_history_goes(workspace, port, cluster)) is None:

@@ -70,9 +70,9 @@ def test_check_results_can_be_deleted(instance):
 
 
 def test_a_worker_reads_the_run_and_step_from_the_task_that_is_queued(instance, tmp_path, monkeypatch):
-    executor = pytest.importorskip("dagster_celery.executor")
+    tasks = pytest.importorskip("dagster_celery.tasks")
     monkeypatch.setenv("BIOGAS_MRV_WORKSPACE", str(tmp_path))
-    monkeypatch.setattr(executor, "create_task", create_task := MagicMock())
+    monkeypatch.setattr(tasks, "create_task", create_task := MagicMock())
     job = dagster_private.job_for_workers("pipelines.definitions", JOB)
     context = MagicMock(reconstructable_job=job, instance=instance)
     context.dagster_run.run_id, context.executor.retries = "run-1", dagster_private.RetryMode.DISABLED

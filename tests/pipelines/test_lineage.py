@@ -79,6 +79,9 @@ def refusal_of(root, *keys):
 def built(tmp_path_factory):
     """A workspace with every kind of source, after a run. Each plant's log has gaps; the plan has none."""
     root = write_lagoons(tmp_path_factory.mktemp("lineage"), len(PLANTS))
+    for log in root.glob("sites/*/logs/2.csv"):
+        lines = log.read_text().splitlines(keepends=True)
+        log.write_text("".join(lines[:10] + lines[13:]))
     weather = source_toml("weather.csv", {"air_temperature": "degC"})
     toml = lagoon_toml(plan={"air_temperature": None}, rest=weather)
     write_site(
@@ -182,7 +185,7 @@ def test_each_asset_can_be_selected_alone_in_any_order(root):
 
 
 def test_one_asset_alone_prints_no_debug_log(root, capfd):
-    job = definitions(Workspace.at(root)).get_implicit_global_asset_job_def()  # the one that the UI launches
+    job = definitions(Workspace.at(root)).resolve_implicit_global_asset_job_def()  # the one that the UI launches
     with open_instance(Workspace.at(root)) as instance:
         result = job.execute_in_process(instance=instance, asset_selection=[dg.AssetKey("cod_stock")])
         assert instance.get_latest_materialization_event(dg.AssetKey("cod_stock")).run_id == result.run_id
@@ -249,7 +252,7 @@ def test_invalid_rows_that_are_no_sites_stop_the_run(root, monkeypatch):
 
 def test_a_rules_check_fails_on_its_asset_and_names_every_site(watched):
     found = checks(watched[2])
-    gap = found["monthly_channels", "gap"]  # the plants' logs end in April, and their periods in December
+    gap = found["monthly_channels", "gap"]  # each plant's log lacks 10 to 12 February
     assert (gap.passed, gap.metadata["affected sites"].value) == (False, PLANTS)
     assert found["monthly_channels", "counter_reset"].passed
     assert found["warehouse", "nothing_left_out"].passed
