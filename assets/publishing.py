@@ -36,7 +36,7 @@ def warehouse(context: dg.AssetExecutionContext, store: dg.ResourceParam[Store])
     )
 
 
-@dg.asset_check(
+@dg.asset_check(  # type: ignore[arg-type]  # it may yield, which lets it raise after its result
     asset=warehouse,
     additional_deps=[REPORTS.key],  # so that it is the last step, and its failure holds nothing back
     description="Every site and programme is in the totals. If not, the run ends as failed once all else is published.",

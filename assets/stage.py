@@ -44,7 +44,7 @@ def stored(store: Store, name: str, products: Sequence[Product], tables: Made) -
     Batches come in the order of their sites, and only one is in memory at a time. A site with invalid rows is left
     out. If a fault remains, the stage is left unfinished, so that nothing can read it.
     """
-    rows, findings, costs = Counter[Table](), [store.noted()], {}
+    rows, findings, costs = Counter[Table](), [store.noted()], dict[str, Any]()
     for part, batch in enumerate([tables] if isinstance(tables, dict) else tables):
         frames = {table: frame.sort(table.key) if table.key else frame for table, frame in batch.items()}
         if _failures(frames):
@@ -64,7 +64,10 @@ def stored(store: Store, name: str, products: Sequence[Product], tables: Made) -
     version = dg.DataVersion(store.versions().get(name, ""))
     for product in products:
         counts: dict[str, Any] = {f"rows in {table.name}": rows[table] for table in product.tables}
-        main = {"dagster/row_count": rows[product.tables[0]], "dagster/column_schema": column_schema(product.tables[0])}
+        main: dict[str, Any] = {
+            "dagster/row_count": rows[product.tables[0]],
+            "dagster/column_schema": column_schema(product.tables[0]),
+        }
         yield dg.MaterializeResult(asset_key=product.key, metadata=main | counts | costs, data_version=version)
         yield dg.AssetCheckResult(passed=True, asset_key=product.key, check_name=SCHEMA_CHECK, metadata=counts)
         yield from (rule_checks.outcome(rule, noted) for rule in rule_checks.rules_of(product.key))

@@ -21,7 +21,9 @@ def run_on_workers(
     job = job_for_workers("pipelines.definitions", JOB)
     try:
         with dg.execute_job(job, instance, config, raise_on_error=True, asset_selection=wanted) as result:
-            failures = [(event.step_key, event.step_failure_data.error) for event in result.get_step_failure_events()]
+            failures = [
+                (str(event.step_key), event.step_failure_data.error) for event in result.get_step_failure_events()
+            ]
     except Exception:
         check_servers()  # if one was lost on the way, that is the cause to tell
         raise
