@@ -27,10 +27,11 @@ from transforms.vocabulary.text import folded
 class Field:
     """A column. One that is optional may be absent, or blank in some rows. Numbers are never negative.
 
-    A `date` may be a month or a year, and is then its first day. A `day` may not.
+    A `date` may be a month or a year, and is then its first day. A `day` may not, nor a `moment`, which
+    keeps its time of day.
     """
 
-    kind: Literal["text", "number", "date", "day"]
+    kind: Literal["text", "number", "date", "day", "moment"]
     optional: bool = False
     column: str | None = None  # the name that the user gave it, which must then be in the header
 
@@ -51,7 +52,7 @@ def read_records(path: Path, name: str, fields: Mapping[str, Field], how: Source
             raise refusal("ingest.empty_table")
         _refuse(rows, ~rows["fits"], "raw", "ingest.ragged_record")
         numeric = [cell for key, cell in cells.items() if fields[key].kind == "number"]
-        dated = [cell for key, cell in cells.items() if fields[key].kind in ("date", "day")]
+        dated = [cell for key, cell in cells.items() if fields[key].kind in ("date", "day", "moment")]
         for cell in dated if text.sheets else ():
             refuse_swapped(table, cell)
             if text.from_1904:
@@ -131,10 +132,11 @@ def _dates(rows: pl.DataFrame, cell: str, dated: Sequence[str], field: Field, ti
     except BadInput:  # the table's other dates may show the order of day and month
         every = pl.concat([own, *(_distinct(rows, other) for other in dated if other != cell)])
         stamps = read_stamps(every["written"], every["line"], time_format)
-    days = stamps.clock.head(len(own)).cast(pl.Datetime("ms")).dt.date()
-    if field.kind == "day" and stamps.resolution in (MONTH, YEAR):
+    days = stamps.clock.head(len(own)).cast(pl.Datetime("ms"))
+    days = days if field.kind == "moment" else days.dt.date()
+    if field.kind != "date" and stamps.resolution in (MONTH, YEAR):
         _refuse(own, days.is_not_null(), "written", "ingest.not_a_day")
-    read = pl.col(cell).replace_strict(own["written"], days, default=None, return_dtype=pl.Date)
+    read = pl.col(cell).replace_strict(own["written"], days, default=None, return_dtype=days.dtype)
     return rows.lazy().select(read).collect().to_series()
 
 

@@ -10,6 +10,7 @@ from transforms.methodologies.model import GWP_SETS
 from transforms.vocabulary import provinces
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Site
+from transforms.workspace.decisions import declared_stops, with_decisions
 from transforms.workspace.document import Block, at_key, document, validated
 from transforms.workspace.layout import Workspace
 from transforms.workspace.meters import with_meters
@@ -37,6 +38,7 @@ class SiteFile(Block):
     model: bool = False
     money: MoneyBlock | None = None
     meters: Any = None
+    decisions: Any = None
     eligibility: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -48,6 +50,8 @@ def load_site(workspace: Workspace, site_id: str) -> Site:
         raise refusal("workspace.outside_site").at(file=name)
     with document(workspace.root / name, name) as content:
         site = _with_tables(workspace, site_of(site_id, content))
+        if "decisions" in content:
+            site = with_decisions(workspace, site, content["decisions"])
         return with_meters(workspace, site, content["meters"]) if "meters" in content else site
 
 
@@ -84,7 +88,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
     with at_key("timezone"):
         timezone = zone(written.timezone)
     declared, known = settings(written.parameters, methodology), catalogue.channels(methodology.name)
-    return Site(
+    site = Site(
         site_id=site_id,
         name=written.name or site_id,
         methodology=methodology.name,
@@ -104,3 +108,4 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         ),
         eligibility=declarations(written.eligibility, methodology),
     )
+    return site.model_copy(update={"decisions": declared_stops(site)})
