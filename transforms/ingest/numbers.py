@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping as Lookup
 from collections.abc import Sequence
+from contextlib import suppress
 
 import polars as pl
 
 from transforms.ingest.columns import Layout
+from transforms.ingest.parsed import AT_LEAST, AT_MOST
 from transforms.ingest.table import Table, unguarded
-from transforms.vocabulary.problems import quoted, refusal
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Mapping
 
 MISSING_WORDS = ("", "?", "na", "n/a", "..", "bad", "nan", "-nan", "+nan", "null", "none", "-", "--", "---", "–", "—")
@@ -15,6 +17,7 @@ SWITCH_WORDS = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 MISSING_NUMBERS = (-999.0, 9999.9)
 # Not NFKC, which would turn 5² into 52.
 TYPOGRAPHY = dict(zip("−–－．，％\u00a0\u202f\u2009０１２３４５６７８９", "---.,%   0123456789", strict=True))
+LIMIT_SIGNS = {AT_LEAST: r"^(?:>=?|[≥＞])\s*", AT_MOST: r"^(?:<=?|[≤＜])\s*"}
 TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
 
@@ -123,6 +126,24 @@ def channel_values(numbers: pl.DataFrame, layout: Layout, located: Lookup[str, s
         bad = bad | ~value.is_finite().fill_null(True)
         results += [pl.when(~bad).then(value).alias(mapping.key), bad.alias(f"{mapping.key}:bad")]
     return numbers.lazy().select(results).collect()
+
+
+def limit_values(table: Table, rows: pl.DataFrame, layout: Layout, located: Lookup[str, str]) -> list[pl.Series]:
+    """The numbers of cells such as '>5000' and '<10', in the stored unit, as the columns that `Parsed` describes."""
+    found = []
+    for mapping in layout.source.mappings:
+        if mapping.share_of or mapping.form == "counter" or mapping.key in layout.means:
+            continue
+        column = located[mapping.column]
+        for side, sign in LIMIT_SIGNS.items():
+            if (signed := rows[column].str.contains(sign)).any():
+                bare = rows.with_columns(
+                    pl.when(signed).then(pl.col(column).str.replace(sign, "")).otherwise(pl.lit("")).alias(column)
+                )
+                with suppress(BadInput):  # a bound that can be read two ways says nothing
+                    values = channel_values(read_numbers(table, bare, layout, located), layout, located)
+                    found.append(values[mapping.key].alias(mapping.key + side))
+    return found
 
 
 def _unmarked(column: str, layout: Layout) -> pl.Expr:

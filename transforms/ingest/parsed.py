@@ -20,6 +20,7 @@ ASIDE = pl.Schema(
     }
 )
 FAULTS = ("unreadable", "bad_quality")  # the other reasons, such as 'filtered' and 'total_row', are harmless
+AT_LEAST, AT_MOST = ":at_least", ":at_most"  # after a key, the columns that hold the bound of '>5000' and of '<10'
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Parsed:
     a Float64 column named by its key: finite, in the stored unit (per `scale.per` for a rate), and null where the
     cell is missing or bad. Where a mapping is of tickets or samples, `row_hash` (UInt64) is equal for rows that
     are identical in every column. Rows keep the file's order. A line with months across gives several readings.
+
+    A cell such as '>5000' or '<10' is no reading: its value is null, and it is in `aside` as unreadable. Its number,
+    in the stored unit, is in a further Float64 column, `key + AT_LEAST` for '>' and `key + AT_MOST` for '<', which is
+    null in every other row. Only a file that has such a cell has that column; `series.logs.Log.limits` reads both.
 
     rows_read = distinct lines in `readings` + the sum of `rows` in `aside`.
     """

@@ -10,7 +10,7 @@ import polars as pl
 from transforms.ingest.columns import Layout
 from transforms.ingest.dates import DAY_MS
 from transforms.ingest.flags import flagged, is_event, refuse_mixed_tags
-from transforms.ingest.numbers import any_numeric, channel_values, read_numbers
+from transforms.ingest.numbers import any_numeric, channel_values, limit_values, read_numbers
 from transforms.ingest.parsed import ASIDE, FAULTS
 from transforms.ingest.split_dates import joined
 from transforms.ingest.stamps import DAY, Stamps, read_stamps
@@ -85,6 +85,8 @@ def read_rows(table: Table, layout: Layout, located: Lookup[str, str]) -> Rows:
         if bad.any():
             cells.append(_bad_cells(used.filter(bad), key, "unreadable"))
     readings = used.select("line", "time").hstack(values.select(keys))
+    if any(values[f"{key}:bad"].any() for key in keys):
+        readings = readings.hstack(limit_values(table, used, layout, located))
     if layout.hashes_rows:
         whole = pl.concat_str(table.cells, separator="\x1f").str.strip_chars_end("\x1f").str.normalize("NFC")
         readings = readings.hstack(used.select(row_hash=whole.hash(seed=0)))

@@ -35,6 +35,13 @@ WEIGHT = Channel(
     highest=2000,
     gap_rule="lapsing",
     likely=(1.0, 1500.0),
+    likely_by_type=(  # policy: from a group of weaners or calves to one of the heaviest breeds
+        ("market_swine", 4.0, 160.0),
+        ("breeding_swine", 20.0, 350.0),
+        ("dairy", 60.0, 900.0),
+        ("other_cattle", 40.0, 1000.0),
+        ("buffalo", 40.0, 1000.0),
+    ),
     slip="mass",
     spikes=True,
 )

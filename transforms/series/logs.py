@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from checks.readings import DUPLICATE_FILE
-from transforms.ingest.parsed import Parsed
+from transforms.ingest.parsed import AT_LEAST, AT_MOST, Parsed
 from transforms.series.clock import DAY, from_wall, to_wall
 from transforms.series.intervals import commonest, shifted
 from transforms.series.journal import Journal, Place
@@ -48,6 +48,23 @@ class Log:
         chunks = [chunk.to_numpy() for file in self.files for chunk in file.readings.get_column(name).get_chunks()]
         values: Floats = np.concatenate(chunks)
         return values if self.order is None else values[self.order]
+
+    def limits(self, key: str) -> tuple[Floats, Floats] | None:
+        """For each row, the number of a cell such as '>5000', and that of one such as '<10', in the stored unit.
+
+        Both are NaN in any other row. None where the channel has no such cell.
+        """
+        names = key + AT_LEAST, key + AT_MOST
+        if not any(name in file.readings.columns for file in self.files for name in names):
+            return None
+
+        def side(name: str) -> Floats:
+            held = (file.readings for file in self.files)
+            parts = [rows[name].to_numpy() if name in rows.columns else np.full(rows.height, np.nan) for rows in held]
+            values: Floats = np.concatenate(parts)
+            return values if self.order is None else values[self.order]
+
+        return side(names[0]), side(names[1])
 
     def origins(self, rows: Ints) -> tuple[Ints, Ints]:
         """The number of each row's file, and its position there."""

@@ -48,7 +48,7 @@ class Channel:
     also: tuple[str, float] | None = None  # a unit of another dimension, and its worth in `unit`
     density: str | None = None  # the parameter that turns a volume of it into a mass
     gap_rule: GapRule = "least_possible"
-    likely: tuple[float, float] | None = None  # a month's mean outside these is possible, but more often a slip
+    likely: tuple[float, float] | None = None  # a value outside these is possible, but very likely wrong
     slip: Slip | None = None  # the mistake that would explain such a mean
     can_stick: bool = False  # it always moves a little, so a steady reading is an instrument's fault
     spikes: bool | None = None  # whether spikes are looked for; None looks for them in an amount only
@@ -60,6 +60,7 @@ class Channel:
     gas_level: bool = False  # it describes the gas with the same label; with no label, all other gas
     shows_burning: str | None = None  # the one of USES whose burner it shows to run
     share: bool = False  # the labels of one sample are shares of one whole
+    likely_by_type: tuple[tuple[str, float, float], ...] = ()  # an IPCC type of animal, and its own `likely`
 
     @property
     def watched_for_spikes(self) -> bool:
@@ -117,7 +118,7 @@ SHARED = (
     *(methane for _, methane in _SENT),
     Channel(
         "ch4_fraction", "level", "fraction", "Methane in biogas, by volume", 0, 1, sampling=METHANE_SAMPLES,
-        likely=(0.01, 1.0), slip="percent", can_stick=True, spikes=True, gas_level=True,
+        likely=(0.01, 0.85), slip="percent", can_stick=True, spikes=True, gas_level=True,
     ),
     Channel(  # spikes are found by ratio, and a ratio of temperatures means nothing
         "gas_temperature", "level", "degC", "Gas temperature at the flow meter", -40, 95,
