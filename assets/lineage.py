@@ -190,7 +190,15 @@ UNCERTAINTY = Product(
     "uncertainty",
     "95% intervals by Monte Carlo, and the parameters that matter most.",
     (appraisal.UNCERTAINTY, appraisal.SENSITIVITY),
-    reads=(SITES, *MONTHLY_TABLES, results.YEARLY_REDUCTIONS, CONTRIBUTIONS, "settings", "factors"),
+    reads=(
+        SITES,
+        *MONTHLY_TABLES,
+        SAMPLING_STATISTICS,
+        results.YEARLY_REDUCTIONS,
+        CONTRIBUTIONS,
+        "settings",
+        "factors",
+    ),
 )
 SEALS = Product(
     "seals",

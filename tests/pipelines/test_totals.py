@@ -75,3 +75,20 @@ def test_the_draws_can_be_switched_off(tmp_path):
     outcome = run_cli("run", tmp_path)
     assert outcome.code == 2
     assert "workspace.toml, line 2, uncertainty.draw: unknown key. Did you mean 'draws'?" in outcome.err
+
+
+def test_a_usage_survey_gives_a_register_its_range_and_a_bare_rate_has_none(tmp_path):
+    write_site(tmp_path, "a", lagoon_toml())
+    (folder := tmp_path / "programmes").mkdir()
+    head = 'first_year = 2023\nlast_year = 2023\n[rate]\nvalue = "5 t/year"\nsource = "Invented"\n[register]\nlife_years = 9\n'
+    usage = {"asked": 'survey = { files = "usage.csv" }', "cited": 'usage_rate = { value = 0.8, source = "Invented" }'}
+    for name, line in usage.items():
+        (folder / f"{name}.toml").write_text(f'{head}files = "{name}.csv"\n{line}\n')
+        rows = "".join(f"{name}{number},{'Long An' if number % 3 else 'Sơn La'},2020-01-01\n" for number in range(20))
+        (folder / f"{name}.csv").write_text(f"id,province,commissioned\n{rows}", encoding="utf-8")
+    (folder / "usage.csv").write_text("year,age,surveyed,in_use\n2023,all,100,80\n")
+    outcome = run_cli("run", tmp_path)
+    assert outcome.code == 0, outcome
+    ranges = "select reduction_tco2e, low_tco2e, high_tco2e from uncertainty where level = 'programme' order by name"
+    # Wilson's 95% interval for 80 of 100 is 0.7112 to 0.8666, and the 20 digesters would give 100 t.
+    assert query(tmp_path, ranges) == [pytest.approx((80, 71.12, 86.66), abs=1), (pytest.approx(80), None, None)]

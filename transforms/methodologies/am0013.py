@@ -1,7 +1,9 @@
 """AM0013 v4: methane avoided by treating in a digester the wastewater that went to open lagoons."""
 
+from dataclasses import replace
+
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
-from transforms.equations.expression import Expr, maximum, minimum, step, total, year_total
+from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total, year_total
 from transforms.methodologies import energy, gas, lagoon
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
@@ -17,9 +19,7 @@ KG_PER_T = 1000
 def build(model: Model) -> None:
     for channel in ("wastewater", "cod_in", "air_temperature"):
         model.require(channel)
-    if not model.given("baseline_effluent_fraction"):
-        model.add(DEFAULT_USED.found("baseline_effluent"))
-    adjustment = 1 - model.parameter("baseline_effluent_fraction")
+    adjustment = 1 - effluent_fraction(model)
     adjustment = step("adjustment_factor", adjustment, "fraction", "AD, the share of COD that the old lagoon removed")
     baseline = lagoon_term(model, "baseline", cod_load(model, "wastewater", "cod_in", "low") * adjustment)
     lagoon_term(model, "project", effluent_load(model))
@@ -53,6 +53,25 @@ def cod_load(model: Model, flow: str, concentration: str, side: Side) -> Expr:
         "t COD",
         step_title("step.cod_load", flow=flow, concentration=concentration, side=side),
     )
+
+
+def effluent_fraction(model: Model) -> Expr:
+    """COD out ÷ COD in of the open lagoon: as declared, or as sampled in each month; given both, the larger.
+
+    The inlet is taken as no stronger than the raw wastewater, which stands for it where it is not sampled.
+    """
+    if not model.has("lagoon_cod_in", "lagoon_cod_out"):
+        if not model.given("baseline_effluent_fraction"):
+            model.add(DEFAULT_USED.found("baseline_effluent"))
+        return model.parameter("baseline_effluent_fraction")
+    model.require("lagoon_cod_out")
+    volume = maximum(model.sum("wastewater", "low"), NEGLIGIBLE)
+    inlet = cod_load(model, "wastewater", "cod_in", "low") * KG_PER_T / volume
+    if model.has("lagoon_cod_in"):
+        inlet = minimum(inlet, model.read("lagoon_cod_in", "low"))
+    left = minimum(1, model.read("lagoon_cod_out", "high") / maximum(inlet, NEGLIGIBLE))
+    left = step("sampled_effluent_fraction", left, "fraction", "COD out ÷ COD in of the lagoon, as sampled")
+    return maximum(left, model.parameter("baseline_effluent_fraction"))
 
 
 def effluent_load(model: Model, side: Side = "high") -> Expr:
@@ -227,6 +246,8 @@ METHODOLOGY = Methodology(
     channels=(
         Channel("digester_effluent", "amount", "m3", "Water leaving the digester. Default: wastewater"),
         cod("cod_out", "COD of the water leaving the digester"),
+        replace(cod("lagoon_cod_in", "COD of the water entering the open lagoon. Default: cod_in"), labels=()),
+        replace(cod("lagoon_cod_out", "COD of the water leaving the open lagoon"), labels=()),
         energy.DISPLACED,
         Channel("sludge", "amount", "t", "Sludge spread on land"),
         Channel("sludge_cod", "sample", "t/t", "COD of the sludge", 0, 3, (), sampling=MONTHLY_COD),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
-from transforms.methodologies import energy
+from transforms.methodologies import energy, yearly
 from transforms.methodologies.model import Model
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, Channel
@@ -40,7 +40,8 @@ def declared_factor(model: Model) -> Expr:
 
 def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_factor) -> None:
     """Project `electricity`. Where both supplies are used, all of it takes the higher factor."""
-    if not model.has("electricity_consumed"):
+    used = energy.power_consumed(model)
+    if used is None:
         return energy.power_bought(model)
     if not model.given("power_supply") and (model.has("captive_fuel") or _describes_generator(model)):
         model.choice("power_supply", needed_for=Message("methods.use.generator"))
@@ -50,7 +51,7 @@ def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_
     factor = captive_factor(model)
     if supply == "both":
         factor = maximum(factor, energy.grid_factor(model, "high", channel_name("electricity_consumed", typed=True)))
-    model.term("project", "electricity", model.sum("electricity_consumed", "high") * factor, "Electricity used")
+    model.term("project", "electricity", used * factor, "Electricity used")
     return None
 
 
@@ -65,12 +66,13 @@ def at_limit(published: Factor, limit: str) -> Factor:
 
 
 def _co2(model: Model, fuel: str) -> Expr:
-    return model.parameter(f"fuel_co2.{fuel}", at_limit(energy.fuel_co2(fuel), "upper"))
+    factor = yearly.factor(model, f"fuel_co2.{fuel}", "high", at_limit(energy.fuel_co2(fuel), "upper"))
+    return factor * energy.share_charged(model, fuel)
 
 
 def _ncv(model: Model, fuel: str) -> Expr:
     published = factors.factor(energy.FUEL_TABLE, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
-    return model.parameter(f"fuel_ncv.{fuel}", at_limit(published, "upper"))
+    return yearly.factor(model, f"fuel_ncv.{fuel}", "high", at_limit(published, "upper"))
 
 
 def jcm_factor(model: Model) -> Expr:
@@ -110,6 +112,8 @@ def _require_generation(model: Model) -> None:
     if model.choice("power_supply") == "captive":
         needing += model.keys("electricity_consumed")
     needed = np.sum([model.channels[key].high for key in needing], axis=0) > 0
+    if model.choice("power_supply") == "captive" and not model.has("electricity_consumed"):
+        needed = np.ones(len(model.months), np.bool_)  # at rated capacity, power is used in every month
     made = np.sum([model.channels[key].low for key in model.keys("captive_generation")], axis=0) > 0
     for year in np.setdiff1d(model.months.year[needed], model.months.year[made]):
         basis = named("of_basis", model.basis)

@@ -1,22 +1,27 @@
 """Terms for electricity, heat and fuel, which the methodologies share."""
 
-from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total, year_total
-from transforms.methodologies import grid
+from checks.methods import DEFAULT_USED
+from transforms.equations.expression import NEGLIGIBLE, Expr, Operand, maximum, minimum, step, total, year_total
+from transforms.methodologies import grid, yearly
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, Channel
 from transforms.vocabulary.findings import channel_name
-from transforms.vocabulary.messages import Message
-from transforms.vocabulary.parameters import Parameter, choice
+from transforms.vocabulary.messages import Message, named
+from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 FUEL_TABLE = "ipcc2006_fuels"
+BIOMASS = ("wood", "charcoal")  # in the fuel table, but not fossil
+HOURS_A_YEAR = 8760
 DISPLACED = Channel("electricity_displaced", "amount", "MWh", "Electricity from biogas that is used on site")
 PARAMETERS = (
     *grid.PARAMETERS,
-    Parameter("fuel_ncv", "GJ/t", "Net calorific value of a fuel", highest=150, labels=FUELS),
-    Parameter("fuel_co2", "t/GJ", "CO2 factor of a fuel", highest=0.3, labels=FUELS),
+    Parameter("fuel_ncv", "GJ/t", "Net calorific value of a fuel", highest=150, labels=FUELS, by_year=True),
+    Parameter("fuel_co2", "t/GJ", "CO2 factor of a fuel", highest=0.3, labels=FUELS, by_year=True),
     Parameter("fuel_density", "t/m3", "Density of a fuel that is measured by volume", 1e-4, 2, labels=FUELS),
+    fraction("non_renewable_fraction", "fNRB, the share of firewood and charcoal that does not grow back"),
+    Parameter("rated_power", "MW", "Rated capacity of all the electrical equipment, if its use is not metered", 0, 100),
 )
 HEAT_FACTOR = Parameter("heat_factor", "t/GJ", "CO2 per unit of the fossil heat displaced", highest=0.5)
 ON_SITE = (
@@ -28,7 +33,7 @@ ON_SITE = (
 
 
 def grid_factor(model: Model, side: Side, needed_for: str) -> Expr:
-    return grid.factor(model, needed_for)
+    return grid.factor(model, needed_for, side)
 
 
 def within_history(model: Model, name: str, amount: Expr, unit: str) -> Expr:
@@ -64,13 +69,24 @@ def power_displaced(model: Model, *, on_site: bool = False) -> None:
     model.term("baseline", "electricity", total(parts), "Electricity displaced")
 
 
+def power_consumed(model: Model) -> Expr | None:
+    """MWh that the project uses: as metered, or else at rated capacity all year, with losses. None with neither."""
+    if model.has("electricity_consumed"):
+        return model.sum("electricity_consumed", "high")
+    if not model.given("rated_power"):
+        return None
+    losses = model.methodology.defaults["distribution_losses"]
+    drawn = model.parameter("rated_power") * (1 + model.constant("distribution_losses", losses, "Distribution losses"))
+    return step("rated_use", drawn * HOURS_A_YEAR * model.share_of_year(), "MWh", "Power used at rated capacity")
+
+
 def power_bought(model: Model) -> None:
-    if not model.has("electricity_consumed"):
+    """Project `electricity`, all of it from the grid."""
+    used = power_consumed(model)
+    if used is None:
         return model.omit("electricity", "electricity_consumed")
-    bought = model.sum("electricity_consumed", "high") * grid_factor(
-        model, "high", channel_name("electricity_consumed", typed=True)
-    )
-    model.term("project", "electricity", bought, "Electricity bought")
+    factor = grid_factor(model, "high", channel_name("electricity_consumed", typed=True))
+    model.term("project", "electricity", used * factor, "Electricity bought")
     return None
 
 
@@ -83,9 +99,20 @@ def heat_displaced(model: Model, heat: Expr, factor: Expr | None = None) -> None
 
 
 def fuel_factor(model: Model, fuel: str) -> Expr:
-    """t CO2 per t of fuel: net calorific value × CO2 factor."""
+    """t CO2 per t of fuel that the project burns: net calorific value × CO2 factor."""
     ncv = factors.factor(FUEL_TABLE, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
-    return model.parameter(f"fuel_ncv.{fuel}", ncv) * model.parameter(f"fuel_co2.{fuel}", fuel_co2(fuel))
+    co2 = yearly.factor(model, f"fuel_co2.{fuel}", "high", fuel_co2(fuel))
+    return yearly.factor(model, f"fuel_ncv.{fuel}", "high", ncv) * co2 * share_charged(model, fuel)
+
+
+def share_charged(model: Model, fuel: str) -> Operand:
+    """The share of a burnt fuel's CO2 that is deducted: all of a fossil fuel's; of biomass, what does not grow back."""
+    if fuel not in BIOMASS:
+        return 1
+    if not model.given("non_renewable_fraction"):
+        model.add(DEFAULT_USED.found("biomass_as_fossil", fuel=named("label", fuel)))
+    model.expect_source("non_renewable_fraction", Message("methods.why_cite.low_value"))
+    return model.parameter("non_renewable_fraction")
 
 
 def fuel_co2(fuel: str) -> factors.Factor:

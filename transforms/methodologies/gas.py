@@ -3,7 +3,7 @@
 from checks import burning
 from checks.methods import DEFAULT_USED, NO_GAS_METER
 from transforms.equations.expression import Expr, Grain, maximum, step, total, year_total
-from transforms.methodologies import flaring
+from transforms.methodologies import flaring, stacks
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
@@ -86,15 +86,14 @@ def stack(model: Model, *, n2o: bool = False, expected: bool = False) -> None:
     """Project `stack`: gas volume × concentration × GWP, for each stack, and gas sent to idle burners."""
     parts = idle_burners(model)
     if model.has("stack_ch4") or (n2o and model.has("stack_n2o")):
-        model.require("stack_gas")
-    for label in model.labels("stack_gas"):
-        volume = model.matching("stack_gas", label, "high")
+        model.require("stack_gas", "combustion_air")
+    for label, volume in stacks.volumes(model).items():
         parts.append(model.gwp() * volume * model.matching("stack_ch4", label, "high") * TONNES_PER_MG)
         if n2o:
             parts.append(model.gwp("N2O") * volume * model.matching("stack_n2o", label, "high") * TONNES_PER_MG)
     if parts:
         model.term("project", "stack", total(parts), "Greenhouse gas that leaves engines and boilers unburnt")
-    if expected and not model.has("stack_gas"):
+    if expected and not model.has("stack_gas", "combustion_air"):
         model.omit("stack_gas", "stack_gas")
 
 

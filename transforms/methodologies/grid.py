@@ -4,14 +4,15 @@ import numpy as np
 
 from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, step
-from transforms.methodologies.model import Model
+from transforms.methodologies import yearly
+from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.parameters import Parameter, fraction
 
 OFFICIAL = "vietnam_grid_ef"
 PARAMETERS = (
-    Parameter("grid_factor", "t/MWh", "Emission factor of the grid", highest=3, choices=("official",)),
+    Parameter("grid_factor", "t/MWh", "Emission factor of the grid", highest=3, choices=("official",), by_year=True),
     Parameter("grid_plants", "", "A table of the grid's power plants, in place of grid_factor", kind="table"),
     Parameter("operating_margin", "t/MWh", "Emissions over generation of the grid's fossil plants", highest=3),
     Parameter("build_margin", "t/MWh", "Emissions over generation of the grid's newest plants", highest=3),
@@ -19,7 +20,15 @@ PARAMETERS = (
 )
 
 
-def factor(model: Model, needed_for: str) -> Expr:
+def factor(model: Model, needed_for: str, side: Side = "high") -> Expr:
+    """t CO2 per MWh. A year's own factor comes first, then whatever the site declares for all years."""
+    general = any(map(model.given, ("grid_factor", "operating_margin", "build_margin")))
+    if general or not yearly.declared_years(model, "grid_factor"):
+        return yearly.factor(model, "grid_factor", side, otherwise=lambda: _for_all_years(model, needed_for))
+    return yearly.factor(model, "grid_factor", side)
+
+
+def _for_all_years(model: Model, needed_for: str) -> Expr:
     if model.given("operating_margin") or model.given("build_margin"):
         if model.given("grid_factor"):
             raise model.site.refusal("parameters.grid_factor", "methods.factor_and_margins")
@@ -37,11 +46,12 @@ def _official(model: Model) -> Expr:
     first, last = min(published), max(published)
     if model.site.start.year < first:
         raise model.site.refusal("parameters.grid_factor", "methods.before_official_factors", year=first)
-    if model.months.end.year > last:
+    own = yearly.declared_years(model, "grid_factor")
+    if any(year not in own for year in range(max(last + 1, model.months.start.year), model.months.end.year + 1)):
         model.add(DEFAULT_USED.found("latest_grid_factor", "info", year=last))
     years = np.minimum(model.months.year, last)
-    for year in np.unique(years):
+    for year in np.setdiff1d(years, own).astype(int):
         value = factors.factor(OFFICIAL, "t_co2_per_mwh", "t/MWh", data_year=str(year))
         model.constant(f"grid_factor.{year}", value, step_title("step.grid_factor", year=int(year)))
-    values = np.array([model.used[f"grid_factor.{year}"].value for year in years])
+    values = np.array([float(published[year]["t_co2_per_mwh"]) for year in years])
     return model.schedule("official_grid_factor", values, "t/MWh", "Official grid factor", published[last]["source"])

@@ -17,6 +17,7 @@ ANIMAL_TABLE, NITROGEN_TABLE = "ipcc2006_animals", "ipcc2006_n_excretion"
 TYPES, REGIONS = factors.names(ANIMAL_TABLE, "animal"), factors.names(ANIMAL_TABLE, "region")
 KG_PER_T = 1000
 FEED_SOURCE = "AMS-III.D v16 and ACM0010 v3: volatile solids from feed"
+FAMILIES = {"market_swine": "swine", "breeding_swine": "swine", "layers": "poultry", "broilers": "poultry"}
 URINARY_ENERGY = {"swine": 0.02, "other": 0.04}
 
 
@@ -34,13 +35,18 @@ WEIGHT = Channel(
     "Average live weight, by class. Default: IPCC's",
     highest=2000,
     gap_rule="lapsing",
-    likely=(1.0, 1500.0),
+    likely=(0.03, 1500.0),
     likely_by_type=(  # policy: from a group of weaners or calves to one of the heaviest breeds
         ("market_swine", 4.0, 160.0),
         ("breeding_swine", 20.0, 350.0),
         ("dairy", 60.0, 900.0),
         ("other_cattle", 40.0, 1000.0),
         ("buffalo", 40.0, 1000.0),
+        ("poultry", 0.03, 8.0),
+        ("layers", 0.03, 4.0),
+        ("broilers", 0.03, 4.5),
+        ("goats", 5.0, 100.0),
+        ("sheep", 5.0, 120.0),
     ),
     slip="mass",
     spikes=True,
@@ -84,8 +90,8 @@ class Animal:
 
     @property
     def family(self) -> str:
-        """Its row in the IPCC tables that do not tell market from breeding swine."""
-        return "swine" if self.ipcc_type.endswith("swine") else self.ipcc_type
+        """Its row in the IPCC tables that do not tell kinds of swine, or of poultry, apart."""
+        return FAMILIES.get(self.ipcc_type, self.ipcc_type)
 
     def key(self, name: str) -> str:
         return key_of(name, self.label)
@@ -119,12 +125,12 @@ class Animal:
         model, national, feed = self.model, self.key("volatile_solids"), self.key("gross_energy")
         if model.given(national) and model.given(feed):
             raise model.site.refusal(f"parameters.{national}", "methods.solids_twice", national=national, feed=feed)
+        default = self.ipcc("vs_kg_per_head_day", "vs_unc_pct", "kg/day")
         if model.given(national):
             model.expect_source(national, Message("methods.why_cite.national_figure"))
-            return model.parameter(national)
+            return model.parameter(national, range_of=default)
         if model.given(feed):
             return self._from_feed()
-        default = self.ipcc("vs_kg_per_head_day", "vs_unc_pct", "kg/day")
         solids = model.constant(self.key("default_vs"), default, f"IPCC's volatile solids per head ({self.label})")
         if not self.weighed:
             return solids
@@ -175,10 +181,12 @@ def animals(model: Model) -> list[Animal]:
 
 
 def require_classes(model: Model, parameter: str) -> None:
-    """Each label of a parameter is a class on one basis or the other."""
+    """Each label of a parameter, or of the channel with its name, is a class on one basis or the other."""
     declared = [(each.channel.name, each.label) for each in model.site.plan]
     declared += [(each.channel.name, each.label) for source in model.site.sources for each in source.mappings]
     known = sorted({label for channel, label in declared if channel in (ANIMALS.name, PRODUCED.name)})
+    for label in filter(None, model.labels(parameter)):
+        _require_class(model, f"{parameter}.{label}", label, known)
     for label in model.given_labels(parameter):
         _require_class(model, f"parameters.{parameter}.{label}", label, known)
 

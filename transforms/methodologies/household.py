@@ -20,6 +20,7 @@ FUEL_TABLE, TIER_1_TABLE = "household_fuels", "ipcc2006_manure_tier1_asia"
 FUELS = factors.names(FUEL_TABLE, "fuel")
 WOODY, RENEWABLE = ("firewood", "charcoal"), ("crop_residue",)
 GASES = ("co2", "ch4", "n2o")
+TIER_1_MARGIN = 0.3
 T_PER_GJ = 1e-6  # in a kg/TJ
 USAGE_SURVEY = Sampling(1, "AMS-III.R v5", 0.9, 0.1, proportion=True, carried_years=1, carried_confidence=0.95)
 SURVEY = Sampling(1, "Policy of biogas-mrv", carried_years=1)
@@ -95,14 +96,16 @@ def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side
 
 def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
     """One household's t CH4: head × IPCC's Tier 1 factor at the annual temperature."""
-    if model.given(animal.key("manure_factor")):
+    if model.given(animal.key("manure_factor")) or not factors.row(TIER_1_TABLE, animal=animal.family):
         model.expect_source(animal.key("manure_factor"), Message("methods.why_cite.replaces_ipcc"))
-        factor = model.parameter(animal.key("manure_factor"))
+        factor = model.parameter(animal.key("manure_factor"), range_of=manure.within(TIER_1_MARGIN))
     else:
         column = "kg_ch4_per_head_yr"
         source = factors.factor(TIER_1_TABLE, column, "", animal=animal.family).source
         factor = manure.at_temperature(model, side, TIER_1_TABLE, column, animal=animal.family)
-        factor = factor * manure.table_scale(model, f"tier_1_scale.{animal.family}", f"{source}; ±30% is policy", 0.3)
+        factor = factor * manure.table_scale(
+            model, f"tier_1_scale.{animal.family}", f"{source}; ±30% is policy", TIER_1_MARGIN
+        )
         factor = step(
             animal.key(f"tier_1_factor_{side}"), factor, "kg/year", step_title("step.methane_per_head", side=side)
         )

@@ -18,6 +18,7 @@ SYSTEMS = factors.names(MCF_TABLE, "system")
 LAGOON = "uncovered_anaerobic_lagoon"
 COLDEST_C, SHALLOWEST_M, MONTH_DAYS = 5, 1, 30
 SHARE_ROUNDING = 1e-6
+MCF_MARGIN = 0.2
 
 TEMPERATURE = Parameter("annual_temperature", "degC", "Annual mean air temperature. Default: from weather", -30, 40)
 PARAMETERS = (
@@ -72,18 +73,23 @@ def at_temperature(model: Model, side: Side, table: str, column: str, **match: s
     return lookup(floor(annual_temperature(model, side)), _by_degree(table, column, **match))
 
 
+def within(margin: float, source: str = "") -> Factor:
+    """A multiplier of 1, with a range of ± `margin`."""
+    return Factor(1, "", source, 1 - margin, 1 + margin)
+
+
 def table_scale(model: Model, name: str, source: str, margin: float) -> Expr:
     """A multiplier of 1, which carries the source and the range of a table that is looked up."""
-    return model.constant(name, Factor(1, "", source, 1 - margin, 1 + margin), "Multiplier on the table's value")
+    return model.constant(name, within(margin, source), "Multiplier on the table's value")
 
 
 def system_mcf(model: Model, system: str, side: Side) -> Expr:
     if model.given(f"mcf.{system}"):
         model.expect_source(f"mcf.{system}", Message("methods.why_cite.replaces_ipcc"))
-        return model.parameter(f"mcf.{system}")
+        return model.parameter(f"mcf.{system}", range_of=within(MCF_MARGIN))
     source = f"{factors.factor(MCF_TABLE, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
     mcf = at_temperature(model, side, MCF_TABLE, "mcf", system=system)
-    mcf = mcf * table_scale(model, f"mcf_scale.{system}", source, 0.2)
+    mcf = mcf * table_scale(model, f"mcf_scale.{system}", source, MCF_MARGIN)
     return step(f"mcf_{side}.{system}", mcf, "fraction", step_title("step.mcf_of_system", system=system, side=side))
 
 

@@ -26,6 +26,8 @@ from transforms.vocabulary.site import Basis, Site
 Side = Literal["low", "high"]
 Category = Literal["baseline", "project", "leakage", "cap"]
 GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
+# AR6 WG1 table 7.15, for methane of non-fossil origin. The package holds the 27.9 of table 7.SM.7.
+BIOGENIC_GWP = {("AR6", "CH4"): 27.0}
 UNCITED = "Declared in site.toml, with no source"
 
 
@@ -75,7 +77,8 @@ class Recorded:
 
 
 def warming_potential(gwp: str, gas: str) -> float:
-    return float(globalwarmingpotentials.data[f"{gwp}GWP100"][gas])
+    """t CO2e per t of `gas` over 100 years, in the IPCC report `gwp`. Methane is biogenic."""
+    return BIOGENIC_GWP.get((gwp, gas)) or float(globalwarmingpotentials.data[f"{gwp}GWP100"][gas])
 
 
 class Model:
@@ -107,15 +110,23 @@ class Model:
     def given_labels(self, name: str) -> list[str]:
         return sorted(split_key(key)[1] for key in self.site.settings if key.startswith(f"{name}."))
 
-    def parameter(self, name: str, default: Factor | None = None, *, needed_for: str = "") -> Expr:
-        """The site's value, else `default`, else the methodology's default. Nothing missing becomes zero."""
+    def parameter(
+        self, name: str, default: Factor | None = None, *, needed_for: str = "", range_of: Factor | None = None
+    ) -> Expr:
+        """The site's value, else `default`, else the methodology's default. Nothing missing becomes zero.
+
+        A site's value with no range of its own keeps the relative range of the default, or of `range_of`.
+        """
         bare, label = split_key(name)
         known = self.methodology.parameter[bare]
         title = f"{known.description} ({label})" if label else known.description
         own = self.site.settings.get(name) or (self.site.settings.get(bare) if known.bare else None)
         default = default or self.methodology.defaults.get(name) or self.methodology.defaults.get(bare)
         if own and own.number is not None:
-            used = Used(own.number, known.unit, own.source or UNCITED, True, title, own.low, own.high)
+            low, high = own.low, own.high
+            if low is None and high is None and (replaced := range_of or default):
+                low, high = replaced.range_around(own.number, known.lowest, known.highest)
+            used = Used(own.number, known.unit, own.source or UNCITED, True, title, low, high)
         elif default:
             used = Used(default.value, known.unit, default.source, False, title, default.low, default.high)
         else:

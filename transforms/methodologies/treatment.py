@@ -104,9 +104,9 @@ def direct_factor(model: Model, system: str) -> Expr:
 
 def volatilised(model: Model, animal: Animal, system: str, side: Side) -> Expr:
     """FracGas. Where IPCC's table has no row, its FracGASM stands in: in a baseline, the bottom of that range."""
-    if model.given(f"volatilised_fraction.{system}"):
-        return model.parameter(f"volatilised_fraction.{system}")
     row = next((each for each in GAS_ROWS if each in system), system)
+    if model.given(f"volatilised_fraction.{system}"):  # one value for all animals, so the range is FracGASM's
+        return model.parameter(f"volatilised_fraction.{system}", range_of=_soil_default("FracGASM"))
     if factors.row(GAS_TABLE, animal=animal.family, system=row):
         found = factors.factor(GAS_TABLE, ("fraction", "low", "high"), "fraction", animal=animal.family, system=row)
         return model.constant(f"frac_gas.{animal.family}.{row}", found, step_title("step.volatilised", system=row))

@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 
+from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, maximum, minimum, previous, step, total
 from transforms.methodologies import captive, decay, energy, flaring, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import FUELS, Channel, key_of
-from transforms.vocabulary.messages import Message
+from transforms.vocabulary.factors import Factor
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 DELAY_MONTHS = 13
 EXCLUDED = ("sludge", "inert")
 LABELS = (*waste.LABELS, "sludge")
+NOT_FOSSIL = Factor(0, "t/GJ", "JCM VN_AM004 v1.1 section F.2")
 HEAT_METERS = {
     "processed_biogas": flaring.Burner("heat_running", "processed_biogas_unburnt", "processed_biogas_burnt"),
     "methane_to_heat": flaring.Burner("heat_running", "methane_unburnt_heat", "methane_burnt_heat"),
@@ -64,8 +67,11 @@ def heat(model: Model) -> None:
         return
     burnt = meters[0] if len(meters) == 1 else minimum(*meters)
     supplied = step("heat_supplied", burnt * model.parameter("biogas_ncv"), "GJ", "Heat in the gas supplied")
-    factor = None
-    if not model.given("heat_factor"):
+    factor: Expr | None = None
+    if model.given("displaced_fuel") and (fuel := model.choice("displaced_fuel")) in energy.BIOMASS:
+        model.add(DEFAULT_USED.found("biomass_displaced", fuel=named("label", fuel)))
+        factor = model.constant("fossil_heat_factor", NOT_FOSSIL, energy.HEAT_FACTOR.description)
+    elif not model.given("heat_factor"):
         fuel = model.choice("displaced_fuel", needed_for=Message("methods.use.heat_without_factor"))
         published = energy.fuel_co2("natural_gas" if fuel == "new_equipment" else fuel)
         factor = model.parameter("heat_factor", captive.at_limit(published, "lower"))

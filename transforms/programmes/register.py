@@ -32,6 +32,8 @@ UNITS = pl.Schema(
         "province_34": pl.String,
         "counted": pl.Boolean,
         "units": pl.Float64,
+        "survey_low": pl.Float64,
+        "survey_high": pl.Float64,
     }
 )
 
@@ -114,7 +116,10 @@ def _remarks(register: Register, block: RegisterBlock) -> list[Finding]:
 
 def _units(register: Register, usage: Usage, days: Floats, counted: bool) -> pl.DataFrame:
     """A row for each place in which a digester ran, even if none of them earns."""
+    low, high = usage.relative_range(days)
     units = register.digesters.places.with_columns(
+        survey_low=low,
+        survey_high=high,
         programme_id=pl.lit(register.programme_id),
         year=usage.year,
         counted=counted,

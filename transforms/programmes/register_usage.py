@@ -26,19 +26,43 @@ class Usage:
     rates: Floats
     unsurveyed: Sequence[int] = ()  # ages
     imprecise: Sequence[tuple[Survey, Sequence[int], str]] = ()  # with the ages that it stands for, and the verdict
+    errors: Sequence[tuple[Sequence[int], float, float]] = ()  # each survey's ages, and its 95% margins down and up
+
+    def relative_range(self, days: Floats) -> tuple[Floats, Floats]:
+        """The 95% limits of each place's digesters in use, over their number. `days` are by place and age.
+
+        Surveys of different ages are independent, so their margins add in quadrature. With no survey both are 1.
+        """
+        in_use, squares = (days * self.rates).sum(axis=1), np.zeros((2, len(days)))
+        for ages, down, up in self.errors:
+            squares += np.outer([down, up], days[:, list(ages)].sum(axis=1)) ** 2
+        below, above = np.divide(np.sqrt(squares), in_use, out=np.zeros_like(squares), where=in_use > 0)
+        return np.maximum(1 - below, 0), 1 + above
 
 
 def surveyed_usage(surveys: Sequence[Survey], year: int, life_years: int) -> Usage:
     """Each age takes that year's survey, or else the one of the year before, judged at a higher confidence."""
     rates, unsurveyed, imprecise = np.zeros(life_years), list(range(life_years)), []
+    errors = []
     standing = [survey for survey in surveys if 0 <= year - survey.year <= USAGE_SURVEY.carried_years]
     for survey in sorted(standing, key=lambda each: -each.year):
         if ages := [age for age in unsurveyed if survey.youngest <= age <= survey.oldest]:
             unsurveyed = [age for age in unsurveyed if age not in ages]
             rates[ages], verdict = _judged(survey, carried=survey.year < year)
+            errors.append((ages, *_margins(survey)))
             if verdict:
                 imprecise.append((survey, ages, verdict))
-    return Usage(year, rates, unsurveyed, imprecise)
+    return Usage(year, rates, unsurveyed, imprecise, errors)
+
+
+def _answers(survey: Survey) -> Floats:
+    return (np.arange(survey.surveyed) < survey.in_use).astype(np.float64)
+
+
+def _margins(survey: Survey) -> tuple[float, float]:
+    """How far Wilson's 95% interval reaches below and above the share in use."""
+    share, found = survey.in_use / survey.surveyed, wilson(_answers(survey), 0.95, None)
+    return max(share - found.low, 0.0), max(found.high - share, 0.0)
 
 
 def _judged(survey: Survey, carried: bool) -> tuple[float, str | None]:
@@ -47,7 +71,7 @@ def _judged(survey: Survey, carried: bool) -> tuple[float, str | None]:
     assert confidence is not None
     assert precision is not None
     share = survey.in_use / survey.surveyed
-    found = wilson((np.arange(survey.surveyed) < survey.in_use).astype(np.float64), confidence, precision)
+    found = wilson(_answers(survey), confidence, precision)
     if found.achieved <= precision:
         return share, None
     remedy = Message("programme.usage.needed", count=found.needed) if found.needed else Message("programme.usage.more")

@@ -91,8 +91,8 @@ def verdict(flare: Flare, feed: Feed, seen: Mapping[str, Seen], strict: set[str]
         efficiency = feed.spread(lit) * flare.default
 
     too_cold = np.zeros(len(efficiency), np.bool_)
-    if flare.enclosed and flare.rules.cold_gas_unburnt:
-        too_cold = _failing(witness.low < HOT_C - HAIR, witness, not trusted)
+    if TEMPERATURE in seen and flare.rules.cold_gas_unburnt:
+        too_cold = _failing(seen[TEMPERATURE].low < HOT_C - HAIR, seen[TEMPERATURE], TEMPERATURE in strict)
         efficiency[too_cold] = 0
     if trusted and not (shown := feed.ever(witness.read)).all():
         read = feed.spread(shown) > 0

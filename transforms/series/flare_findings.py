@@ -89,7 +89,10 @@ class FlareReport:
         sent = feed.by_hour(feed.measured)
         shown = feed.ever(witness.read) & (sent > 0)
         cold = np.where(best.lit, feed.by_hour(feed.measured * best.too_cold), sent)
-        self._by_stretch(keys[flare.witness], shown & (cold > 0), cold, "cold" if flare.enclosed else "unlit")
+        if not flare.enclosed:
+            self._by_stretch(keys[flare.witness], shown & ~best.lit & (cold > 0), cold, "unlit")
+        if TEMPERATURE in keys:
+            self._by_stretch(keys[TEMPERATURE], shown & (best.lit | flare.enclosed) & (cold > 0), cold, "cold")
         lost = (flare.rules.enclosed - flare.rules.outside_ranges) * (sent - cold)
         for name, outside in best.outside.items():
             case = "outside_flow" if name == FLOW else "outside_temperature"

@@ -28,6 +28,8 @@ def unburnt_in_flare(
     meter = key_of(METHANE if key_of(METHANE, label) in logs else FLOW, label)
     flare = _declared(journal, rules, label, logs)
     keys = {name: key_for(name, label, signals) for name in (_needed(flare) if flare else ())}
+    if flare and rules.cold_gas_unburnt and key_of(TEMPERATURE, label) in signals:  # an open flare's own, if logged
+        keys[TEMPERATURE] = key_of(TEMPERATURE, label)
     fraction = serving(journal.site, FRACTION, label, signals)
     if FRACTION in keys:
         keys[FRACTION] = fraction

@@ -121,7 +121,9 @@ def _earns(programme: Programme, registers: Registers) -> bool:
     try:
         if programme.register:
             units = registers.units.filter(programme_id=programme.id).cast({"year": pl.Int64})
-            programme.earn(units.select("year", *PLACE, "counted", "units"), programme.register[2])
+            programme.earn(
+                units.select("year", *PLACE, "counted", "units", "survey_low", "survey_high"), programme.register[2]
+            )
     except Exception as error:
         programme.leave_out(error)
     return not programme.is_left_out

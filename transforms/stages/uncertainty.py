@@ -8,7 +8,7 @@ import polars as pl
 
 from transforms.results.calculation import model_of
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
-from transforms.results.draws import Dice, Drawn, drawn, spread, variance_shares
+from transforms.results.draws import Z_95, Dice, Drawn, drawn, interval, spread, variance_shares
 from transforms.series.result import SiteSeries
 from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.appraisal import SENSITIVITY, UNCERTAINTY
@@ -16,6 +16,7 @@ from transforms.tables.blocks import Blocks
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.inputs import DAILY_CHANNELS
 from transforms.tables.results import YEARLY_REDUCTIONS
+from transforms.tables.sampling import SAMPLING_STATISTICS
 from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.months import Floats, Ints
@@ -67,7 +68,7 @@ class Ranges:
 
     def add(self, total: Iterable[str], years: pl.DataFrame, draws: Floats, causes: dict[str, Floats]) -> None:
         owner = dict(zip(TOTAL, total, strict=True))
-        low, median, high = np.percentile(draws, [2.5, 50, 97.5], axis=1)
+        low, median, high = interval(draws)
         booked = {name: years[name].to_numpy() for name in ("year", "reduction_tco2e")}
         self.intervals.add(**owner, **booked, low_tco2e=low, median_tco2e=median, high_tco2e=high, draws=draws.shape[1])
         for rank, (name, share) in enumerate(variance_shares(draws.sum(axis=0), causes), 1):
@@ -83,6 +84,7 @@ def draw(store: Store, contributions: pl.DataFrame | None = None) -> Tables:
         for batch in batches(store.site_ids()):
             findings += _draw_sites(store, batch, dice, totals, ranges)
         _draw_rates(dice, totals)
+        _draw_surveys(dice, totals)
         for total, years in totals.keys.group_by(TOTAL, maintain_order=True):
             ranges.add(total, years, totals.draws[years["row"].to_numpy()], dice.shared)
     return {UNCERTAINTY: ranges.intervals.frame(), SENSITIVITY: ranges.ranks.frame(), NOTED: noted(findings)}
@@ -98,10 +100,11 @@ def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, rang
     of_site = links.select("model_site_id", "model_basis", "row", "model_weight", "model_year").partition_by(
         "model_site_id", "model_basis", as_dict=True, include_key=False
     )
+    sampled = store.read(SAMPLING_STATISTICS, batch).rows_by_key(("site_id", "basis"), named=True)
     faults: dict[str, Exception] = {}
 
     def of_series(series: SiteSeries) -> Drawn:
-        found = drawn(model_of(sites[series.site_id], series), dice)
+        found = drawn(model_of(sites[series.site_id], series), dice, sampled.get((series.site_id, series.basis), ()))
         if not (np.abs(found.reductions) < LARGEST_DRAW).all():
             raise refusal("stage.impossible_range").at(file=sites[series.site_id].file)
         return found
@@ -128,3 +131,14 @@ def _draw_rates(dice: Dice, totals: Totals) -> None:
             ratio = spread(rate, low, high, dice.of_factor(f"cited rate = {rate:.6g}")) / rate
         picked = np.zeros(len(rows), np.int64)
         totals.add(rows["row"].to_numpy(), rows["reduction_tco2e"].to_numpy(), picked, ratio[None, :])
+
+
+def _draw_surveys(dice: Dice, totals: Totals) -> None:
+    """Add the error of a register's usage surveys: one for each programme and year, in all its provinces at once."""
+    surveyed = totals.links.filter(col("survey_low") < col("survey_high"))
+    for (programme_id, year), rows in surveyed.group_by("programme_id", "year", maintain_order=True):
+        normal = dice.of_factor(f"usage survey {programme_id} {year}")
+        # Each side of a spread is linear in its limit, so two rows of draws serve every province.
+        for limit, draws in (("survey_low", -np.minimum(normal, 0)), ("survey_high", np.maximum(normal, 0))):
+            moved = (rows["reduction_tco2e"] * (rows[limit] - 1) / Z_95).to_numpy()
+            totals.add(rows["row"].to_numpy(), moved, np.zeros(len(rows), np.int64), draws[None, :])

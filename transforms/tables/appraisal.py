@@ -21,7 +21,7 @@ YEARLY_GASES = Table(
 )
 UNCERTAINTY = Table(
     "uncertainty",
-    "95% intervals by Monte Carlo, from the ranges of factors and the errors of meters. Empty if switched off.",
+    "95% intervals by Monte Carlo, from factors' ranges and the errors of meters and samples. Empty if switched off.",
     (
         LEVEL,
         NAME,
@@ -29,9 +29,9 @@ UNCERTAINTY = Table(
         SCENARIO,
         YEAR,
         number("reduction_tco2e", "The reduction as computed"),
-        number("low_tco2e", "The 2.5th percentile of the draws"),
-        number("median_tco2e", "The median of the draws"),
-        number("high_tco2e", "The 97.5th percentile of the draws"),
+        number("low_tco2e", "The 2.5th percentile of the draws; null where no range is known").optional,
+        number("median_tco2e", "The median of the draws; null likewise").optional,
+        number("high_tco2e", "The 97.5th percentile of the draws; null likewise").optional,
         count("draws", "The number of draws"),
     ),
     ("level", "name", "basis", "scenario", "year"),
@@ -45,7 +45,7 @@ SENSITIVITY = Table(
         ANY_BASIS,
         SCENARIO,
         count("rank", "1 for the one that matters most"),
-        text("parameter", "The parameter or meter"),
+        text("parameter", "The parameter, meter, samples or survey"),
         share("variance_fraction", "The share of the variance that it explains alone"),
     ),
     ("level", "name", "basis", "scenario", "rank"),

@@ -33,5 +33,7 @@ CONTRIBUTIONS = Table(
         number("rate_tco2e", "The cited rate, for a unit and a year").optional,
         number("rate_low_tco2e", "Lower end of its 95% range, if one is declared").optional,
         number("rate_high_tco2e", "Upper end of its 95% range, if one is declared").optional,
+        amount("survey_low", "Of a register: the 95% lower limit of units by its usage survey, over units").optional,
+        amount("survey_high", "The upper limit likewise. Both are 1 where the usage rate is cited").optional,
     ),
 )

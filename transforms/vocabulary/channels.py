@@ -137,6 +137,7 @@ SHARED = (
     Channel("exhaust_o2", "level", "fraction", "Oxygen in the flare's dry exhaust", 0, 0.21),
     Channel("exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716)),
     Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True),
+    Channel("combustion_air", "amount", "Nm3", "Air fed to engines and boilers, in place of stack_gas"),
     Channel("stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716)),
     Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys"),
     Channel("electricity_exported", "amount", "MWh", "Electricity sent to the grid"),

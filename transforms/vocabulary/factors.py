@@ -17,6 +17,12 @@ class Factor:
     low: float | None = None
     high: float | None = None
 
+    def range_around(self, value: float, lowest: float, highest: float) -> tuple[float | None, float | None]:
+        """The same relative range around another value, held within `lowest` and `highest`; Nones where it has none."""
+        if self.low is None or self.high is None or self.value <= 0 or value <= 0:
+            return None, None
+        return max(value * (self.low / self.value), lowest), min(value * (self.high / self.value), highest)
+
     def times(self, multiple: float, unit: str) -> "Factor":
         low, high = (None if limit is None else limit * multiple for limit in (self.low, self.high))
         return Factor(self.value * multiple, unit, self.source, low, high)

@@ -20,6 +20,7 @@ class Parameter:
     choices: tuple[str, ...] = ()  # a number may have choices too: words that stand for a published value
     labels: tuple[str, ...] | None = ()  # None allows any label
     bare: bool = False
+    by_year: bool = False  # it may be a table of calendar years, each stored as `name.2024` or `name.label.2024`
 
 
 def fraction(name: str, description: str, labels: tuple[str, ...] | None = ()) -> Parameter:

@@ -1,6 +1,8 @@
 """[parameters] and [eligibility] of site.toml."""
 
+import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -33,7 +35,8 @@ def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, 
     for key, value in written.items():
         # TOML cannot hold both `a = 1` and `a.b = 2`, so beside a value with no label one writes `"a.b" = 2`.
         bare, _, own_label = key.partition(".")
-        labelled = own_label and bare in methodology.parameter and methodology.parameter[bare].labels != ()
+        stem = methodology.parameter.get(bare)
+        labelled = own_label and stem and (stem.labels != () or stem.by_year)
         name, entry = (bare, {own_label: value}) if labelled else (key, value)
         with at_key(f"parameters.{name}"):
             known = methodology.parameter.get(name)
@@ -51,11 +54,26 @@ def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, 
                         check_label(label, known.labels)
                         own = _cited(each, f"parameters.{name}.{label}")
                         own.source = own.source or cited.source
-                        found[f"{name}.{label}"] = _setting(known, own, methodology)
+                        found |= _by_year(f"{name}.{label}", known, own, methodology)
             elif known.labels != () and not known.bare:
                 raise refusal("workspace.parameter_needs_label", key=name, label=(known.labels or ("label",))[0])
             else:
-                found[name] = _setting(known, cited, methodology)
+                found |= _by_year(name, known, cited, methodology)
+    return found
+
+
+def _by_year(key: str, known: Parameter, cited: Cited, methodology: Methodology) -> dict[str, Setting]:
+    """One setting under `key`; or, for a table of years, one under `key.year` for each."""
+    if not (known.by_year and isinstance(cited.value, dict)):
+        return {key: _setting(known, cited, methodology)}
+    found = {}
+    for year, each in cited.value.items():
+        with at_key(f"parameters.{key}.{year}"):
+            if not re.fullmatch(r"(19|20)[0-9]{2}", year):
+                raise refusal("methods.not_a_year", written=quoted(year), name=key, unit=known.unit)
+            own = _cited(each, f"parameters.{key}.{year}")
+            own.source = own.source or cited.source
+            found[f"{key}.{year}"] = _setting(replace(known, choices=()), own, methodology)
     return found
 
 

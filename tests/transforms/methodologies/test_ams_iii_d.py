@@ -8,7 +8,7 @@ from tests.farms import BASELINE, LAGOON, POTENTIAL, farm, site_toml
 from tests.workspaces import compute, daily_csv, source_toml
 
 LEAK = 21 * 0.1 * POTENTIAL
-STORED = 21 * (1 - math.exp(-0.069 * 3)) * POTENTIAL
+STORED = 21 * (2 - math.exp(-0.069) - math.exp(-0.138)) / 3 * POTENTIAL  # equation 6, over 3 days
 GRID, WAIT = {"grid_factor": '"0.5603 t/MWh"'}, {"storage_time": '"3 day"'}
 
 
@@ -26,6 +26,19 @@ def test_the_model_farm_is_as_published():
         ({}, {}, "project.digester_leak", LEAK),
         (WAIT, {}, "project.storage", 0.79 * STORED),
         (WAIT | {"stored_share": 0.5, "storage_system": '"solid_storage"'}, {}, "project.storage", 0.025 * STORED),
+        (WAIT | {"dry_matter": '"20 %"'}, {}, "project.storage", 0),
+        (WAIT | {"dry_matter": 0.19}, {}, "project.storage", 0.79 * STORED),
+        ({"manure_fed": 0.6}, {}, "baseline.manure_ch4", 0.6 * BASELINE),
+        ({}, {"manure_fed.market_swine": (60, "%")}, "project.digester_leak", 0.6 * LEAK),
+        (WAIT | {"manure_fed": 0.6}, {}, "project.storage", 0.6 * 0.79 * STORED),
+        (WAIT | {"manure_fed": 0.6, "stored_share": 0.5}, {}, "project.storage", 0.5 * 0.79 * STORED),
+        (GRID | {"rated_power": '"20 kW"'}, {}, "project.electricity", 0.02 * 1.1 * 8760 * 0.5603),  # paragraph 29
+        (
+            GRID | {"rated_power": '"20 kW"'},
+            {"electricity_consumed": (1, "kWh/day")},
+            "project.electricity",
+            0.365 * 0.5603,
+        ),
         ({"storage_time": '"24 h"'}, {}, "project.storage", 0),
         (GRID, {"electricity_exported": (1, "MWh/day")}, "baseline.electricity", 365 * 0.5603),
         (GRID, {"electricity_consumed": (1, "MWh/day")}, "project.electricity", 365 * 0.5603),
@@ -68,3 +81,51 @@ def test_a_year_is_credited_with_at_most_60000_t():
 
 def test_undeclared_storage_is_reported():
     assert "storage_time" in farm("AMS-III.D").messages("omitted_deduction")
+
+
+@pytest.mark.parametrize("days", [0, 1.5, 2, 2.75, 5, 30])
+def test_storage_is_the_sum_of_equation_6(days):
+    share = sum(1 - math.exp(-0.069 * (days - d)) for d in range(1, int(days) + 1)) / max(days, 1)
+    site = farm("AMS-III.D", {"storage_time": f'"{days} day"'})
+    assert site.terms()["project.storage"] == pytest.approx(21 * share * 0.79 * POTENTIAL)
+
+
+def test_a_gap_in_the_share_fed_earns_nothing_and_still_leaks():
+    terms = farm("AMS-III.D", channels={"manure_fed": ([0.8] * 300 + [""] * 65, "fraction")}, basis="monitored").terms()
+    assert terms["baseline.manure_ch4"] == pytest.approx(BASELINE * 0.8 * 300 / 365)
+    assert terms["project.digester_leak"] == pytest.approx(LEAK * 0.8)
+
+
+def test_a_share_fed_of_no_class_is_refused():
+    assert "market_swine" in farm("AMS-III.D", channels={"manure_fed.pigs": (50, "%")}).problem
+
+
+def test_a_planned_share_fed_must_be_monitored_too():
+    plan = {"animals.market_swine": '"1000 head"', "manure_fed": '"50 %"'}
+    toml = site_toml("AMS-III.D", LAGOON, plan, source_toml("log.csv", {"animals.market_swine": "head"}))
+    assert "manure_fed" in compute(toml, {"log.csv": daily_csv({"animals.market_swine": 1000})}).problem
+
+
+@pytest.mark.parametrize(
+    ("animal", "kg", "solids_per_t", "b0"),  # IPCC 2019 vol 4, tables 10A.5, 10.13a and 10.16, for Asia
+    [
+        ("poultry", 1.2, 11.2, 0.24),
+        ("layers", 1.5, 9.3, 0.24),
+        ("broilers", 0.8, 15.7, 0.24),
+        ("goats", 24, 10.4, 0.13),
+        ("sheep", 31, 8.3, 0.13),
+    ],
+)
+def test_poultry_goats_and_sheep(animal, kg, solids_per_t, b0):
+    site = farm("AMS-III.D", channels={"animals.market_swine": None, f"animals.{animal}": (1000, "head")})
+    assert site.terms()["project.digester_leak"] == pytest.approx(2.1 * kg * solids_per_t * b0 * 365 * 0.00067)
+
+
+@pytest.mark.parametrize(("celsius", "unburnt"), [(700, 0.5), (300, 1)])
+def test_an_open_flare_below_500_degrees_burns_nothing(celsius, unburnt):
+    units = {"methane_to_flare": "kg", "flame_detected": "fraction", "flare_temperature": "degC"}
+    hours = "".join(f"2023-01-01 {hour:02}:00,{1 + hour % 2},1,{celsius + hour}\n" for hour in range(24))
+    sources = source_toml("flare.csv", units) + source_toml("herd.csv", {"animals.market_swine": "head"})
+    files = {"flare.csv": f"date,{','.join(units)}\n{hours}", "herd.csv": daily_csv({"animals.market_swine": 1000}, 2)}
+    site = compute(site_toml("AMS-III.D", LAGOON | {"flare_type": '"open"'}, rest=sources, end="2023-01-01"), files)
+    assert site.terms()["project.flare"] == pytest.approx(21 * 0.036 * unburnt)

@@ -76,7 +76,7 @@ def test_official_factors_do_not_reach_back():
     assert "begin in 2014" in exporting({"grid_factor": '"official"'}, start="2013-01-01").problem
 
 
-@pytest.mark.parametrize(("name", "gwp"), [("SAR", 21), ("AR4", 25), ("AR5", 28), ("AR6", 27.9)])
+@pytest.mark.parametrize(("name", "gwp"), [("SAR", 21), ("AR4", 25), ("AR5", 28), ("AR6", 27.0)])
 def test_each_gwp_set(name, gwp):
     methane = 365 * 0.89 * 0.7 * 0.21
     assert compute(lagoon_toml(top=f'gwp = "{name}"')).terms()["baseline.lagoon_ch4"] == pytest.approx(gwp * methane)

@@ -57,7 +57,7 @@ def test_cattle_lose_four_percent_of_their_feed_in_urine():
 @pytest.mark.parametrize(
     ("parameters", "channels", "words"),
     [
-        ({}, {"animals.goats": (5, "head")}, ["animals.goats", "buffalo", "animal_type.goats"]),
+        ({}, {"animals.camels": (5, "head")}, ["animals.camels", "buffalo", "animal_type.camels"]),
         ({}, {"animal_weight.market_swin": (50, "kg")}, ["animal_weight.market_swin", "market_swine"]),
         ({"manure_b0.dairy": '"0.1 m3/kg"'}, {}, ["manure_b0.dairy", "market_swine"]),
         ({"baseline_system": '"pond"'}, {}, ["baseline_system", "pond"]),

@@ -4,8 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.workspaces import daily_csv, lagoon_toml, source_toml, write_site
-from transforms.results.draws import Dice, drawn, variance_shares
+from tests.farms import LAGOON, site_toml
+from tests.workspaces import compute, daily_csv, lagoon_toml, source_toml, write_site
+from transforms.results.draws import Dice, drawn, interval, variance_shares
 from transforms.stages.one_site import compute_one
 from transforms.workspace.demo import write_demo
 from transforms.workspace.layout import Workspace
@@ -62,3 +63,39 @@ def test_sites_share_the_draws_of_a_factor_and_the_seed_fixes_them(tmp_path):
     assert first.std() > 40
     assert (first == second).all()
     assert (first != drawn(exporter(tmp_path, "a"), Dice(8, 500)).reductions).all()
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),  # the default is 0.21, from 0.147 to 0.25, and nothing above 0.25 is possible
+    [
+        ('"0.105 t/t"', (0.0735, 0.125)),
+        ('"0.24 t/t"', (0.168, 0.25)),
+        ('{ value = "0.2 t/t", low = "0.19 t/t", high = "0.22 t/t" }', (0.19, 0.22)),
+    ],
+)
+def test_an_override_keeps_the_relative_range_unless_it_has_its_own(written, expected):
+    used = compute(lagoon_toml({"b0": written})).rows("parameters", name="b0")
+    assert used.select("low", "high").row(0) == pytest.approx(expected)
+
+
+def test_the_error_of_a_sampled_mean_is_drawn(tmp_path):
+    sources = source_toml("log.csv", {"animals.market_swine": "head", "biogas_to_power": "Nm3"})
+    sources += source_toml("lab.csv", {"ch4_fraction": "%"}).replace('"%"', '"%", sampled = true')
+    files = {
+        "log.csv": daily_csv({"animals.market_swine": 1000, "biogas_to_power": [19, 21] * 182 + [20]}),
+        "lab.csv": daily_csv({"ch4_fraction": [58, 58, 62, 62]}, 4),
+    }
+    toml = site_toml("AMS-III.D", LAGOON, rest=sources)
+    found = compute_one(Workspace.at(write_site(tmp_path, "a", toml, files)), "a")
+    statistics = {table.name: rows for table, rows in found.tables.items()}["sampling_statistics"].to_dicts()
+    draws = drawn(found.calculated[0].model, Dice(1, 20_000), statistics)
+    # The cap binds, so the reduction is the methane burnt. Student's t is 3.182 at 95%; the standard error is √(4/3).
+    per_percent, half = 21 * 7300 * 0.716e-5, 3.182 * math.sqrt(4 / 3)
+    assert interval(draws.reductions)[:, 0] / per_percent == pytest.approx([60 - half, 60, 60 + half], abs=0.15)
+    assert variance_shares(draws.reductions[0], draws.causes)[0][0] == "samples ch4_fraction 2023"
+
+
+def test_draws_that_do_not_differ_give_no_range():
+    found = interval(np.array([np.full(201, 7.0), np.zeros(201), np.arange(201.0)]))
+    assert np.isnan(found[:, :2]).all()
+    assert found[:, 2] == pytest.approx([5, 100, 195])

@@ -60,7 +60,7 @@ def _yearly(site: SiteRows, basis: str) -> Grid:
         for row in rows
     ]
     total: list[Cell] = [TOTAL, *(number(sum(row[name] for row in rows), places) for name, places in decimals.items())]
-    if ranges:
+    if any(each != words.NO_NUMBER for each in ranges.values()):
         headers.append(say("page.95_range_of_reduction"))
         body = [[*cells, ranges.get(row["year"], words.NO_NUMBER)] for cells, row in zip(body, rows, strict=True)]
         total.append("")
