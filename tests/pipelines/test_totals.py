@@ -80,7 +80,8 @@ def test_the_draws_can_be_switched_off(tmp_path):
 def test_a_usage_survey_gives_a_register_its_range_and_a_bare_rate_has_none(tmp_path):
     write_site(tmp_path, "a", lagoon_toml())
     (folder := tmp_path / "programmes").mkdir()
-    head = 'first_year = 2023\nlast_year = 2023\n[rate]\nvalue = "5 t/year"\nsource = "Invented"\n[register]\nlife_years = 9\n'
+    head = 'first_year = 2023\nlast_year = 2023\n[rate]\nvalue = "5 t/year"\nsource = "Invented"\n'
+    head += "[register]\nlife_years = 9\n"
     usage = {"asked": 'survey = { files = "usage.csv" }', "cited": 'usage_rate = { value = 0.8, source = "Invented" }'}
     for name, line in usage.items():
         (folder / f"{name}.toml").write_text(f'{head}files = "{name}.csv"\n{line}\n')
