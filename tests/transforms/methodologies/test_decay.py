@@ -127,7 +127,7 @@ def test_the_weather_gives_a_tropical_zone(basis, celsius, rain, k):
         ({}, MIXED, ("waste_share", "garden")),
         ({}, MIXED | {"waste_share.food": (120, "%")}, ("waste_share.food", "out of range")),
         ({}, {"waste.food": None}, ("needs waste",)),
-        ({}, {"methane_produced": None}, ("needs methane_produced",)),
+        ({}, {"methane_produced": None}, ("needs methane produced (methane_produced)",)),
     ],
 )
 def test_bad_input_names_the_key_and_the_choices(parameters, channels, words):
