@@ -14,6 +14,7 @@ from transforms.stages.uncertainty import MONTHLY_TABLES
 from transforms.tables import appraisal, doubt, programmes, results
 from transforms.tables.catalogue import WAREHOUSE as PUBLISHED
 from transforms.tables.contributions import CONTRIBUTIONS
+from transforms.tables.decisions import DECISIONS, UNDECIDED
 from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, PERIODS, RAW_FILES, SITES
 from transforms.tables.sampling import SAMPLING_STATISTICS
@@ -117,7 +118,7 @@ def _rest(tables: Iterable[Table], first: Table, *others: Product) -> tuple[Tabl
 
 def _calculated(key: str, description: str, tables: tuple[Table, ...]) -> Product:
     """One frame computes all of these from the channels, so none of them reads another."""
-    return Product(key, description, tables, reads=(SITES, *CHANNEL_TABLES, "factors"), stage="calculation")
+    return Product(key, description, tables, reads=(SITES, *CHANNEL_TABLES, UNDECIDED, "factors"), stage="calculation")
 
 
 SITE_DEFINITIONS = Product(
@@ -210,7 +211,7 @@ FINDINGS = Product(
     "findings",
     "What the QA/QC rules found, what it costs and what to do.",
     (results.FINDINGS,),
-    reads=(doubt.DOUBT_COSTS, ROLL_UPS.key, UNCERTAINTY.key, SEALS.key),
+    reads=(doubt.DOUBT_COSTS, DECISIONS, ROLL_UPS.key, UNCERTAINTY.key, SEALS.key),
 )
 WAREHOUSE = Product(
     "warehouse",

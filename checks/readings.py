@@ -15,6 +15,7 @@ UNREADABLE = Rule(
     effect=BECOMES_GAP,
     source=POLICY,
     asset="monthly_channels",
+    answers=("exclude", "correct"),
 )
 BAD_QUALITY = Rule(
     "bad_quality",
@@ -22,6 +23,7 @@ BAD_QUALITY = Rule(
     effect=BECOMES_GAP,
     source=POLICY,
     asset="monthly_channels",
+    answers=("exclude", "correct"),
 )
 OUT_OF_RANGE = Rule(
     "out_of_range",
@@ -59,6 +61,7 @@ CONFLICT = Rule(
     effect="low takes the smaller, high the larger",
     source=POLICY,
     asset="monthly_channels",
+    answers=("correct", "exclude"),
 )
 DUPLICATE = Rule(
     "duplicate",
@@ -88,6 +91,7 @@ GAP = Rule(
     source="CDM TOOL05; for levels, our policy",
     thresholds=("longest_gap", "herd_gap_months"),
     asset="monthly_channels",
+    answers=("stopped", "correct"),
 )
 SUBSTITUTED = Rule(
     "substituted",

@@ -101,6 +101,9 @@ def _print_findings(rows: list[dict[str, Any]], counts: dict[str, int], doubt_tc
         parts = (named("terminal.severity", row["severity"]), row["site_id"] or row["programme_id"], message_of(row))
         line = ": ".join(terminal.worded(part) for part in parts if part)
         terminal.say(f"{price:>9}  {line}", STYLES[row["severity"]])
+        if block := row.get("decision"):
+            for each in (Message("decisions_page.paste"), *block.splitlines()):
+                terminal.say(f"{'':11}{terminal.worded(each)}", "dim")
 
 
 def _print_left_out(rows: list[dict[str, Any]]) -> None:

@@ -20,6 +20,7 @@ from transforms.stages import review
 from transforms.stages.discovery import calibration_rows, site_row
 from transforms.stages.one_site import compute_one
 from transforms.stages.store import NOTED, noted
+from transforms.tables.decisions import DECISIONS
 from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS
 from transforms.tables.inputs import SITES
 from transforms.tables.results import FINDINGS
@@ -110,7 +111,7 @@ def compute_site(root: Path, site_id: str, today: date = date(2020, 1, 1)) -> Co
         SITES: SITES.of_rows([site_row(found.site)]),
         CALIBRATIONS: CALIBRATIONS.of_rows(calibration_rows(found.site)),
     }
-    tables[FINDINGS] = review.ordered(tables.pop(NOTED), tables[DOUBT_COSTS])
+    tables[FINDINGS] = review.ordered(tables.pop(NOTED), tables[DOUBT_COSTS], tables[DECISIONS])
     assert set(tables[FINDINGS]["rule"]) <= {rule.name for rule in RULES}, "a rule is missing from the rulebook"
     return Computed({table.name: frame for table, frame in tables.items()})
 

@@ -216,10 +216,9 @@ def _animal(model: Model, label: str) -> Animal:
 
 
 def operating_days(model: Model) -> Expr:
-    if not model.given("plant_stopped"):
+    if not model.stopped.any():
         return model.days()
-    stopped = model.months.flags(model.site.settings["plant_stopped"].periods).astype(float)
-    idle = model.daily("days_stopped", stopped, "day", "Days on which the plant did not run", "site.toml")
+    idle = model.daily("days_stopped", model.stopped, "day", "Days on which the plant did not run", "site.toml")
     return step("operating_days", model.days() - idle, "day", "Days on which the plant ran")
 
 

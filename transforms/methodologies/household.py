@@ -90,7 +90,10 @@ def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side
     burnt = total(model.read(f"{channel}.{fuel}", side) * fuel_factor(model, fuel) for fuel in model.labels(channel))
     yearly = step(f"{channel}_emissions", burnt, "t CO2e/year", step_title("step.household_fuel", case=category))
     model.term(
-        category, "fuel", yearly * model.share_of_year() * in_use, step_title("step.cooking_fuel", case=category)
+        category,
+        "fuel",
+        yearly * model.running_share_of_year() * in_use,
+        step_title("step.cooking_fuel", case=category),
     )
 
 
@@ -109,7 +112,7 @@ def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
         factor = step(
             animal.key(f"tier_1_factor_{side}"), factor, "kg/year", step_title("step.methane_per_head", side=side)
         )
-    methane = animal.head(side) * factor / herd.KG_PER_T * model.share_of_year()
+    methane = animal.head(side) * factor / herd.KG_PER_T * model.running_share_of_year()
     title = step_title("step.household_manure", label=animal.label, side=side)
     return step(animal.key(f"manure_methane_{side}"), methane, "t CH4", title)
 

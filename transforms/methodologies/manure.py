@@ -37,7 +37,6 @@ PARAMETERS = (
     fraction("digester_leak_fraction", "Share of the manure's methane potential that leaks"),
     Parameter("lagoon_depth", "m", "Depth of the old lagoon", highest=50),
     Parameter("retention_time", "day", "Time that manure stayed in the old system"),
-    Parameter("plant_stopped", "", "Days on which the plant did not run", kind="periods"),
     *herd.PARAMETERS,
     herd.DAYS_ALIVE,
     *gas.FLARE,

@@ -16,6 +16,7 @@ from checks import methods
 from transforms.equations.expression import Expr, Operand, monthly_input, parameter, step, total, total_where
 from transforms.methodologies.declaration import Declaration
 from transforms.vocabulary.channels import key_of, split_key
+from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.findings import Finding, Severity, channel_name
 from transforms.vocabulary.messages import Message, named, phrase
@@ -100,6 +101,9 @@ class Model:
         self.findings: list[Finding] = []
         self.shown: dict[str, tuple[Floats, str]] = {}  # by condition: the share of each month it is broken, and why
         self.broken_days: dict[str, Flags] = {}  # the same, by day
+        stops = (each for each in site.decisions if each.action == "stopped" and each.key is None)
+        # The share of each day for which the whole plant stood still.
+        self.stopped = day_shares((each for each in stops if self.monitored or each.in_plan), months)
         methodology.build(self)
 
     # Parameters
@@ -236,6 +240,14 @@ class Model:
         share = self.months.days / self.months.days_in_year
         self.inputs["share_of_year"] = Input(share, source="The calendar", daily=self.months.ones)
         return monthly_input("share_of_year", "fraction", "The month's days over those of its year")
+
+    def running_share_of_year(self) -> Expr:
+        """As `share_of_year`, without the time in which the plant stood still."""
+        if not self.stopped.any():
+            return self.share_of_year()
+        shares = (1 - self.stopped) / self.months.by_day(self.months.days_in_year)
+        title = "The month's running days over the days of its year"
+        return self.daily("running_share_of_year", shares, "fraction", title, "site.toml")
 
     def whole_year(self, value: Expr) -> Expr:
         """The calendar year's sum, for a ratio that monthly steps use.

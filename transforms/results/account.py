@@ -37,15 +37,22 @@ class Earnings:
         self.parts, chosen = PartMonths(model, calculated.channels), selection(model, days)
         self.terms = earning = self.parts.terms(chosen)
         self.reduction = _net(self.terms, "reduction", "Emission reduction")
-        self.eligible: Expr | None = None  # None where no day up to the last was ineligible
-        allowed = crediting.eligible_days(model)
+        self.eligible: Expr | None = None  # None where no day up to the last was ineligible or stopped
+        eligible, stopped = crediting.eligible_days(model), model.stopped == 1
+        allowed = eligible & ~stopped
         if not allowed[chosen.until].all():
             earning = self.parts.terms(chosen.only("eligible", allowed, earning=allowed))
             inside = _net(earning, "eligible_days", "Reduction on eligible days, from what was fed on such days")
-            barred = self.parts.terms(chosen.only("ineligible", ~allowed))
+            barred = self.parts.terms(chosen.only("ineligible", ~eligible & ~stopped))
             outside = _net(barred, "ineligible_days", "Reduction on the other days, which can only leave a debt")
             title = "Reduction in eligible time alone, less any loss in other time"
-            self.eligible = step("reduction[eligible]", inside + minimum(0, outside), TONNES, title)
+            net = inside + minimum(0, outside)
+            if model.monitored and stopped[chosen.until].any():
+                # With no baseline there is no cap on it either, and nothing to set against what was emitted.
+                idle = self.parts.terms(chosen.only("stopped", stopped))
+                emitted = {key: term for key, term in idle.items() if key[0] in ("project", "leakage")}
+                net = net + _net(emitted, "stopped_days", "Less the emissions of days on which the plant did not run")
+            self.eligible = step("reduction[eligible]", net, TONNES, title)
         self.least = self.reduction if self.eligible is None else minimum(self.reduction, self.eligible)
         self.spared = [term for key, term in earning.items() if key in model.methodology.beyond_limit]
 

@@ -107,6 +107,7 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
             **{f"{category}_tco2e": yearly for category, yearly in found.totals.items()},
             reduction_tco2e=reduction,
             creditable_tco2e=creditable,
+            decisions_tco2e=0.0,  # `deciding.with_effects` fills it in
         )
         for standing in standings:
             blocks[results.ELIGIBILITY].add(

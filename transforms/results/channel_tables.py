@@ -15,6 +15,7 @@ from transforms.vocabulary.months import months_of
 
 Tables = dict[Table, pl.DataFrame]
 CHANNEL_TABLES = (MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS, DAILY_CHANNELS, CHANNEL_INPUTS)
+WHOLE_DAY = 1 - 1e-9  # of coverage, rounding aside
 ARRAYS = ("measured", "low", "high", "best", "coverage_fraction")
 
 
@@ -32,12 +33,14 @@ def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
                 inputs.add(**named, input_kind=given.kind, input=given.name, proportional=given.proportional)
             if each.daily:
                 by_day = dict(zip(ARRAYS, vars(each.daily).values(), strict=True))
-                days.add(**named, day=series.months.day, unit=each.unit, **by_day)
+                days.add(**named, day=series.months.day, unit=each.unit, **by_day, status="read")
             for (cause, at_fault), (low, high) in each.doubts.items():
                 some = (low > 0) | (high > 0)
                 shifts = {"low_shift": np.maximum(low[some], 0), "high_shift": np.maximum(high[some], 0)}
                 doubts.add(**named, month=month[some], cause=cause, at_fault=at_fault, **shifts)
-    return {blocks.table: blocks.frame() for blocks in (channels, doubts, periods, days, inputs)}
+    tables = {blocks.table: blocks.frame() for blocks in (channels, doubts, periods, days, inputs)}
+    status = pl.when(pl.col("coverage_fraction") < WHOLE_DAY).then(pl.lit("filled")).otherwise("status")
+    return tables | {DAILY_CHANNELS: tables[DAILY_CHANNELS].with_columns(status=status)}
 
 
 def series_of(tables: Tables) -> list[SiteSeries]:

@@ -14,7 +14,8 @@ def withheld(found: Account, year: int) -> list[Message]:
     )
     reasons = []
     if eligible < reduction - SHOWN:
-        reasons.append(Message("withheld.ineligible", tonnes=eligible))
+        stopped = (found.earnings.calculated.model.stopped == 1).any()
+        reasons.append(Message("decision.withheld" if stopped else "withheld.ineligible", tonnes=eligible))
     if best < min(reduction, eligible) - SHOWN:
         reasons.append(Message("withheld.doubt", tonnes=best))
     if earned < min(reduction, eligible, best) - SHOWN and reduction > 0:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from transforms.series.clock import DAY, milliseconds, to_wall
-from transforms.vocabulary.decisions import Action
+from transforms.series.clock import DAY, from_wall, milliseconds, to_wall
+from transforms.vocabulary.decisions import Action, Decision, day_shares
 from transforms.vocabulary.months import Flags, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -30,3 +30,30 @@ def decided_days(site: Site, action: Action, key: str | None, months: Months) ->
     for start, after in stretches(site, action, key):
         covered |= (midnights >= start) & (midnights + DAY <= after)
     return covered
+
+
+def stopped_days(site: Site, key: str | None, months: Months) -> Flags:
+    """Whether the plant, or a channel's device, stood still through the whole of each day of a period."""
+    return day_shares((each for each in site.decisions if each.action == "stopped" and each.concerns(key)), months) == 1
+
+
+def stopped_months(site: Site, key: str | None, months: Months) -> Flags:
+    """The same, of each month."""
+    return np.asarray(months.total(stopped_days(site, key, months)) == months.days)
+
+
+def moments_of(site: Site, decision: Decision) -> tuple[int, int]:
+    """A decision's first moment, and the first after it, in milliseconds since 1970 in UTC."""
+    wall = np.array([decision.start, decision.after], "datetime64[ms]").astype(np.int64)
+    opens, closes = from_wall(wall, site.timezone).tolist()
+    return opens, closes
+
+
+def names_stamps(site: Site, decision: Decision, stamps: Ints, *, at_end: bool = False) -> Flags:
+    """Whether a decision is about the rows with these stamps.
+
+    With `at_end`, a stamp closes its interval, and so belongs to the time before it, unless the decision names it.
+    """
+    opens, closes = moments_of(site, decision)
+    moments = stamps - (at_end and not decision.is_moment)
+    return (moments >= opens) & (moments < closes)

@@ -13,6 +13,7 @@ from transforms.series.declared import names_where
 from transforms.series.grid import runs
 from transforms.series.journal import Journal, quantity
 from transforms.series.signals import Doubt, Estimated, Signal
+from transforms.series.stopping import has_stops, stopped_cells
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
 from transforms.vocabulary.findings import channel_name, duration
@@ -76,6 +77,9 @@ def bounded_signal(
 
 def _report_gaps(journal: Journal, trace: Trace, filling: Filling, gaps: Ints, weight: Floats) -> None:
     key, edges = trace.mapping.key, trace.grid.edges
+    if has_stops(journal.site):
+        running = ~stopped_cells(journal.site, trace.mapping, trace.grid)[gaps]
+        gaps, weight = gaps[running], weight[running]
     for stretch in journal.stretches(edges[gaps], edges[gaps + 1], weight):
         told = {"channel": channel_name(key), "time": _duration(stretch.seconds), "when": stretch.when}
         if stretch.longest > filling.longest:

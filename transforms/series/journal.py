@@ -8,7 +8,7 @@ import polars as pl
 
 from transforms.series.clock import SECOND, month_of, period_of, to_wall
 from transforms.series.grid import runs
-from transforms.series.result import REJECTED, ChannelInput
+from transforms.series.result import REJECTED, SUPPLIED, ChannelInput, Touched
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, Severity, midnight, span
 from transforms.vocabulary.findings import quantity as quantity
@@ -50,6 +50,7 @@ class Journal:
     spans: dict[tuple[datetime, datetime], str] = field(default_factory=dict)  # an outage recurs in every channel
     inputs: dict[str, tuple[ChannelInput, ...]] = field(default_factory=dict)  # by derived channel
     statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
+    touched: dict[int, Touched] = field(default_factory=dict)  # by the number of each decision
 
     @property
     def period(self) -> tuple[int, int]:
@@ -60,7 +61,7 @@ class Journal:
     def rejected(self) -> pl.DataFrame:
         if not self.refused:
             return pl.DataFrame(schema=REJECTED)
-        return pl.concat(self.refused).sort("source", "file", "line", "key")
+        return pl.concat(self.refused).filter(pl.col("line") != SUPPLIED).sort("source", "file", "line", "key")
 
     def add(
         self,
@@ -79,7 +80,7 @@ class Journal:
         self.findings.append(
             Finding(
                 self.site.site_id, finding.rule, finding.severity, finding.message, channel or None, label or None,
-                start, end, *place, cause, float(weight), open_point=finding.open_point,
+                start, end, place[0], place[1] or None, cause, float(weight), open_point=finding.open_point,
             )
         )  # fmt: skip
 

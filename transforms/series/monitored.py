@@ -20,9 +20,11 @@ from transforms.series.readings import Readings, readings_of
 from transforms.series.result import ChannelInput, Monthly, SiteSeries
 from transforms.series.samples import sampled_channels
 from transforms.series.signals import Signal, by_month
+from transforms.series.stopping import unearning, with_stops
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
+from transforms.series.unproven import with_say_kept
 from transforms.series.weather import air_temperature, rainfalls, weather_of
 from transforms.vocabulary.channels import AIR, WEATHER, split_key
 from transforms.vocabulary.findings import midnight, span
@@ -34,6 +36,12 @@ from transforms.vocabulary.site import Site
 
 def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
     """`files[i]` are those of `site.sources[i]`. None where the site has logged nothing but weather and lab samples."""
+    series = _as_decided(site, files)
+    return series and with_say_kept(site, series, lambda other: _as_decided(other, files))
+
+
+def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
+    """The series with every decision taken at its word."""
     journal = Journal(site)
     readings = readings_of(journal, files)
     clock = _monitored_period(journal, readings)
@@ -55,6 +63,7 @@ def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | Non
             journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
     channels |= sampled_channels(journal, clock.months, samples)
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
+    signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
 
     report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})
     sampled_levels = (key for key in channels if split_key(key)[0] in GAS_LEVELS)
@@ -68,7 +77,14 @@ def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | Non
     channels |= {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
     channels = with_inputs(channels, journal.inputs)
     return SiteSeries(
-        site.site_id, "monitored", clock.months, channels, journal.findings, journal.rejected, journal.statistics
+        site.site_id,
+        "monitored",
+        clock.months,
+        channels,
+        journal.findings,
+        journal.rejected,
+        journal.statistics,
+        touched=journal.touched,
     )
 
 
@@ -112,7 +128,8 @@ def _logged_signals(journal: Journal, clock: Clock, readings: Readings) -> dict[
     layouts = layouts_of(clock, {log: readings.covers[log] for key in keys for log in readings.logs[key]})
 
     def traced(key: str) -> Trace:
-        return merged([trace_of(column, layouts[column.log]) for column in readings.columns[key]])
+        parts = [trace_of(column, layouts[column.log]) for column in readings.columns[key]]
+        return with_stops(journal.site, merged(parts))
 
     substituting = journal.site.word("gap_rule") == "substitute"
     traces = {key: traced(key) for key in keys} if substituting else {}

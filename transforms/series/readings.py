@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from transforms.ingest.parsed import Parsed
 from transforms.series.columns import Column, column_of, covered
+from transforms.series.correcting import decided_files, without_excluded_steps
 from transforms.series.counters import counter_column
 from transforms.series.declared import names_where
 from transforms.series.entries import Entries, entries_of
@@ -46,7 +47,7 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
     """Screen each source's files, noting their faults in the journal. With `only`, no other channel is looked at."""
     readings, unheard = Readings(), Journal(journal.site, refused=journal.refused)
     rows: dict[str, list[tuple[Log, Mapping, Floats]]] = {}
-    for source, held in enumerate(files):
+    for source, held in enumerate(decided_files(journal, files)):
         wanted = [file for file in held if only is None or any(m.key in only for m in file.mappings)]
         for log in logs_of(journal, source, wanted):
             report_faults(journal, log, UNREPORTED)
@@ -61,7 +62,7 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
                 if log not in readings.covers:
                     readings.covers[log] = covered(log)
                 if mapping.form == "counter":
-                    column = counter_column(listener, log, mapping, values)
+                    column = without_excluded_steps(journal.site, counter_column(listener, log, mapping, values))
                 else:
                     set_aside_stuck(listener, log, mapping, values, readings.covers[log])
                     column = column_of(log, mapping, values, readings.covers[log])

@@ -1,7 +1,7 @@
 """What a plan or a site's readings become: monthly channels with their bounds."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,16 @@ from transforms.vocabulary.site import Basis
 
 # Readings that the series could not use: one record for each cell.
 REJECTED = pl.Schema({"source": pl.Int64, "file": pl.String, "line": pl.Int64, "key": pl.String, "reason": pl.String})
+SUPPLIED = 0  # the line of a row that a correction supplied
+
+
+@dataclass
+class Touched:
+    """The readings that one decision covers, those of them that it supplied, and the first that it set aside."""
+
+    readings: int = 0
+    supplied: int = 0
+    originals: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,7 @@ class SiteSeries:
     findings: list[Finding] = field(default_factory=list)
     rejected: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=REJECTED))
     statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
+    touched: dict[int, Touched] = field(default_factory=dict)  # by the number of each decision
 
 
 def certain(unit: str, values: Floats) -> Monthly:

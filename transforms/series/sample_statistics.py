@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from transforms.series.clock import DAY, month_of, period_of, to_wall
+from transforms.series.decided import stopped_days
 from transforms.series.entries import Entries
 from transforms.series.precision import student, wilson
 from transforms.vocabulary.channels import Sampling
@@ -51,15 +52,16 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
     counting = in_period & (month <= months.month[-1]) if sampling.monthly else in_period
     owner = {"site_id": site.site_id, "basis": "monitored", "channel": channel.name, "label": samples.mapping.label}
 
+    running = months.total(~stopped_days(site, samples.mapping.key, months))  # days; no sample is due on the others
     rows, by_year = [], {}
     for year in range(months.start.year, months.end.year + 1):
         own, within = np.flatnonzero(counting & (years == year)), months.year == year
         dates, confidence, unsampled = len(np.unique(wall[own] // DAY)), sampling.confidence, None
-        share_of_year = float((months.days / months.days_in_month)[within].sum()) / 12
+        share_of_year = float((running / months.days_in_month)[within].sum()) / 12
         due = math.floor(sampling.per_year * share_of_year + 1e-9)  # a sample is late only once its turn has passed
         if sampling.monthly:
-            due = int(within.sum())
-            unsampled = due - len(np.unique(month[own]))
+            months_due = months.month[within & (running > 0)]
+            due, unsampled = len(months_due), len(np.setdiff1d(months_due, month[own]))
         elif not len(own) and sampling.carried_years:
             # The latest survey that still stands for this year. It may precede the crediting period.
             standing = valid & (samples.time < closing) & (years <= year) & (years >= year - sampling.carried_years)

@@ -6,10 +6,12 @@ from datetime import date
 from transforms.results import calculation
 from transforms.results.calculation import Calculated
 from transforms.results.channel_tables import Tables, series_of
+from transforms.stages.deciding import with_effects
 from transforms.stages.discovery import named_files
 from transforms.stages.reading import Reader, joined
 from transforms.stages.review import channels_reviewed, term_findings
 from transforms.stages.store import NOTED, noted
+from transforms.tables.decisions import UNDECIDED
 from transforms.vocabulary.site import Site
 from transforms.workspace.layout import Workspace
 from transforms.workspace.site_file import load_site
@@ -31,6 +33,7 @@ def compute_one(workspace: Workspace, site_id: str, today: date | None = None) -
     tables = Reader(workspace).compute(site, [(number, name, *workspace.fingerprint(name)) for number, name in names])
     calculated, failures = calculation.calculate({site_id: site}, series_of(tables))
     results, of_results = calculation.tabulate(calculated)
+    results = with_effects(results, tables[UNDECIDED])
     if today:
         tables = channels_reviewed({site_id: site}, tables, today)
         of_results += term_findings(tables | results)

@@ -17,6 +17,7 @@ from transforms.series.monitored import monitored
 from transforms.series.plan import planned
 from transforms.series.result import REJECTED
 from transforms.stages.cache import Cache, key_of
+from transforms.stages.deciding import DECISION_TABLES, with_decision_tables
 from transforms.stages.ledger import account, line_ranges
 from transforms.stages.packing import packed, unpacked
 from transforms.stages.store import NOTED, noted
@@ -31,7 +32,7 @@ from transforms.workspace.layout import Workspace
 
 Listed = Sequence[tuple[int, str, str, int]]  # source, file, SHA-256 and size
 LEDGER_TABLES = (INPUT_FILES, INPUT_LINES, SET_ASIDE_ROWS)
-SERIES_TABLES = (*CHANNEL_TABLES, SAMPLING_STATISTICS, NOTED)
+SERIES_TABLES = (*CHANNEL_TABLES, SAMPLING_STATISTICS, *DECISION_TABLES, NOTED)
 MAPPINGS = TypeAdapter(tuple[Mapping, ...], config={"ser_json_inf_nan": "constants"})
 
 
@@ -96,13 +97,14 @@ class Reader:
                 rows.append(row)
                 aside.append(frame)
                 ranges += line_ranges(site, index + 1, parsed)
-        return tables_of(series) | {
+        tables = tables_of(series) | {
             INPUT_FILES: INPUT_FILES.of_rows(rows),
             INPUT_LINES: INPUT_LINES.of_rows(ranges),
             SET_ASIDE_ROWS: SET_ASIDE_ROWS.of_frames(aside),
             SAMPLING_STATISTICS: SAMPLING_STATISTICS.of_frames(rows for each in series for rows in each.statistics),
             NOTED: noted(finding for each in series for finding in each.findings),
         }
+        return with_decision_tables(site, files, series, tables)
 
 
 def _as_entry(parsed: Parsed) -> tuple[Any, dict[str, pl.DataFrame]]:

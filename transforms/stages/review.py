@@ -8,10 +8,12 @@ import polars as pl
 from checks import balances, plausibility
 from checks.statement import Facts
 from transforms.methodologies import catalogue
+from transforms.results.answers import with_answers
 from transforms.results.channel_tables import Tables
 from transforms.results.pricing import priced
 from transforms.stages.discovery import calibration_rows
 from transforms.stages.store import NOTED, Store, noted
+from transforms.tables.decisions import DECISIONS
 from transforms.tables.definition import Table
 from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS, METHANE_POTENTIAL
 from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS, PERIODS
@@ -70,27 +72,28 @@ def term_findings(tables: Tables) -> list[Finding]:
     return [finding for rule in ON_TERMS for finding in rule(facts)]
 
 
-def ordered(findings: pl.DataFrame, costs: pl.DataFrame) -> pl.DataFrame:
+def ordered(findings: pl.DataFrame, costs: pl.DataFrame, decisions: pl.DataFrame | None = None) -> pl.DataFrame:
     """Noted findings as the table findings: each once, priced from doubt_costs, by site and with errors first."""
     severity = col("severity").replace_strict({"error": 0, "warning": 1, "info": 2})
     found = findings.unique().sort(
         "site_id", "programme_id", severity, "rule", "channel", "label", "period_start", "message", "file", "line"
     )
+    found = with_answers(found, DECISIONS.of_frames([]) if decisions is None else decisions)
     return FINDINGS.of_frames([priced(found, costs).sort("finding")])
 
 
 def review(store: Store) -> Tables:
     """Gather and price what the earlier stages found. It applies no rule of its own."""
-    findings, costs = store.noted(), store.read(DOUBT_COSTS)
+    findings, costs, decisions = store.noted(), store.read(DOUBT_COSTS), store.read(DECISIONS)
 
     def of_sites(site_ids: list[str]) -> pl.DataFrame:
-        return ordered(*(each.filter(col("site_id").is_in(site_ids)) for each in (findings, costs)))
+        return ordered(*(each.filter(col("site_id").is_in(site_ids)) for each in (findings, costs, decisions)))
 
-    whole = attempted(lambda rows: ordered(rows, costs), findings)
+    whole = attempted(lambda rows: ordered(rows, costs, decisions), findings)
     if not isinstance(whole, Exception):
         return {FINDINGS: whole}
     faults = dict(isolated(of_sites, findings["site_id"].drop_nulls().unique().sort().to_list())[1])
     is_sound = ~col("site_id").is_in(list(faults)).fill_null(False)
     reasons = noted(left_out(site_id, error) for site_id, error in faults.items())
-    rest = ordered(NOTED.of_frames([findings.filter(is_sound), reasons]), costs.filter(is_sound))
+    rest = ordered(NOTED.of_frames([findings.filter(is_sound), reasons]), costs.filter(is_sound), decisions)
     return {FINDINGS: rest, NOTED: reasons}

@@ -2,6 +2,7 @@
 
 from transforms.tables import appraisal, doubt, inputs, programmes, results, sampling, seals, totals
 from transforms.tables.contributions import CONTRIBUTIONS
+from transforms.tables.decisions import DECISIONS
 
 FORMAT_VERSION = 1
 WAREHOUSE = (
@@ -9,6 +10,7 @@ WAREHOUSE = (
     results.YEARLY_TERMS,
     results.MONTHLY_TERMS,
     results.FINDINGS,
+    DECISIONS,
     doubt.YEARLY_DOUBT,
     doubt.DOUBT_COSTS,
     results.ELIGIBILITY,

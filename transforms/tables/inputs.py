@@ -130,6 +130,11 @@ DAILY_CHANNELS = Table(
         Column("day", "DATE", "The day, in the site's time zone"),
         *MONTHLY_CHANNELS.columns[3:-1],
         share("coverage_fraction", "Time that valid readings cover, over the day's time"),
+        text(
+            "status",
+            "stopped all day, corrected by a decision, filled where any time is unread, or else read",
+            *("read", "filled", "corrected", "stopped"),
+        ),
     ),
     ("site_id", "basis", "channel", "label", "day"),
 )

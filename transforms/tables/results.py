@@ -105,6 +105,7 @@ YEARLY_REDUCTIONS = Table(
             "The reduction while the site was eligible, after earlier negative years are repaid, within the "
             "methodology's limit, rounded down",
         ),
+        number("decisions_tco2e", "creditable_tco2e less what it would be without the site's decisions").optional,
     ),
     ("site_id", "basis", "year"),
 )
@@ -142,6 +143,7 @@ FINDINGS = Table(
         text("cause", "The kind of doubt, if the finding widens a bound").optional,
         number("cost_tco2e", "Its share of what that doubt costs; null if it widens no bound").optional,
         Column("open_point", "BOOLEAN", "Whether a verifier would send the report back for it"),
+        text("decision", "The block for site.toml that would answer it, once its reason is filled in").optional,
         text("message_id", "The message's entry in the catalogue of each language"),
         text("message_values", "The values that fill it in, as JSON"),
     ),

@@ -14,6 +14,7 @@ Severity = Literal["info", "warning", "error"]
 LEFT_OUT = "left_out"
 SEAL = "seal"
 UNLIKELY, CONTRADICTED = "unlikely", "contradictions"  # the causes of doubt that wrong values give
+STOPPED, UNPROVEN = "stops", "unproven_decisions"  # those that decisions give
 PATHS = ("site_id", "file")  # the fields that come from names of files, which may be no Unicode
 
 

@@ -33,6 +33,7 @@ def choice(name: str, description: str, *choices: str) -> Parameter:
 
 # These shape the monthly values, whatever the methodology.
 MONITORING = (
+    Parameter("plant_stopped", "", "Days on which the plant did not run", kind="periods"),
     Parameter("absent", "", "Channels that the project lacks, so that no warning asks for them", kind="choices"),
     Parameter(
         "gas_temperature",

@@ -12,7 +12,7 @@ from pydantic import Field as Default
 from transforms.ingest.records import Field, read_records
 from transforms.methodologies import catalogue
 from transforms.vocabulary.channels import Channel, split_key
-from transforms.vocabulary.decisions import ACTIONS, MOMENT, Decision
+from transforms.vocabulary.decisions import ACTIONS, MOMENT, PLANT_STOPPED, Decision
 from transforms.vocabulary.findings import channel_name, midnight
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -24,7 +24,6 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.meters import SheetBlock
 from transforms.workspace.settings import check_label, check_range, word
 
-PLANT_STOPPED = "plant_stopped"  # a parameter that is short for `stopped` decisions about the whole plant
 YEARS = range(1900, 2200)
 SHEET = {
     "action": Field("text"),
@@ -69,7 +68,7 @@ def declared_stops(site: Site) -> tuple[Decision, ...]:
         return ()
     shared: dict[str, Any] = {"action": "stopped", "key": None, "reason": setting.source or PLANT_STOPPED}
     return tuple(
-        Decision(start=midnight(first), after=midnight(last, 1), number=number, file=site.file, **shared)
+        Decision(start=midnight(first), after=midnight(last, 1), number=number, file=site.file, in_plan=True, **shared)
         for number, (first, last) in enumerate(setting.periods, 1)
     )
 

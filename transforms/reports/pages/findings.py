@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import time, timedelta
 
-from transforms.reports.pages.blocks import Block, Cell, Grid, Marked, Note, Row, Stacked
+from transforms.reports.pages.blocks import Block, Cell, Grid, Lines, Marked, Note, Row, Stacked
 from transforms.reports.pages.words import Text, Words, channel_name, days, in_tonnes, joined, named, number, say, text
 from transforms.vocabulary.findings import message_of
 
@@ -45,11 +45,13 @@ def told(row: Row) -> Text:
     return text(message_of(row))
 
 
-def _described(row: Row) -> Stacked:
+def _described(row: Row) -> Cell:
     channel = channel_name(row["channel"], row["label"]) if row["channel"] else None
     title = joined(" · ", row["programme_id"], named("rule", row["rule"]), channel, _when(row))
     line = say("page.line", line=row["line"]) if row["line"] else None
     place = joined(", ", row["file"], line) if row["file"] and row["file"] not in row["message"] else None
+    if block := row.get("decision"):
+        return Lines([Stacked(title, [told(row), place, say("decisions_page.paste")]), Marked(block, "code paste")])
     return Stacked(title, [told(row), place])
 
 

@@ -2,7 +2,7 @@
 
 from transforms.methodologies.catalogue import methodologies
 from transforms.reports.dossier import Dossier
-from transforms.reports.pages import site_evidence, site_method, site_quality, site_results
+from transforms.reports.pages import site_decisions, site_evidence, site_method, site_quality, site_results
 from transforms.reports.pages.blocks import Block, Card, Cards, Link, Note, Page, Row, Section
 from transforms.reports.pages.filenames import NATIONAL, workbook_of
 from transforms.reports.pages.findings import findings_table, ranked, told
@@ -62,6 +62,7 @@ def _computed(site: SiteRows) -> list[Section]:
         *site_method.sections(site),
         site_quality.cost_of_doubt(site),
         Section("findings", FINDINGS, findings_table("findings", "", ranked(site.rows(results.FINDINGS)))),
+        site_decisions.decisions(site),
         site_evidence.parameters(site),
         site_evidence.eligibility(site),
         site_quality.sampling(site),

@@ -1,0 +1,57 @@
+"""Findings and the decisions that answer them: the block to paste, and the errors that are no longer open points."""
+
+import json
+from datetime import datetime, time, timedelta
+
+import polars as pl
+
+from checks.rulebook import RULES
+from transforms.vocabulary.channels import key_of
+from transforms.vocabulary.decisions import MOMENT, Action
+
+col = pl.col
+ANSWERS = {rule.name: rule.answers for rule in RULES if rule.answers}
+ABOUT = ("rule", "channel", "label", "period_start", "period_end")
+
+
+def with_answers(findings: pl.DataFrame, decisions: pl.DataFrame) -> pl.DataFrame:
+    """Findings with the column `decision`, and with `open_point` cleared on each error that a decision has answered.
+
+    An `accept` or a `correct` that answers a finding removes it, so one that remains is not answered by them. An
+    `exclude` or a `stopped` leaves time unread: it answers the errors of its channel that lie wholly in that time.
+    """
+    rows = findings.with_row_index("row")
+    answerable = rows.filter(col("rule").is_in(list(ANSWERS)), col("channel").is_not_null())
+    answerable = answerable.drop_nulls(["period_start", "period_end"])
+    covering = answerable.join(decisions.filter(col("action").is_in(["exclude", "stopped"])), on="site_id", suffix="_d")
+    answered = covering.filter(
+        col("channel_d").is_null() | (col("channel_d") == col("channel")),
+        (col("label_d").fill_null("") == "") | (col("label_d") == col("label")),
+        col("period_start_d") <= col("period_start"),
+        col("period_end_d") >= col("period_end"),
+    )["row"]
+    is_answered = col("row").is_in(answered.implode())
+    waiting = answerable.filter(~is_answered, (col("severity") != "info") | col("cause").is_not_null())
+    blocks = pl.Series([_block(*each) for each in waiting.select(ABOUT).iter_rows()], dtype=pl.String)
+    return rows.with_columns(
+        decision=col("row").replace_strict(waiting["row"], blocks, default=None, return_dtype=pl.String),
+        open_point=col("open_point") & ~(is_answered & (col("severity") == "error")),
+    ).drop("row")
+
+
+def _block(rule: str, channel: str, label: str | None, start: datetime, after: datetime) -> str:
+    """The TOML of a decision about one finding. It takes an action that needs no value, if the rule has one."""
+    actions: tuple[Action, ...] = ANSWERS[rule]
+    action = next((each for each in actions if each != "correct"), "correct")
+    whole_days = after > start and start.time() == after.time() == time()
+    first, last = (start.date(), after.date() - timedelta(1)) if whole_days else (start, max(after - MOMENT, start))
+    lines = [
+        "[[decisions]]",
+        f'action = "{action}"' + (f"  # {' | '.join(actions)}" if len(actions) > 1 else ""),
+        f"channel = {json.dumps(key_of(channel, label or ''), ensure_ascii=False)}",
+        f"from = {first.isoformat()}",
+        *([f"to = {last.isoformat()}"] if last != first else []),
+        *(['value = ""'] if action == "correct" else []),
+        'reason = ""',
+    ]
+    return "\n".join(lines)

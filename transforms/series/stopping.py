@@ -1,0 +1,77 @@
+"""Time in which the plant, or one device, did not run: it is no gap, and what a meter shows in it does not earn."""
+
+import numpy as np
+
+from checks.decisions import FLOW_WHILE_STOPPED
+from transforms.series.decided import decided_at, moments_of
+from transforms.series.grid import Grid
+from transforms.series.journal import Journal
+from transforms.series.signals import Doubt, Signal
+from transforms.series.traces import Trace
+from transforms.vocabulary.channels import key_of, split_key
+from transforms.vocabulary.findings import STOPPED, channel_name, quantity
+from transforms.vocabulary.months import Flags, Floats, Ints
+from transforms.vocabulary.site import Mapping, Site
+
+
+def stopped_cells(site: Site, mapping: Mapping, grid: Grid) -> Flags:
+    """The cells that lie wholly in stopped time. A burner's signal stops with the gas that is sent to it."""
+    keys = [mapping.key]
+    if use := mapping.channel.shows_burning:
+        keys += [key_of(f"{gas}_to_{use}", split_key(mapping.key)[1]) for gas in ("biogas", "methane")]
+    return np.asarray(np.any([np.logical_and(*_ends_stopped(site, key, grid)) for key in keys], axis=0))
+
+
+def _ends_stopped(site: Site, key: str | None, grid: Grid) -> tuple[Flags, Flags]:
+    """For each cell, whether its first moment is in stopped time, and whether its last is."""
+    return decided_at(site, "stopped", key, grid.edges[:-1]), decided_at(site, "stopped", key, grid.edges[1:] - 1)
+
+
+def has_stops(site: Site) -> bool:
+    return any(each.action == "stopped" for each in site.decisions)
+
+
+def with_stops(site: Site, trace: Trace) -> Trace:
+    """The trace with its unread stopped time filled in: an amount is 0.
+
+    A herd takes its month's mean, since the equations already leave out the days of a plant's stop. Any other level
+    stays unread, so that gas which a meter does show in that time is still bounded.
+    """
+    channel, grid, values = trace.mapping.channel, trace.grid, trace.values
+    if not has_stops(site) or (channel.kind != "amount" and channel.gap_rule != "lapsing"):
+        return trace
+    unread = np.isnan(values)
+    if channel.kind == "amount":
+        values[unread & stopped_cells(site, trace.mapping, grid)] = 0
+    elif not unread.all():
+        totals, seconds = (grid.total(each, grid.months) for each in (np.nan_to_num(values), (~unread).astype(float)))
+        means = np.divide(totals, seconds, out=np.full(len(totals), np.nanmin(values)), where=seconds > 0)
+        idle = unread & np.logical_and(*_ends_stopped(site, None, grid))
+        values[idle] = np.repeat(means, np.diff(grid.months))[idle]
+    return trace
+
+
+def unearning(journal: Journal, mapping: Mapping, signal: Signal) -> Signal:
+    """The signal with a low bound of 0 in stopped time, and a finding for each stretch in which its meter ran on."""
+    site, channel, key, grid = journal.site, mapping.channel, mapping.key, signal.grid
+    if not has_stops(site) or channel.invoice_of or (channel.kind != "amount" and channel.gap_rule != "lapsing"):
+        return signal
+    if channel.kind != "amount":  # the equations see to a herd in a stop of the whole plant
+        site = site.model_copy(update={"decisions": tuple(each for each in site.decisions if each.key)})
+    cells = np.flatnonzero(np.logical_or(*_ends_stopped(site, key, grid)))
+    # In a cell that the stop begins or ends in, only its share of the time is lost.
+    lost = np.maximum(signal.low_at(cells), 0) * _stopped_share(site, key, grid.edges[cells], grid.edges[cells + 1])
+    flowed = cells[(signal.measured_at(cells) > 0) & stopped_cells(site, mapping, grid)[cells]]
+    if channel.kind == "amount":
+        unit, amounts = "m3" if mapping.actual else channel.unit, signal.measured_at(flowed) * grid.seconds[flowed]
+        for stretch in journal.stretches(grid.edges[flowed], grid.edges[flowed + 1], amounts):
+            told = {"channel": channel_name(key), "amount": quantity(stretch.weight, unit), "when": stretch.when}
+            journal.add(FLOW_WHILE_STOPPED.found("metered", **told), key, stretch, (site.file, None), STOPPED)
+    return signal.doubting(Doubt(STOPPED, key, cells[lost > 0], lost[lost > 0], np.zeros((lost > 0).sum())))
+
+
+def _stopped_share(site: Site, key: str, start: Ints, end: Ints) -> Floats:
+    """The share of each stretch of time that the channel's stops take."""
+    stops = (moments_of(site, each) for each in site.decisions if each.action == "stopped" and each.concerns(key))
+    taken = sum((np.maximum(np.minimum(end, closes) - np.maximum(start, opens), 0) for opens, closes in stops), 0 * end)
+    return np.minimum(taken / (end - start), 1)
