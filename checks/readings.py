@@ -65,8 +65,8 @@ CONFLICT = Rule(
 )
 DUPLICATE = Rule(
     "duplicate",
-    trips="Tickets are identical in every column",
-    effect="low counts one, high counts all",
+    trips="Tickets or samples are identical in every column, or tickets of two files agree in time and amount",
+    effect="They count once. Of identical tickets in one file, high counts all",
     source=POLICY,
     asset="monthly_channels",
 )
@@ -80,7 +80,8 @@ DUPLICATE_FILE = Rule(
 MISSING_WEIGHT = Rule(
     "missing_weight",
     trips="A ticket has no weight",
-    effect="It adds nothing",
+    effect="low takes nothing for it, and high the site's largest load",
+    answers=("correct",),
     source=POLICY,
     asset="monthly_channels",
 )

@@ -250,8 +250,20 @@ METHODOLOGY = Methodology(
         replace(cod("lagoon_cod_out", "COD of the water leaving the open lagoon"), labels=()),
         energy.DISPLACED,
         Channel("sludge", "amount", "t", "Sludge spread on land"),
-        Channel("sludge_cod", "sample", "t/t", "COD of the sludge", 0, 3, (), sampling=MONTHLY_COD),
-        Channel("sludge_nitrogen", "sample", "t/t", "Nitrogen in the sludge", 0, 1, (), sampling=MONTHLY_COD),
+        Channel(
+            "sludge_cod", "sample", "t/t", "COD of the sludge", 0, 3, (), sampling=MONTHLY_COD, likely=(0.005, 2.0)
+        ),
+        Channel(
+            "sludge_nitrogen",
+            "sample",
+            "t/t",
+            "Nitrogen in the sludge",
+            0,
+            1,
+            (),
+            sampling=MONTHLY_COD,
+            likely=(0.0005, 0.12),
+        ),
         Channel("dewatering_water", "amount", "m3", "Water from dewatering the sludge"),
         cod("dewatering_cod", "COD of the water from dewatering"),
     ),

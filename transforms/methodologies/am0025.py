@@ -3,6 +3,8 @@
 Equation numbers are those of section B.6.1 of the Can Tho design document.
 """
 
+from datetime import timedelta
+
 import numpy as np
 
 from checks.methods import OMITTED_DEDUCTION
@@ -118,15 +120,21 @@ def residue(model: Model) -> None:
 
 
 def compliance(model: Model) -> None:
-    """Crediting ends for good once compliance is known to exceed half. A year in doubt loses only itself."""
+    """Crediting ends for good once compliance is known to exceed half, or a finished year has no rate.
+
+    A year that is only in doubt, or still running, loses only itself.
+    """
     months, broken, reasons = model.months, np.zeros(len(model.months)), []
     if rate := model.channels.get("compliance_rate"):
         model.consulted.add("compliance_rate")
         over = rate.low > HIGHEST_COMPLIANCE
         doubtful = rate.high > HIGHEST_COMPLIANCE
-        broken = (np.maximum.accumulate(over) | doubtful).astype(np.float64)
+        unknown = (rate.coverage == 0) & (months.year < (months.end + timedelta(days=1)).year)
+        broken = (np.maximum.accumulate(over | unknown) | doubtful).astype(np.float64)
         if over.any():
             reasons.append(Message("methods.shown.compliance_over", year=int(months.year[over][0])))
+        elif unknown.any():
+            reasons.append(Message("methods.shown.compliance_unknown", year=int(months.year[unknown][0])))
         else:
             reasons.append(Message("methods.shown.compliance_at_most", rate=float(rate.high.max())))
     declared = model.site.eligibility.get("low_compliance")
@@ -196,10 +204,31 @@ METHODOLOGY = Methodology(
             also=("Nm3", METHANE_T_PER_NM3),
             feeds_others=True,
         ),
-        Channel("stack_n2o", "sample", "mg/Nm3", "N2O in stack gas", sampling=STACK, also=("ppm", N2O_MG_PER_NM3_PPM)),
+        Channel(
+            "stack_n2o",
+            "sample",
+            "mg/Nm3",
+            "N2O in stack gas",
+            sampling=STACK,
+            also=("ppm", N2O_MG_PER_NM3_PPM),
+            likely=(0.0, 500.0),
+        ),
         Channel("vehicle_trips", "amount", "head", "Trips that carry waste or residue, by type of vehicle"),
-        Channel("extra_distance", "sample", "km", "Distance of a trip beyond that to the landfill, if monitored"),
-        Channel("vehicle_consumption", "sample", "L/km", "Fuel that a vehicle uses, if monitored", highest=5),
+        Channel(
+            "extra_distance",
+            "sample",
+            "km",
+            "Distance of a trip beyond that to the landfill, if monitored",
+            likely=(0.5, 300.0),
+        ),
+        Channel(
+            "vehicle_consumption",
+            "sample",
+            "L/km",
+            "Fuel that a vehicle uses, if monitored",
+            highest=5,
+            likely=(0.08, 1.0),
+        ),
         Channel("compliance_rate", "sample", "fraction", "Compliance with rules that demand waste treatment", 0, 1, ()),
     ),
     conditions=(

@@ -8,7 +8,7 @@ from transforms.methodologies import energy, gas, herd, manure
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
-from transforms.vocabulary.channels import SHARED, Channel, Sampling
+from transforms.vocabulary.channels import METHANE_SAMPLES, SHARED, Channel, Sampling
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
@@ -26,7 +26,7 @@ FED = Channel(
 )
 CH4_FRACTION = replace(
     next(each for each in SHARED if each.name == "ch4_fraction"),
-    sampling=Sampling(4, "AMS-III.D v16; the frequency is policy", 0.9, 0.1),
+    sampling=replace(METHANE_SAMPLES, source="AMS-III.D v16; the frequency is policy", confidence=0.9, precision=0.1),
 )
 
 

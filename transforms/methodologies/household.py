@@ -24,7 +24,10 @@ TIER_1_MARGIN = 0.3
 T_PER_GJ = 1e-6  # in a kg/TJ
 USAGE_SURVEY = Sampling(1, "AMS-III.R v5", 0.9, 0.1, proportion=True, carried_years=1, carried_confidence=0.95)
 SURVEY = Sampling(1, "Policy of biogas-mrv", carried_years=1)
-BASELINE_SURVEY = Sampling(0, "LCASP report annex 2", carried_years=30)
+AMOUNT_SURVEY = Sampling(
+    1, "Policy of biogas-mrv, after AMS-III.R v5", 0.9, 0.1, carried_years=1, carried_confidence=0.95
+)
+BASELINE_SURVEY = Sampling(0, "LCASP report annex 2", 0.9, 0.1, carried_years=30, carried_confidence=0.9)
 
 
 def build(model: Model) -> None:
@@ -157,11 +160,11 @@ METHODOLOGY = Methodology(
     channels=(
         Channel("households", "level", "head", "Digesters commissioned so far", labels=()),
         Channel("usage_rate", "sample", "fraction", "1 for a digester in use, else 0", 0, 1, (), sampling=USAGE_SURVEY),
-        replace(herd.ANIMALS, kind="sample", description="Animals of one household, by class", sampling=SURVEY),
+        replace(herd.ANIMALS, kind="sample", description="Animals of one household, by class", sampling=AMOUNT_SURVEY),
         replace(herd.WEIGHT, kind="sample", sampling=SURVEY),
         Channel("manure_fed", "sample", "fraction", "Share of the manure fed, by class", 0, 1, sampling=SURVEY),
         _fuel_survey("fuel_before", "One household's fuel before its digester", BASELINE_SURVEY),
-        _fuel_survey("fuel_after", "One household's fuel with its digester", SURVEY),
+        _fuel_survey("fuel_after", "One household's fuel with its digester", AMOUNT_SURVEY),
     ),
     conditions=(),
     needed=("annual_temperature", "usage_rate", "manure_fed"),

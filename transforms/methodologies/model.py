@@ -41,6 +41,8 @@ class Bounded(Protocol):
     def high(self) -> Floats: ...
     @property
     def best(self) -> Floats: ...
+    @property
+    def coverage(self) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ class Model:
         self.methodology, self.site, self.basis, self.months, self.channels = methodology, site, basis, months, channels
         self.monitored = basis == "monitored"
         self.used: dict[str, Used] = {}
+        self.doubted: dict[str, dict[str, float]] = {}  # by unlikely setting: best estimates of what it gives
         self.inputs: dict[str, Input] = {}
         self.consulted: set[str] = set()  # channels that shaped the result without entering an equation
         self.terms: dict[tuple[Category, str], Expr] = {}

@@ -14,6 +14,7 @@ from transforms.results.account import account
 from transforms.results.channel_tables import Tables
 from transforms.results.evaluation import Calculated as Calculated
 from transforms.results.evaluation import Variant, evaluate, monthly_term, results_of, year_starts
+from transforms.results.unlikely_parameters import cautious_model
 from transforms.series.result import SiteSeries
 from transforms.tables import results
 from transforms.tables.appraisal import FINANCE, YEARLY_GASES
@@ -49,7 +50,8 @@ ROUNDING = 1e-9  # a term that is 0 can come out this far below it
 
 
 def model_of(site: Site, series: SiteSeries) -> Model:
-    model = Model(methodology(site.methodology), site, series.basis, series.months, series.channels)
+    known = methodology(site.methodology)
+    model = cautious_model(site, series, lambda own: Model(known, own, series.basis, series.months, series.channels))
     named_in(results_of(model))  # a clash of names must fail here, for this site, and not later for its whole frame
     return model
 

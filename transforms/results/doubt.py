@@ -10,6 +10,7 @@ from transforms.equations.expression import Expr, named_in
 from transforms.methodologies.model import Model
 from transforms.results.evaluation import Values, Variant, evaluate, monthly_term, year_starts, yearly_reduction
 from transforms.series.result import Monthly
+from transforms.vocabulary.findings import UNLIKELY
 from transforms.vocabulary.months import Floats
 
 Doubt = tuple[str, str]  # its cause, and the channel at fault
@@ -36,10 +37,15 @@ def _steps(model: Model, channels: Mapping[str, Monthly]) -> tuple[list[Doubt], 
     """
     bounds = {name: (channels[each.key], each.side) for name, each in model.inputs.items() if each.key}
     found = {doubt for channel, _ in bounds.values() for doubt in channel.doubts}
+    found |= {(UNLIKELY, key) for key in model.doubted}
     doubts = sorted(found, key=lambda doubt: (FIRST.index(doubt[0]) if doubt[0] in FIRST else len(FIRST), doubt))
     values, variants = best_estimate(model, channels), []
+    likelier = {(UNLIKELY, key): own for key, own in model.doubted.items()}
     for doubt in doubts:
-        variants.append(Variant(model, values))
+        variants.append(
+            Variant(model, values | {name: best for own in likelier.values() for name, best in own.items()})
+        )
+        likelier.pop(doubt, None)
         values = values | {
             name: np.clip(values[name] + (up if side == "high" else -down), channel.low, channel.high)
             for name, (channel, side) in bounds.items()

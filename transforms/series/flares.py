@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from transforms.methodologies.flaring import EFFICIENCIES, UNBURNT_IN_FLARE, FlareRules
+from transforms.series.declared_values import declared_range
 from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings
 from transforms.series.flare_efficiency import EXHAUST, FLOW, FRACTION, OXYGEN, SLIP, TEMPERATURE, Flare, verdict
 from transforms.series.flare_findings import FlareReport
@@ -83,9 +84,7 @@ def _declared(journal: Journal, rules: FlareRules, label: str, logs: Logs) -> Fl
     kind = journal.site.word(key_for("flare_type", label, settings))
     if kind is None:
         return None
-    temperatures, flows = (
-        settings[key].numbers if (key := key_for(name, label, settings)) in settings else () for name in _RANGES
-    )
+    temperatures, flows = (declared_range(journal.site, key_for(name, label, settings)) for name in _RANGES)
     exhaust = (serving(journal.site, name, label, logs) for name in EXHAUST)
     hourly = all(_logged_hourly(logs, key) for key in exhaust)
     return Flare(rules, kind == "enclosed", temperatures, flows, kind == "enclosed" and hourly)

@@ -7,10 +7,11 @@ import numpy as np
 
 from checks.burning import GAS_MOISTURE, NO_METHANE_FRACTION
 from checks.methods import UNUSED_CHANNEL
+from transforms.series.declared_values import declared_level
 from transforms.series.grid import Grid
 from transforms.series.journal import Journal
 from transforms.series.result import ChannelInput
-from transforms.series.signals import ALL_MEASURED, Doubt, Estimated, Signal, steady
+from transforms.series.signals import ALL_MEASURED, Doubt, Estimated, Signal
 from transforms.vocabulary.channels import GAS_TWINS, METHANE_T_PER_NM3, SHARED, Channel, key_of, split_key
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.months import Floats
@@ -48,7 +49,11 @@ def _level(
     if key in levels:
         return levels[key], ChannelInput("channel", key, proportional)
     declared = site.declared(key)
-    return None if declared is None else (steady(grid, declared), ChannelInput("parameter", key, proportional))
+    return (
+        None
+        if declared is None
+        else (declared_level(site, key, declared, grid), ChannelInput("parameter", key, proportional))
+    )
 
 
 def vapour_pressure_kpa(temperature_c: Floats, pressure_kpa: Floats) -> Floats:

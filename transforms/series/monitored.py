@@ -11,6 +11,7 @@ from transforms.series.burning import unburnt
 from transforms.series.calibration import report_lapses, widened_signal
 from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
+from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
 from transforms.series.gaps import bounded_signal
 from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
@@ -50,10 +51,10 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
 
     signals = _logged_signals(journal, clock, readings)
     channels = _weather(journal, readings, clock.months)
-    samples = []
+    samples, produced = [], [each for key, each in signals.items() if split_key(key)[0].endswith("_produced")]
     for key, entries in readings.entries.items():
         if entries.mapping.form == "events":
-            signals[key] = ticket_signal(journal, clock, entries)
+            signals[key] = ticket_signal(journal, clock, entries, produced)
         elif key != oxygen.RAW:
             samples.append(entries)
         elif oxygen.DEFICIENT in readings.mappings:
@@ -62,6 +63,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
             channels[oxygen.DEFICIENT] = oxygen.deficient_share(journal, clock.months, entries)
             journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
     channels |= sampled_channels(journal, clock.months, samples)
+    signals = {key: doubting_density(site, key, each) for key, each in signals.items()}
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
 

@@ -17,12 +17,14 @@ LEAST_O2 = 0.1 - 1e-12  # AM0025: deficient under 10%. Exactly 10% is not, whate
 
 def deficient_share(journal: Journal, months: Months, samples: Entries) -> Monthly:
     """While the analyser is overdue, a sample within its error of the limit counts on either side."""
-    channel = replace(samples.mapping.channel, name=DEFICIENT, lowest=0, highest=1)
+    channel = replace(samples.mapping.channel, name=DEFICIENT, lowest=0, highest=1, likely=None)
     mapping = samples.mapping.model_copy(update={"channel": channel})
 
     def share(listener: Journal, oxygen: Floats) -> Monthly:
         answers = np.where(np.isnan(oxygen), np.nan, oxygen < LEAST_O2)
-        return judged(listener, months, replace(samples, mapping=mapping, values=answers))[0]
+        unlimited = np.full(len(answers), np.nan)  # a limit on the oxygen is no limit on the share
+        shares = replace(samples, mapping=mapping, values=answers, at_least=unlimited, at_most=unlimited)
+        return judged(listener, months, shares)[0]
 
     found = share(journal, samples.values)
     if meter_of(journal.site, RAW) is None:

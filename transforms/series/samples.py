@@ -6,7 +6,7 @@ the bounds that it calls for. Nothing here compares a statistic with its require
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -20,8 +20,9 @@ from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Monthly, bounded
 from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
+from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
 from transforms.tables.sampling import SAMPLING_STATISTICS
-from transforms.vocabulary.findings import channel_name, quantity, span
+from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity, span
 from transforms.vocabulary.messages import Message, Value, phrase
 from transforms.vocabulary.months import Floats, Months
 
@@ -52,6 +53,41 @@ def judged(journal: Journal, months: Months, samples: Entries) -> tuple[Monthly,
 
 
 def _judged(journal: Journal, months: Months, channels: Sequence[Entries]) -> list[tuple[Monthly, Floats]]:
+    """Each channel's values and calibration errors. A repeated row counts once, and a suspect one on one side only."""
+    shown, suspects = [], []
+    for each in channels:
+        once = replace(each, values=counted_once(journal, each))
+        found = suspects_of(journal, once, np.isnan(each.values) & each.beside)
+        shown.append(replace(once, values=found.shown) if found else once)
+        suspects.append(found)
+    return [
+        (_one_sided(journal, months, samples, found, monthly) if found else monthly, errors)
+        for samples, found, (monthly, errors) in zip(shown, suspects, _estimated(journal, months, shown), strict=True)
+    ]
+
+
+def _one_sided(journal: Journal, months: Months, samples: Entries, suspects: Suspects, shown: Monthly) -> Monthly:
+    """`shown`, widened to the low bound of the samples that low takes and the high bound of those that high takes."""
+    key = samples.mapping.key
+
+    def worked(values: Floats) -> Monthly | None:
+        if np.isnan(values).all():
+            return None
+        return _estimated(Journal(journal.site), months, [replace(samples, values=values)])[0][0]
+
+    lower, upper = worked(suspects.for_low), worked(suspects.for_high)
+    low = np.minimum(shown.low, lower.low if lower else 0)
+    high = np.maximum(shown.high, upper.high if upper else suspects.ceiling)
+    only_suspects = np.isin(np.arange(len(samples.values)), suspects.unread)
+    unread = summarised(journal.site, months, samples).monthly_means(only_suspects * 1.0) == 1
+    best = np.where(unread, np.clip(suspects.typical, low, high), shown.best)
+    down, up = (shift * ~unread for shift in (shown.best - shown.low, shown.high - shown.best))
+    doubts = {("sampling", key): (down, up), (UNLIKELY, key): (best - low - down, high - best - up)}
+    doubts = {doubt: (np.maximum(a, 0), np.maximum(b, 0)) for doubt, (a, b) in doubts.items() if (a + b > 0).any()}
+    return replace(shown, low=low, high=high, best=best, doubts=doubts, coverage=shown.coverage * ~unread)
+
+
+def _estimated(journal: Journal, months: Months, channels: Sequence[Entries]) -> list[tuple[Monthly, Floats]]:
     """Judge all the channels in one table, which the journal keeps with its verdicts."""
     if not channels:
         return []

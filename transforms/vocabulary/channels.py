@@ -30,6 +30,13 @@ class Sampling:
     proportion: bool = False  # samples are yes or no, so the interval is Wilson's
     carried_years: int = 0  # a survey also stands for this many later years that have none of their own
     carried_confidence: float | None = None  # and is judged at this confidence in them
+    steady: bool = False  # analyses of one stream, so that one far from the others is suspect
+    likely: tuple[float, float] | None = None  # of one sample, where it is not the channel's
+
+    @property
+    def survey(self) -> bool:
+        """Whether the samples are households' answers."""
+        return self.carried_years > 0
 
 
 @dataclass(frozen=True)
@@ -76,9 +83,11 @@ def split_key(key: str) -> tuple[str, str]:
     return channel, label
 
 
-MONTHLY_COD = Sampling(12, "AM0025 v10; that each month stands alone is policy", monthly=True)
-STACK = Sampling(4, "AM0025 v10")
-METHANE_SAMPLES = Sampling(4, "AM0013 v4 (confidence); frequency and precision are policy", 0.95, 0.2)
+MONTHLY_COD = Sampling(12, "AM0025 v10; that each month stands alone is policy", monthly=True, steady=True)
+STACK = Sampling(4, "AM0025 v10", steady=True)
+METHANE_SAMPLES = Sampling(
+    4, "AM0013 v4 (confidence); frequency and precision are policy", 0.95, 0.2, steady=True, likely=(0.25, 0.85)
+)
 FUELS = tuple(name for name in factors.names("ipcc2006_fuels", "fuel") if name != "other_biogas")
 AIR = Channel(
     "air_temperature", "level", "degC", "Air temperature", -90, 60, (),
@@ -88,7 +97,10 @@ AIR = Channel(
 
 def cod(name: str, description: str) -> Channel:
     # 3,000 kg/m3 is about the oxygen demand of pure oil. In water, 1 ppm is 1 mg/L.
-    return Channel(name, "sample", "kg/m3", description, highest=3000, sampling=MONTHLY_COD, also=("ppm", 1e-3))
+    return Channel(
+        name, "sample", "kg/m3", description, highest=3000, sampling=MONTHLY_COD, also=("ppm", 1e-3),
+        likely=(0.005, 150.0), slip="concentration",
+    )  # fmt: skip
 
 
 def _signal(name: str, description: str, use: str) -> Channel:
@@ -112,7 +124,7 @@ def _invoice(name: str, unit: str, what: str, meter: str) -> Channel:
 _SENT = [_gas(f"to_{use}", f"sent to {use}") for use in USES]
 SHARED = (
     Channel("wastewater", "amount", "m3", "Wastewater, by stream"),
-    replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.1, 500.0), slip="concentration"),
+    replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.05, 250.0)),
     *_gas("produced", "leaving the digester"),
     *(biogas for biogas, _ in _SENT),
     *(methane for _, methane in _SENT),
@@ -138,7 +150,10 @@ SHARED = (
     Channel("exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716)),
     Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True),
     Channel("combustion_air", "amount", "Nm3", "Air fed to engines and boilers, in place of stack_gas"),
-    Channel("stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716)),
+    Channel(
+        "stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716),
+        likely=(0.0, 10_000.0),
+    ),
     Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys"),
     Channel("electricity_exported", "amount", "MWh", "Electricity sent to the grid"),
     Channel("heat_displaced", "amount", "GJ", "Heat from biogas that replaces fossil heat"),

@@ -63,6 +63,7 @@ MONITORING = (
     Parameter("substitution_window", "h", "The readings on each side that a substitute rests on", 1, 720),
     Parameter("stuck_time", "h", "A gas reading that stays the same this long is stuck", 1),
     Parameter("spike_ratio", "", "A reading this many times its neighbours' level is a spike", 1),
+    Parameter("outlier_ratio", "", "An analysis this many times from the median and its neighbours is suspect", 2, 9),
     Parameter("calibration_notice", "day", "How long ahead a due calibration is reported"),
     fraction("balance_tolerance", "How far gas used may exceed gas produced, or methane its potential"),
     fraction("share_tolerance", "How far shares may add up to more or less than 1"),

@@ -45,6 +45,7 @@ class Scale:
     factor: float = 1.0
     offset: float = 0.0
     per: Per | None = None
+    by_density: bool = False  # the factor includes a declared density, which turns a volume into a mass
 
     def of(self, written: float) -> float:
         stored = written * self.factor + self.offset

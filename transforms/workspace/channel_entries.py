@@ -73,7 +73,11 @@ def conversion(entry: Entry, unit: str | None, settings: Mapping[str, Setting]) 
         if found is None and channel.kind == "amount":
             found = rate_scale(unit or channel.unit, stored)
         if found:
-            return replace(found, factor=found.factor * worth), (channel.unit, stored) == ("Nm3", "m3")
+            by_density = channel.density is not None and stored == "m3"
+            return replace(found, factor=found.factor * worth, by_density=by_density), (channel.unit, stored) == (
+                "Nm3",
+                "m3",
+            )
     remedy = Message("workspace.use_units", units=[stored for stored, _ in ways])
     if channel.density:
         remedy = sentences(remedy, Message("workspace.declare_density", key=key_of(channel.density, entry.label)))

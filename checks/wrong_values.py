@@ -1,0 +1,37 @@
+"""Rules about samples, survey answers, tickets and declared parameters that are very likely wrong."""
+
+from checks.rule import POLICY, Rule
+
+UNLIKELY_SAMPLE = Rule(
+    "unlikely_sample",
+    trips="A sample or a survey's mean is outside its likely range, or a sample is far from the others",
+    effect="low is worked without a sample that is too high, and high without one that is too low",
+    source=POLICY,
+    thresholds=("outlier_ratio", "spike_ratio"),
+    asset="monthly_channels",
+    answers=("correct", "exclude", "accept"),
+)
+SURVEY_BLANK = Rule(
+    "survey_blank",
+    trips="An answer is blank in a row of a survey that is otherwise filled",
+    effect="low takes 0 for it, and high the highest answer",
+    source=POLICY,
+    asset="monthly_channels",
+    answers=("correct",),
+)
+UNLIKELY_TICKET = Rule(
+    "unlikely_ticket",
+    trips="A ticket is many times the 98th percentile, or a month of tickets many times the median month",
+    effect="Only high counts it",
+    source=POLICY,
+    thresholds=("spike_ratio",),
+    asset="monthly_channels",
+    answers=("correct", "exclude", "accept"),
+)
+UNLIKELY_PARAMETER = Rule(
+    "unlikely_parameter",
+    trips="A declared parameter is outside its likely range",
+    effect="The monitored basis takes the declared value or an end of the range, whichever earns least",
+    source=POLICY,
+    asset="terms",
+)
