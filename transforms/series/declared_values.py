@@ -36,7 +36,7 @@ def doubting_density(site: Site, key: str, signal: Signal) -> Signal:
 
 
 def declared_range(site: Site, key: str) -> tuple[float, ...]:
-    """A maker's range, or () with none. An unlikely one shrinks to a point, so that no hour is shown to be within it."""
+    """A maker's range, or () with none. An unlikely one shrinks to a point, so that no hour is within it."""
     if likely := broken_range(site, key):
         return likely.high, likely.high
     return site.settings[key].numbers if key in site.settings else ()

@@ -102,9 +102,9 @@ def test_a_low_leak_without_evidence_is_reported():
 
 @pytest.mark.parametrize(
     ("rates", "credited"),
-    [({2023: 50, 2024: 51, 2025: 10}, [True, False, False]), ({2023: 10, 2025: 10}, [True, False, True])],
+    [({2023: 50, 2024: 51, 2025: 10}, [True, False, False]), ({2023: 10, 2025: 10}, [True, False, False])],
 )
-def test_compliance_over_half_ends_crediting_for_good_and_an_unknown_year_loses_itself(rates, credited):
+def test_compliance_over_half_or_a_finished_year_with_no_rate_ends_crediting_for_good(rates, credited):
     sources = source_toml("log.csv", {"waste.food": "t", "methane_produced": "t"})
     sources += source_toml("survey.csv", {"compliance_rate": "%"})
     files = {
