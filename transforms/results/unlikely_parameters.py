@@ -50,7 +50,8 @@ def _least_earning(models: list[Model]) -> Model:
         (-sum(int(days.sum()) for days in each.model.broken_days.values()), float(yearly_reduction(each, values).sum()))
         for each, values in zip(variants, evaluate(variants), strict=True)
     ]
-    return models[earned.index(min(earned))]
+    rounded = [(days, round(tco2e, 6)) for days, tco2e in earned]
+    return models[rounded.index(min(rounded))]
 
 
 def _names_of(model: Model, key: str) -> list[str]:

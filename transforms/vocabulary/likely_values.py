@@ -48,5 +48,5 @@ def broken_range(site: Site, key: str) -> Likely | None:
     likely = likely_of(site, "parameter", key) if numbers else None
     if likely is None or all(map(likely.holds, numbers)):
         return None
-    accepted = any(each.action == "accept" and each.of_parameter and each.concerns(key) for each in site.decisions)
-    return None if accepted else likely
+    accepted = (each.key for each in site.decisions if each.action == "accept" and each.of_parameter)
+    return None if any(f"{key}.".startswith(f"{name}.") for name in accepted) else likely

@@ -8,6 +8,7 @@ from transforms.methodologies.catalogue import methodologies
 from transforms.vocabulary import factors
 from transforms.vocabulary.likely_values import TABLE, Likely
 
+GAS = {"biogas_to_power": (130, "Nm3/day"), "ch4_fraction": (60, "%")}  # without it, the cap takes the whole claim
 ROWS = [row for row in factors.rows(TABLE) if row["of"] == "parameter"]
 
 
@@ -39,14 +40,14 @@ def severities(site):
     ],
 )
 def test_the_monitored_basis_takes_the_value_that_earns_least(solids, basis, taken, expected):
-    site = farm("AMS-III.D", {"volatile_solids.market_swine": f'"{solids} kg/day"'}, basis=basis)
+    site = farm("AMS-III.D", {"volatile_solids.market_swine": f'"{solids} kg/day"'}, GAS, basis)
     assert site.reductions("baseline_tco2e") == pytest.approx([BASELINE * taken / 0.3])
     assert severities(site) == expected
 
 
 def test_a_deduction_takes_the_top_of_its_range_and_is_priced_from_the_bottom():
     least, slipped, most = (
-        farm("AMS-III.D", {"digester_leak_fraction": leak}, basis="monitored") for leak in (0.002, 0.0001, 0.4)
+        farm("AMS-III.D", {"digester_leak_fraction": leak}, GAS, "monitored") for leak in (0.002, 0.0001, 0.4)
     )
     assert slipped.reductions() == pytest.approx(most.reductions())
     cost = slipped.rows("findings", rule="unlikely_parameter")["cost_tco2e"][0]

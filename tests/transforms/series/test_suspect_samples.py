@@ -82,7 +82,8 @@ def test_the_bounds_of_a_survey(wood, low, high, rule):
 
 
 def test_a_decision_accepts_an_unlikely_survey():
-    block = '[[decisions]]\naction = "accept"\nchannel = "fuel_after"\nfrom = 2023-01-01\nto = 2023-12-31\nreason = "Invented"'
+    block = '[[decisions]]\naction = "accept"\nchannel = "fuel_after"\nreason = "Invented"\n'
+    block += "from = 2023-01-01\nto = 2023-12-31"
     assert survey([19_800, 20_200] * 10, block).channel("fuel_after")["low"][0] == pytest.approx(20)
 
 
