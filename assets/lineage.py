@@ -19,6 +19,7 @@ from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, PERIODS, RAW_FILES, SITES
 from transforms.tables.sampling import SAMPLING_STATISTICS
 from transforms.tables.seals import SEALED_PERIODS
+from transforms.tables.sharing import READING_FINGERPRINTS, SHARED_READINGS
 
 SCHEMA_CHECK = "schema"
 # The UI draws each group as one box that opens on a click. Four fit a laptop's window; all the assets at once do not.
@@ -118,7 +119,8 @@ def _rest(tables: Iterable[Table], first: Table, *others: Product) -> tuple[Tabl
 
 def _calculated(key: str, description: str, tables: tuple[Table, ...]) -> Product:
     """One frame computes all of these from the channels, so none of them reads another."""
-    return Product(key, description, tables, reads=(SITES, *CHANNEL_TABLES, UNDECIDED, "factors"), stage="calculation")
+    reads = (SITES, *CHANNEL_TABLES, UNDECIDED, READING_FINGERPRINTS, "factors")
+    return Product(key, description, tables, reads=reads, stage="calculation")
 
 
 SITE_DEFINITIONS = Product(
@@ -167,6 +169,7 @@ REDUCTIONS = _calculated(
     (
         results.YEARLY_REDUCTIONS,
         results.ELIGIBILITY,
+        SHARED_READINGS,
         doubt.YEARLY_DOUBT,
         doubt.DOUBT_COSTS,
         appraisal.YEARLY_GASES,
@@ -184,7 +187,7 @@ ROLL_UPS = Product(
     (CONTRIBUTIONS, *programmes.TABLES),
     reads=(
         *(SITES, PERIODS, results.YEARLY_TERMS, results.YEARLY_REDUCTIONS, appraisal.YEARLY_GASES),
-        *("programmes", "settings", "factors"),
+        *(SHARED_READINGS, "programmes", "settings", "factors"),
     ),
 )
 UNCERTAINTY = Product(
@@ -205,7 +208,7 @@ SEALS = Product(
     "seals",
     "Each sealed period, against what it would be today.",
     (SEALED_PERIODS,),
-    reads=(SITES, INPUT_FILES, *CHANNEL_TABLES, "sealed_periods", "factors"),
+    reads=(SITES, INPUT_FILES, *CHANNEL_TABLES, SHARED_READINGS, "sealed_periods", "factors"),
 )
 FINDINGS = Product(
     "findings",

@@ -11,15 +11,15 @@ LEFT_OUT = Rule(
 )
 DOUBLE_COUNTING = Rule(
     "double_counting",
-    trips="A site or digester is in two programmes, or in one twice",
-    effect="It counts once nationally",
+    trips="A site or digester is in two programmes, or in one twice; two sites earn from the same readings",
+    effect="It counts once nationally. Of the two sites, the later by id earns nothing and is in no monitored total",
     source=POLICY,
     asset="roll_ups",
 )
 PROGRAMME = Rule(
     "programme",
     trips="A programme's total lacks a site, or rests on something a reader should know",
-    effect=REPORTS,
+    effect=f"{REPORTS}: what is ineligible or over a limit is already out of its creditable tonnes",
     source=POLICY,
     asset="roll_ups",
 )

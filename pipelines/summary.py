@@ -25,8 +25,11 @@ THAT_MATTER = """
 LEFT_OUT_AND_WHY = "select * from findings where rule = $left_out"
 BY_PROGRAMME = """
     select programme_id, basis, scenario[length(programme_id) + 2:], max(year),
-        arg_max(units, year), arg_max(reduction_tco2e, year), arg_max(cumulative_tco2e, year)
-    from programme_totals group by programme_id, basis, scenario order by programme_id, scenario, basis limit $most"""
+        arg_max(units, year), arg_max(reduction_tco2e, year), arg_max(cumulative_tco2e, year),
+        sum(creditable_tco2e), sum(ineligible_tco2e), sum(over_limit_tco2e), sum(unjudged_tco2e)
+    from (from programme_totals union all by name  -- the warehouse of release 0.1.0 lacks these columns
+        select 0 creditable_tco2e, 0 ineligible_tco2e, 0 over_limit_tco2e, 0 unjudged_tco2e where false)
+    group by programme_id, basis, scenario order by programme_id, scenario, basis limit $most"""
 DOUBT = "select coalesce(sum(cost_tco2e), 0) from yearly_doubt where basis = 'monitored'"
 STYLES = {"error": "red", "warning": "yellow", "info": ""}
 
@@ -78,12 +81,21 @@ def _print_sites(rows: list[tuple[Any, ...]]) -> None:
 
 def _print_programmes(rows: list[tuple[Any, ...]]) -> None:
     terminal.paragraph(Message("terminal.programmes"), "bold")
-    headings = ("programme", "basis", "last_year", "units", "that_year", "cumulative")
-    cells = []
-    for programme_id, basis, scenario, year, *figures in rows:
+    headings = ("programme", "basis", "last_year", "units", "that_year", "cumulative", "creditable")
+    cells, remarks, cited = [], [], []
+    for programme_id, basis, scenario, year, *figures, ineligible, over_limit, unjudged in rows:
         shown = Message("terminal.scenario", name=scenario) if scenario else named("terminal.basis", basis)
-        cells.append((programme_id, shown, str(year), *map(_whole, figures)))
-    terminal.table([named("terminal.column", each) for each in headings], cells, [False] * 3 + [True] * 3)
+        cells.append((programme_id, shown, str(year), *("–" if each is None else _whole(each) for each in figures)))
+        if max(ineligible or 0, over_limit or 0) >= 0.5:
+            tonnes = {"ineligible": _whole(ineligible), "over_limit": _whole(over_limit)}
+            remarks.append(Message("terminal.programme_includes", programme=programme_id, basis=shown, **tonnes))
+        if unjudged and programme_id not in cited:
+            cited.append(programme_id)
+    terminal.table([named("terminal.column", each) for each in headings], cells, [False] * 3 + [True] * 4)
+    for remark in remarks:
+        terminal.say(remark, "yellow")
+    if cited:
+        terminal.say(Message("terminal.programme_unjudged", programmes=cited))
 
 
 def _print_findings(rows: list[dict[str, Any]], counts: dict[str, int], doubt_tco2e: float) -> None:

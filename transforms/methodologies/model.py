@@ -107,6 +107,7 @@ class Model:
         stops = (each for each in site.decisions if each.action == "stopped" and each.key is None)
         # The share of each day for which the whole plant stood still.
         self.stopped = day_shares((each for each in stops if self.monitored or each.in_plan), months)
+        self.kept_by: str | None = None  # another site that keeps these readings, so that no day earns here
         methodology.build(self)
 
     # Parameters

@@ -81,7 +81,7 @@ def _long(path: Path, how: Source, columns: Columns, usual: str, dated: bool) ->
     try:
         read = read_records(path, how.files[0], fields, how)
     except BadInput as problem:
-        if "no column" in problem.cause:
+        if isinstance(problem.cause, Message) and problem.cause.id == "ingest.no_column":
             problem.remedy = sentences(problem.remedy, Message("programme.other_headings"))
         raise
     rows = pl.DataFrame({"line": read["line"], "written": read[province], "when": read[year], "value": read[value]})

@@ -26,7 +26,7 @@ def site_rows(results: Results, programmes: list[Programme]) -> pl.DataFrame:
     rows = results.years.join(claims, on=OWNER, how="left").sort(*OWNER, "programme_id")
     return rows.with_columns(
         scenario=pl.lit(""),
-        counted=pl.struct(OWNER).is_first_distinct() & ~col("is_model"),
+        counted=pl.struct(OWNER).is_first_distinct() & ~col("is_model") & ~col("is_copy"),
         model_site_id="site_id",
         model_basis="basis",
         model_year="year",

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from checks.totals import PROGRAMME
 from transforms.programmes.counts import counted_units
 from transforms.programmes.definition import FIRST_YEAR, FOLDER, LAST_YEAR, Dossier, ProgrammeFile, quantity
 from transforms.programmes.register import RegisterBlock
@@ -14,7 +15,7 @@ from transforms.programmes.split import split
 from transforms.programmes.worth import Worth, worth
 from transforms.vocabulary.faults import stop_if_of_the_machine
 from transforms.vocabulary.findings import left_out
-from transforms.vocabulary.messages import Message
+from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.document import at_key, document, validated
 from transforms.workspace.layout import IGNORED, Workspace
@@ -45,6 +46,20 @@ class Programme:
             raise refusal("programme.no_year_has_units")
         if not self.rows.select((col("reduction_tco2e").is_finite() & (col("units") >= 0)).all()).item():
             raise refusal("programme.not_finite")
+
+    def remark_on_uncredited(self) -> None:
+        """Warn, for each basis, of the tonnes that are ineligible or over a limit. Of scenarios, only the lead."""
+        if self.rows.is_empty():
+            return
+        lead = self.about.get("lead_scenario")
+        rows = self.rows.filter(scenario=lead) if lead else self.rows
+        sums = rows.group_by("basis").agg(col("reduction_tco2e", "ineligible_tco2e", "over_limit_tco2e").sum())
+        for basis, total, ineligible, over_limit in sums.sort("basis").iter_rows():
+            for case, tonnes in (("ineligible", ineligible), ("over_limit", over_limit)):
+                if tonnes >= 0.5:
+                    self.dossier.add(
+                        PROGRAMME.found(case, tonnes=tonnes, total=total, basis=named("programme.basis", basis))
+                    )
 
     def leave_out(self, error: Exception) -> None:
         """An error of our own leaves out this programme alone, like one of the user's."""

@@ -73,7 +73,8 @@ def _placed(rows: pl.DataFrame, as_of: date | None, files: Sequence[str]) -> tup
             found += [_place(name, provinces.MERGER - timedelta(days=1)), _place(name, provinces.MERGER)]
         except BadInput as problem:
             first = rows.filter(pl.col("province") == name).row(0, named=True)
-            if "leave it out" in problem.remedy:  # as a site may, but no row of a register
+            # A site may leave its province out, but no row of a register may.
+            if isinstance(problem.remedy, Message) and problem.remedy.id == "workspace.give_province":
                 problem.remedy = Message("programme.give_province")
             raise problem.at(file=files[first["file"]], line=first["line"]) from None
     places = sorted(set(found), key=lambda place: (place[0], place[1] or ""))

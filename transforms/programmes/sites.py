@@ -1,6 +1,7 @@
 """Sites' results, as contributions and as members of programmes."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import polars as pl
@@ -33,8 +34,14 @@ class Results:
 
 
 def site_years(
-    sites: pl.DataFrame, reductions: pl.DataFrame, gases: pl.DataFrame, periods: pl.DataFrame, common_gwp: str
+    sites: pl.DataFrame,
+    reductions: pl.DataFrame,
+    gases: pl.DataFrame,
+    periods: pl.DataFrame,
+    common_gwp: str,
+    sharing: Collection[str] = (),
 ) -> pl.DataFrame:
+    """The rows of `Results.years`. `sharing` names the sites whose readings another site keeps."""
     first, last = pl.date("year", 1, 1), pl.date("year", 12, 31)
     days = (pl.min_horizontal(last, "last_day") - pl.max_horizontal(first, "first_day")).dt.total_days() + 1
     common = col("co2_t") + sum(col(f"{gas.lower()}_t") * warming_potential(common_gwp, gas) for gas in ("CH4", "N2O"))
@@ -42,6 +49,9 @@ def site_years(
     return rows.select(
         *OWNER,
         *("methodology", "sector", "gwp", "province_63", "province_34", "reduction_tco2e"),
+        *("creditable_tco2e", "ineligible_tco2e", "over_limit_tco2e", "rounding_tco2e"),
+        unjudged_tco2e=pl.lit(0.0),
+        is_copy=col("site_id").is_in(list(sharing)) & (col("basis") == "monitored"),
         province=pl.coalesce("province_63", "province_34"),
         is_model=col("definition").str.json_path_match("$.model").eq_missing("true"),
         units=days.clip(0) / last.dt.ordinal_day(),
@@ -55,6 +65,7 @@ def members(dossier: Dossier, written: list[str], results: Results) -> pl.DataFr
         raise refusal("programme.no_sites").at(key="sites")
     rows = results.years.filter(col("site_id").is_in(written))
     computed, models = set(rows["site_id"]), set(rows.filter("is_model")["site_id"])
+    copies = set(rows.filter("is_copy")["site_id"])
     for site_id, times in Counter(written).items():
         name = quoted(site_id)
         if times > 1:
@@ -66,7 +77,9 @@ def members(dossier: Dossier, written: list[str], results: Results) -> pl.DataFr
             dossier.add(PROGRAMME.found("site_without_result", site=name).of_site(site_id))
         elif site_id in models:
             dossier.add(PROGRAMME.found("site_is_model", site=name).of_site(site_id))
-    return rows.filter(~col("is_model"))
+        elif site_id in copies:
+            dossier.add(DOUBLE_COUNTING.found("member_shares_readings", site=name).of_site(site_id))
+    return rows.filter(~col("is_model"), ~col("is_copy"))
 
 
 def members_basis(dossier: Dossier, declared: str | None, rows: pl.DataFrame) -> str:

@@ -10,13 +10,15 @@ from transforms.methodologies.catalogue import methodologies
 from transforms.methodologies.model import GWP_SETS, warming_potential
 from transforms.programmes.definition import Dossier, Gases, ModelSite, ProgrammeFile, Rate, listed, quantity
 from transforms.programmes.sites import Results
+from transforms.results.crediting import HAIR
+from transforms.tables.contributions import CREDIT_NAMES
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.workspace.document import at_key
 from transforms.workspace.settings import word
 
 col = pl.col
-PER_UNIT = ("reduction_tco2e", "common_gwp_tco2e", "model_weight")
+PER_UNIT = ("reduction_tco2e", "common_gwp_tco2e", "model_weight", *CREDIT_NAMES)
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,10 @@ class Worth:
     gwp: str | None
 
     def times(self, units: pl.DataFrame) -> pl.DataFrame:
+        """The contributions of some units. Creditable tonnes are rounded down once a row, not once a unit."""
         rows = units.join(self.years, on="year", maintain_order="left")
-        return rows.with_columns(col(PER_UNIT) * col("units"), sector=pl.lit(self.sector, pl.String))
+        rows = rows.with_columns(col(PER_UNIT) * col("units"), sector=pl.lit(self.sector, pl.String))
+        return rows.with_columns((col("creditable_tco2e") + HAIR).floor())
 
 
 def worth(dossier: Dossier, written: ProgrammeFile, years: Sequence[int], results: Results) -> Worth:
@@ -64,6 +68,8 @@ def _cited(dossier: Dossier, rate: Rate, gwp: str | None, common_gwp: str) -> di
     numbers = {
         "reduction_tco2e": found["value"],
         "common_gwp_tco2e": None if ratio is None else found["value"] * ratio,
+        **dict.fromkeys(CREDIT_NAMES, 0.0),
+        "unjudged_tco2e": found["value"],
         "model_weight": None,
         "rate_tco2e": found["value"],
         "rate_low_tco2e": found["low"] if ranged else None,
@@ -114,7 +120,9 @@ def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results:
         dossier.add(DOUBLE_COUNTING.found("model_also_counts", "info", site=name))
     years = rows.select(
         *("year", "model_year", "methodology"),
-        col("reduction_tco2e", "common_gwp_tco2e") / col("units"),
+        col("reduction_tco2e", "common_gwp_tco2e", "ineligible_tco2e", "over_limit_tco2e", "unjudged_tco2e")
+        / col("units"),
+        (col("creditable_tco2e") + col("rounding_tco2e")) / col("units"),
         model_site_id="site_id",
         model_basis="basis",
         model_weight=1 / col("units"),

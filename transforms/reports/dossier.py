@@ -14,6 +14,7 @@ from transforms.results.evaluation import Variant, evaluate
 from transforms.tables.catalogue import WAREHOUSE
 from transforms.tables.definition import Table
 from transforms.tables.inputs import SITES
+from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.site import Basis, Site
 
 OF_SITES = tuple(table for table in WAREHOUSE if table.sql is None and {"site_id", "level"} & set(table.schema))
@@ -36,7 +37,7 @@ class Dossier:
     @cached_property
     def calculated(self) -> dict[Basis, Calculated]:
         """Each basis's model, with the monthly value of every parameter, input and step."""
-        all_series = series_of({table: self.tables[table] for table in CHANNEL_TABLES})
+        all_series = series_of({table: self.tables[table] for table in (*CHANNEL_TABLES, SHARED_READINGS)})
         models = [model_of(self.site, series) for series in all_series]
         values = evaluate([Variant(model) for model in models], every_step=True)
         return {each[0].basis: Calculated(*each) for each in zip(all_series, models, values, strict=True)}

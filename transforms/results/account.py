@@ -133,6 +133,17 @@ class Account:
     def limit(self) -> Floats:
         return self.allowance + self.spared
 
+    @property
+    def uncredited(self) -> dict[str, Floats]:
+        """The reduction less the creditable tonnes, by cause. `debt` is negative in a year that leaves one."""
+        ineligible, due = np.maximum(self.reduction - self.eligible, 0), np.maximum(self.earned - self.owed, 0)
+        return {
+            "ineligible": ineligible,
+            "debt": self.reduction - ineligible - due,
+            "over_limit": np.maximum(due - self.limit, 0),
+            "rounding": np.maximum(np.minimum(due, self.limit) - self.creditable, 0),
+        }
+
 
 def account(calculated: Calculated, days: Flags | None = None, others: Sequence[Period] = ()) -> Account:
     """The account of `days`, which has a flag for each day of the basis; by default, of all of them.

@@ -52,6 +52,7 @@ ROUNDING = 1e-9  # a term that is 0 can come out this far below it
 def model_of(site: Site, series: SiteSeries) -> Model:
     known = methodology(site.methodology)
     model = cautious_model(site, series, lambda own: Model(known, own, series.basis, series.months, series.channels))
+    model.kept_by = series.kept_by
     named_in(results_of(model))  # a clash of names must fail here, for this site, and not later for its whole frame
     return model
 
@@ -110,6 +111,7 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
             reduction_tco2e=reduction,
             creditable_tco2e=creditable,
             decisions_tco2e=0.0,  # `deciding.with_effects` fills it in
+            **{f"{name}_tco2e": yearly for name, yearly in found.uncredited.items()},
         )
         for standing in standings:
             blocks[results.ELIGIBILITY].add(

@@ -10,6 +10,7 @@ from transforms.series.result import ChannelInput, Daily, Monthly, SiteSeries
 from transforms.tables.blocks import Blocks
 from transforms.tables.definition import Table
 from transforms.tables.inputs import CHANNEL_INPUTS, DAILY_CHANNELS, MONTHLY_CHANNELS, MONTHLY_DOUBTS, PERIODS
+from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.months import months_of
 
@@ -44,7 +45,10 @@ def tables_of(all_series: Iterable[SiteSeries]) -> Tables:
 
 
 def series_of(tables: Tables) -> list[SiteSeries]:
-    """The series that `tables_of` stored, without their findings. daily_channels and channel_inputs may be absent."""
+    """The series that `tables_of` stored, without their findings.
+
+    daily_channels and channel_inputs may be absent. With shared_readings, a series knows who keeps its readings.
+    """
     found = {
         (site_id, basis): SiteSeries(site_id, basis, months_of(first, last), {})
         for site_id, basis, first, last in tables[PERIODS].sort(PERIODS.key).iter_rows()
@@ -72,6 +76,9 @@ def series_of(tables: Tables) -> list[SiteSeries]:
     for (site_id, basis, channel, label), rows in _runs(inputs, CHANNEL_INPUTS.key[:-2]):
         held, key = found[site_id, basis].channels, key_of(channel, label)
         held[key] = replace(held[key], inputs=tuple(records[rows]))
+    shared = tables.get(SHARED_READINGS, SHARED_READINGS.of_frames([]))
+    for site_id, kept_by in shared.group_by("site_id").agg(pl.min("kept_by")).iter_rows():
+        found[site_id, "monitored"] = replace(found[site_id, "monitored"], kept_by=kept_by)
     return list(found.values())
 
 

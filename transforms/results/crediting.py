@@ -81,8 +81,8 @@ def _broken_days(model: Model, condition: str) -> Flags:
 
 
 def eligible_days(model: Model) -> Flags:
-    """For each day of the basis, whether no condition is broken on it."""
-    days = np.ones(len(model.months.day), np.bool_)
+    """For each day of the basis, whether it may earn: no condition is broken, and the readings are the site's own."""
+    days = np.full(len(model.months.day), model.kept_by is None)
     for condition in {*model.site.eligibility, *model.broken_days}:
         days &= ~_broken_days(model, condition)
     return days

@@ -2,6 +2,7 @@
 
 from transforms.results.account import Account
 from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import quoted
 
 SHOWN = 0.005  # t: a smaller difference does not show in two decimals
 
@@ -13,6 +14,8 @@ def withheld(found: Account, year: int) -> list[Message]:
         float(each[at]) for each in (found.reduction, found.eligible, found.best, found.earned, found.owed, found.limit)
     )
     reasons = []
+    if kept_by := found.earnings.calculated.model.kept_by:
+        return [Message("withheld.same_readings", site=quoted(kept_by))]
     if eligible < reduction - SHOWN:
         stopped = (found.earnings.calculated.model.stopped == 1).any()
         reasons.append(Message("decision.withheld" if stopped else "withheld.ineligible", tonnes=eligible))

@@ -22,9 +22,11 @@ from transforms.stages.reading import joined
 from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.inputs import INPUT_FILES
 from transforms.tables.seals import SEALED_PERIODS
+from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.faults import as_bad_input, isolated
 from transforms.vocabulary.findings import Finding, midnight
 from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import quoted
 
 MOST_NAMED = 6
 GONE = Message("seal.since.gone")
@@ -57,7 +59,7 @@ def compare_seals(store: Store) -> Tables:
 
 def _against_today(store: Store, seals: list[Seal], live: list[str]) -> Tables:
     """`live` are those of the seals' sites that have results today."""
-    series = series_of({table: store.read(table, live) for table in CHANNEL_TABLES})
+    series = series_of({table: store.read(table, live) for table in (*CHANNEL_TABLES, SHARED_READINGS)})
     calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
     monitored, files = {each.series.site_id: each for each in calculated}, store.read(INPUT_FILES, live)
     findings, rows = [], list[dict[str, Any]]()
@@ -102,7 +104,9 @@ def _overcredited(seal: Seal, monitored: Calculated) -> Finding | None:
 
 def _since(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> Message:
     """A sentence on what has changed. The likelier causes come first: a new file is most often just a later month."""
-    causes = figures.changed_parameters(seal, monitored)
+    kept_by = monitored.model.kept_by
+    causes: list[str] = [Message("withheld.same_readings", site=quoted(kept_by))] if kept_by else []
+    causes += figures.changed_parameters(seal, monitored)
     causes += [
         Message("seal.since.changed" if name in hashes else "seal.since.removed", file=name)
         for name, sealed in seal.files.items()

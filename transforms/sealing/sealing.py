@@ -21,10 +21,11 @@ from transforms.sealing.record import (
     refuse_if_sealed_already,
     seal_folders,
 )
+from transforms.sealing.sharing import refuse_if_shared
 from transforms.stages.cache import product_version
 from transforms.stages.discovery import named_files
 from transforms.stages.files import UNFINISHED, flush
-from transforms.stages.one_site import compute_one
+from transforms.stages.one_site import OneSite, compute_one
 from transforms.stages.store import NOTED
 from transforms.vocabulary.faults import as_bad_input, attempted
 from transforms.vocabulary.findings import LEFT_OUT, message_of
@@ -88,8 +89,10 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
         (copy.root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(workspace.root / name, copy.root / name)
         flush(copy.root / name)
-    monitored = _monitored(copy, site_id)
+    found = compute_one(copy, site_id)
+    monitored = _monitored(found)
     figures.check_period(monitored, first, last)
+    refuse_if_shared(workspace, found)
     seal = Seal(
         format_version=FORMAT_VERSION,
         site_id=site_id,
@@ -111,14 +114,13 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
     return seal
 
 
-def _monitored(copy: Workspace, site_id: str) -> Calculated:
-    found = compute_one(copy, site_id)
+def _monitored(found: OneSite) -> Calculated:
     for row in found.tables[NOTED].filter(rule=LEFT_OUT).iter_rows(named=True):
         raise BadInput(Message("seal.not_computed"), message_of(row))
     for each in found.calculated:
         if each.model.monitored:
             return each
-    raise refusal("seal.only_a_plan", site=quoted(site_id))
+    raise refusal("seal.only_a_plan", site=quoted(found.site.site_id))
 
 
 def faults_of(workspace: Workspace, folder: Path) -> list[str]:
@@ -132,7 +134,7 @@ def _faults(workspace: Workspace, folder: Path) -> list[str]:
     refuse_if_sealed_already(seal, readable_seals(workspace, seal_folders(workspace, seal.site_id))[0])
     if faults := _file_faults(seal, copy):
         return faults
-    monitored = _monitored(copy, seal.site_id)
+    monitored = _monitored(compute_one(copy, seal.site_id))
     figures.check_period(monitored, seal.first_day, seal.last_day)
     current = recounted(monitored, seal)
     differences: list[str] = [

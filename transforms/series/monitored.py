@@ -13,6 +13,7 @@ from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
 from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
+from transforms.series.fingerprints import fingerprints
 from transforms.series.gaps import bounded_signal
 from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
@@ -49,6 +50,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     if clock is None:
         return None
 
+    prints = fingerprints(site, readings)
     signals = _logged_signals(journal, clock, readings)
     channels = _weather(journal, readings, clock.months)
     samples, produced = [], [each for key, each in signals.items() if split_key(key)[0].endswith("_produced")]
@@ -87,6 +89,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
         journal.rejected,
         journal.statistics,
         touched=journal.touched,
+        fingerprints=[prints],
     )
 
 

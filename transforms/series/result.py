@@ -76,6 +76,8 @@ class SiteSeries:
     rejected: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=REJECTED))
     statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
     touched: dict[int, Touched] = field(default_factory=dict)  # by the number of each decision
+    fingerprints: list[pl.DataFrame] = field(default_factory=list)  # rows of reading_fingerprints
+    kept_by: str | None = None  # another site that has the same readings, and keeps them
 
 
 def certain(unit: str, values: Floats) -> Monthly:

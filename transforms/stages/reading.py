@@ -24,6 +24,7 @@ from transforms.stages.store import NOTED, noted
 from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, INPUT_LINES, RAW_FILES, SET_ASIDE_ROWS
 from transforms.tables.sampling import SAMPLING_STATISTICS
+from transforms.tables.sharing import READING_FINGERPRINTS
 from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import left_out
 from transforms.vocabulary.problems import refusal
@@ -32,7 +33,7 @@ from transforms.workspace.layout import Workspace
 
 Listed = Sequence[tuple[int, str, str, int]]  # source, file, SHA-256 and size
 LEDGER_TABLES = (INPUT_FILES, INPUT_LINES, SET_ASIDE_ROWS)
-SERIES_TABLES = (*CHANNEL_TABLES, SAMPLING_STATISTICS, *DECISION_TABLES, NOTED)
+SERIES_TABLES = (*CHANNEL_TABLES, SAMPLING_STATISTICS, *DECISION_TABLES, READING_FINGERPRINTS, NOTED)
 MAPPINGS = TypeAdapter(tuple[Mapping, ...], config={"ser_json_inf_nan": "constants"})
 
 
@@ -102,6 +103,7 @@ class Reader:
             INPUT_LINES: INPUT_LINES.of_rows(ranges),
             SET_ASIDE_ROWS: SET_ASIDE_ROWS.of_frames(aside),
             SAMPLING_STATISTICS: SAMPLING_STATISTICS.of_frames(rows for each in series for rows in each.statistics),
+            READING_FINGERPRINTS: READING_FINGERPRINTS.of_frames(rows for each in series for rows in each.fingerprints),
             NOTED: noted(finding for each in series for finding in each.findings),
         }
         return with_decision_tables(site, files, series, tables)

@@ -17,10 +17,11 @@ from transforms.results.channel_tables import Tables
 from transforms.stages.boundary import validated
 from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.appraisal import YEARLY_GASES
-from transforms.tables.contributions import CONTRIBUTIONS
+from transforms.tables.contributions import CONTRIBUTIONS, CREDIT_NAMES
 from transforms.tables.inputs import PERIODS, SITES
 from transforms.tables.programmes import PROGRAMME_FILES, PROGRAMME_REDUCTIONS, PROGRAMME_TERMS, PROGRAMMES, TARGETS
 from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
+from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.faults import attempted, isolated
 from transforms.vocabulary.findings import left_out
 from transforms.vocabulary.problems import BadInput
@@ -62,6 +63,8 @@ def _tables(workspace: Workspace, results: Results, programmes: list[Programme])
     _fill_registers(workspace, programmes)
     overlaps.settle_parts(programmes)
     overlaps.remark_on_unnamed(programmes)
+    for each in programmes:
+        each.remark_on_uncredited()
     of_units = [each.rows for each in programmes if each.rows.height and each.about["kind"] != "sites"]
     parts = [pl.DataFrame(schema=ROWS), overlaps.site_rows(results, programmes), *of_units]
     rows = pl.concat(parts, how="diagonal_relaxed").select(ROWS.names()).cast(ROWS)
@@ -86,7 +89,8 @@ def _results(store: Store, computed: list[str]) -> Results:
     reductions, gases, periods, terms = (
         store.read(table, computed) for table in (YEARLY_REDUCTIONS, YEARLY_GASES, PERIODS, YEARLY_TERMS)
     )
-    years = site_years(sites, reductions, gases, periods, common_gwp)
+    sharing = set(store.read(SHARED_READINGS, computed)["site_id"])
+    years = site_years(sites, reductions, gases, periods, common_gwp, sharing)
     return Results(years, terms, frozenset(sites["site_id"]), common_gwp)
 
 
@@ -151,7 +155,8 @@ def _reductions(rows: pl.DataFrame, about: pl.DataFrame) -> pl.DataFrame:
     leading = about.select("programme_id", "basis", scenario=col("lead_scenario").fill_null(""))
     keys = ("programme_id", "year", *PLACE, "basis")
     chosen = rows.join(leading, on=leading.columns, how="semi", maintain_order="left")
-    return PROGRAMME_REDUCTIONS.of_frames([chosen.group_by(keys).agg(col("units", "reduction_tco2e").sum()).sort(keys)])
+    sums = chosen.group_by(keys).agg(col("units", "reduction_tco2e", *CREDIT_NAMES).sum())
+    return PROGRAMME_REDUCTIONS.of_frames([sums.sort(keys)])
 
 
 def _terms(rows: pl.DataFrame, terms: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """The tables and views of the warehouse, in the order of the data dictionary."""
 
-from transforms.tables import appraisal, doubt, inputs, programmes, results, sampling, seals, totals
+from transforms.tables import appraisal, doubt, inputs, programmes, results, sampling, seals, sharing, totals
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.decisions import DECISIONS
 
@@ -31,6 +31,8 @@ WAREHOUSE = (
     inputs.INPUT_FILES,
     inputs.INPUT_LINES,
     inputs.SET_ASIDE_ROWS,
+    sharing.READING_FINGERPRINTS,
+    sharing.SHARED_READINGS,
     appraisal.YEARLY_GASES,
     appraisal.FINANCE,
     *programmes.TABLES,

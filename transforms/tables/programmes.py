@@ -1,6 +1,6 @@
 """Tables of programmes: what they are, what they aim at and what they reduce."""
 
-from transforms.tables.contributions import ANY_BASIS, PROGRAMME_ID, PROVINCE_34, PROVINCE_63, SCENARIO
+from transforms.tables.contributions import ANY_BASIS, CREDIT, PROGRAMME_ID, PROVINCE_34, PROVINCE_63, SCENARIO
 from transforms.tables.definition import FILE, YEAR, Table, amount, number, text
 from transforms.tables.inputs import SHA256, SIZE
 from transforms.tables.results import CATEGORY, TCO2E, TERM
@@ -52,6 +52,7 @@ PROGRAMME_REDUCTIONS = Table(
         ANY_BASIS,
         PROVINCE_63,
         PROVINCE_34,
+        *CREDIT,
     ),
 )
 PROGRAMME_TERMS = Table(

@@ -23,6 +23,8 @@ CATEGORY = text("category", "The part of the reduction", "baseline", "project", 
 TERM = text("term", "The source of emissions")
 TCO2E = amount("tco2e", "Emissions in t CO2e; never negative")
 REDUCTION = number("reduction_tco2e", "baseline − project − leakage − cap, in t CO2e, unrounded")
+INELIGIBLE = amount("ineligible_tco2e", "The part of the reduction that is from time or feed that is not eligible")
+OVER_LIMIT = amount("over_limit_tco2e", "The part of the reduction that is over the methodology's yearly limit")
 
 TEMPERATURE_FACTORS = Table(
     "temperature_factors",
@@ -106,6 +108,17 @@ YEARLY_REDUCTIONS = Table(
             "methodology's limit, rounded down",
         ),
         number("decisions_tco2e", "creditable_tco2e less what it would be without the site's decisions").optional,
+        INELIGIBLE,
+        OVER_LIMIT,
+        number(
+            "debt_tco2e",
+            "The part of the reduction that repays earlier years, or that only doubt would earn; negative in a year "
+            "that leaves a debt",
+        ),
+        amount(
+            "rounding_tco2e",
+            "What rounding takes: reduction − creditable − ineligible − over limit − debt",
+        ),
     ),
     ("site_id", "basis", "year"),
 )

@@ -1,11 +1,17 @@
 """Views that add up the contributions. No view adds two bases or two scenarios together."""
 
-from transforms.tables.contributions import ANY_BASIS, CONTRIBUTIONS, PROGRAMME_ID, SCENARIO
+from dataclasses import replace
+
+from transforms.tables.contributions import ANY_BASIS, CONTRIBUTIONS, CREDIT, CREDIT_NAMES, PROGRAMME_ID, SCENARIO
 from transforms.tables.definition import SITE_ID, YEAR, Table, amount, count, number, text
 
 COLUMN = {each.name: each for each in CONTRIBUTIONS.columns}
 GROUPS = ("programme_id", "methodology", "sector", "province_63", "province_34", "region")
 LACKS = text("lacks", "The sites and programmes that were left out and may belong in this total; null if none").optional
+CUMULATIVE = tuple(
+    replace(each, name=f"cumulative_{each.name}", description=f"The sum of {each.name} up to this year")
+    for each in CREDIT
+)
 
 LEFT_OUT = Table(
     "left_out",
@@ -27,6 +33,8 @@ def _totals(name: str, description: str, *by: str) -> Table:
         rows = "programme_id is not null"
         lacks = """(select string_agg(distinct site_id, ', ' order by site_id) from findings f
             where f.programme_id = t.programme_id and f.site_id not in (select site_id from yearly_reductions))"""
+    sums = ", ".join(f"sum({each}) as {each}" for each in CREDIT_NAMES)
+    running = ", ".join(f"sum({each}) over so_far as cumulative_{each}" for each in CREDIT_NAMES)
     return Table(
         name,
         description,
@@ -43,14 +51,17 @@ def _totals(name: str, description: str, *by: str) -> Table:
             ).optional,
             number("unconverted_tco2e", "The rest: cited rates that are not split by gas, as they were published"),
             LACKS,
+            *CREDIT,
+            *CUMULATIVE,
         ),
         sql=f"""select {keys}basis, scenario, year, units, reduction_tco2e,
-                sum(reduction_tco2e) over (partition by {keys}basis, scenario order by year) as cumulative_tco2e,
-                common_gwp_tco2e, unconverted_tco2e, {lacks} as lacks
+                sum(reduction_tco2e) over so_far as cumulative_tco2e,
+                common_gwp_tco2e, unconverted_tco2e, {lacks} as lacks, {", ".join(CREDIT_NAMES)}, {running}
             from (select {keys}basis, scenario, year, sum(units) as units, sum(reduction_tco2e) as reduction_tco2e,
-                    sum(common_gwp_tco2e) as common_gwp_tco2e,
+                    sum(common_gwp_tco2e) as common_gwp_tco2e, {sums},
                     coalesce(sum(reduction_tco2e) filter (common_gwp_tco2e is null), 0) as unconverted_tco2e
-                from contributions where {rows} group by all) t""",
+                from contributions where {rows} group by all) t
+            window so_far as (partition by {keys}basis, scenario order by year)""",
     )
 
 
@@ -66,6 +77,7 @@ BY_PROGRAMME = _totals(
     "By programme, with all that it claims: programmes may overlap, so do not add them.",
     "programme_id",
 )
+_OF_KIND = ", ".join(f"if(kind = 'yearly', {each}, cumulative_{each}) as {each}" for each in CREDIT_NAMES)
 PROGRESS = Table(
     "target_progress",
     "Each programme's yearly or cumulative reduction against its declared targets.",
@@ -80,10 +92,11 @@ PROGRESS = Table(
         number("achieved_tco2e", "The reduction of this year, or up to it, as the target's kind says"),
         number("achieved_fraction", "achieved ÷ target").optional,
         LACKS,
+        *CREDIT,
     ),
-    sql="""select programme_id, g.year as target_year, kind, target_tco2e, basis, scenario, t.year,
+    sql=f"""select programme_id, g.year as target_year, kind, target_tco2e, basis, scenario, t.year,
             case when kind = 'yearly' then reduction_tco2e else cumulative_tco2e end as achieved_tco2e,
-            achieved_tco2e / nullif(target_tco2e, 0) as achieved_fraction, lacks
+            achieved_tco2e / nullif(target_tco2e, 0) as achieved_fraction, lacks, {_OF_KIND}
         from targets g join programme_totals t using (programme_id) where t.year <= g.year""",
 )
 VIEWS = (

@@ -26,6 +26,14 @@ from transforms.vocabulary.findings import SEAL
 MOST_BARS = 15
 UNSPLIT = say("page.not_known_or_not_split")
 HOW_TO_READ = say("page.how_to_read_totals")
+INCLUDES = {
+    "cumulative_ineligible_tco2e": "page.includes_ineligible",
+    "cumulative_over_limit_tco2e": "page.includes_over_limit",
+    "cumulative_unjudged_tco2e": "page.includes_unjudged",
+}
+SHARING = (
+    "select count(distinct site_id) as sites from findings where rule = 'double_counting' and programme_id is null"
+)
 
 
 def national_page(connection: duckdb.DuckDBPyConnection, unwritten: Collection[str] = ()) -> Page:
@@ -44,7 +52,11 @@ def national_page(connection: duckdb.DuckDBPyConnection, unwritten: Collection[s
         Section("summary", say("page.summary"), _summary(totals, nation, sites, unwritten)),
         Section("left-out", say("page.left_out"), national_sites.left_out(totals, unwritten)),
         Section("seals", named("rule", SEAL), national_sites.moved_seals(totals, unwritten)),
-        Section("nation", say("page.nation_by_year"), by_year and [*by_year, Note(HOW_TO_READ)]),
+        Section(
+            "nation",
+            say("page.nation_by_year"),
+            by_year and [*by_year, Note(HOW_TO_READ), Note(say("page.how_to_read_creditable"))],
+        ),
         Section("provinces", say("page.provinces"), _provinces(totals)),
         *national_programmes.sections(totals),
         Section("sites", say("page.sites"), national_sites.listed(sites, unwritten)),
@@ -69,6 +81,12 @@ def _summary(totals: Totals, nation: dict[str, list[Row]], sites: list[Row], unw
         cards.insert(1, Card(title, number(sum(earned), 0), TONNES, remark))
     apart = say("page.bases_apart")
     blocks: list[Block] = [Cards(cards), Note(apart)]
+    for basis in filter(nation.get, titles):
+        for column, wording in INCLUDES.items():
+            if (tonnes := nation[basis][-1].get(column, 0)) >= 0.5:
+                blocks.append(Note(say(wording, basis=named("basis", basis), tonnes=number(tonnes, 0)), "warning"))
+    if sharing := totals.rows(SHARING)[0]["sites"]:
+        blocks.append(Note(say("page.sites_sharing_readings", count=sharing), "error"))
     if lacking := totals.rows("select count(*) as names from left_out")[0]["names"]:
         blocks.append(Note(say("page.totals_incomplete", count=lacking), "error"))
     if unwritten:
@@ -130,7 +148,9 @@ def _provinces(totals: Totals) -> list[Block]:
             for own in places
         ]
         headers: list[Words] = [PROVINCE, words.PERIOD, say("page.in_its_last_year"), CUMULATIVE]
-        blocks.append(totals_grid(f"provinces-{basis}", in_tonnes(named("basis", basis)), headers, lines))
+        blocks.append(
+            totals_grid(f"provinces-{basis}", in_tonnes(named("basis", basis)), headers, lines, cumulative=True)
+        )
     if not merged:
         return []
     former = totals.view("province_63_totals", "province_63", "province_63")

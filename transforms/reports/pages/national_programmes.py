@@ -146,7 +146,7 @@ def _programmes(totals: Totals, rows: list[Row]) -> list[Block]:
     caption = say("page.what_reader_should_know")
     return [
         Note(overlap),
-        totals_grid("programmes", in_tonnes(REDUCTION), headers, lines),
+        totals_grid("programmes", in_tonnes(REDUCTION), headers, lines, cumulative=True),
         *findings_table("programme-findings", caption, ranked(totals.rows(FINDINGS))),
         Fold(say("page.input_files"), [hashes]),
     ]

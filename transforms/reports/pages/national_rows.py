@@ -8,6 +8,12 @@ from transforms.reports.pages.words import Number, Text, Words, named, number, s
 MOST_LETTERS = 90  # of the names that a total lacks; the table of what is left out has them all
 CUMULATIVE, UNITS = say("page.cumulative"), say("page.sites_farms_and_digesters")
 
+INCLUDED = {
+    "ineligible_tco2e": say("page.of_which_ineligible"),
+    "over_limit_tco2e": say("page.of_which_over_limit"),
+    "unjudged_tco2e": say("page.of_which_unjudged"),
+}
+
 
 class Totals:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
@@ -40,8 +46,20 @@ def units_of(row: Row) -> Number:
     return number(row["units"], 0 if row["units"] >= 100 or float(row["units"]).is_integer() else 2)
 
 
-def totals_grid(key: str, caption: Words, headers: list[Words], lines: list[tuple[Row, list[Cell]]]) -> Grid:
-    """Each total stands beside the names of what it lacks."""
+def totals_grid(
+    key: str, caption: Words, headers: list[Words], lines: list[tuple[Row, list[Cell]]], *, cumulative: bool = False
+) -> Grid:
+    """Each total stands beside its creditable tonnes, what it includes that is not, and the names of what it lacks.
+
+    With `cumulative`, those tonnes are the sums up to each row's year.
+    """
+    prefix = "cumulative_" if cumulative else ""
+    added = {f"{prefix}creditable_tco2e": say("page.creditable_cumulative" if cumulative else "page.creditable")}
+    for name, heading in INCLUDED.items():
+        if any(abs(row.get(prefix + name, 0)) >= 0.5 for row, _ in lines):
+            added[prefix + name] = heading
+    headers = [*headers, *added.values()]
+    lines = [(row, [*cells, *(number(row.get(name), 0) for name in added)]) for row, cells in lines]
     if not any(row["lacks"] for row, _ in lines):
         return Grid(key, caption, headers, [cells for _, cells in lines], searchable=len(lines) > 100)
     rows = [[*cells, _lacks(row["lacks"] or "")] for row, cells in lines]

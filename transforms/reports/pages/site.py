@@ -144,6 +144,8 @@ def _alerts(site: SiteRows) -> list[Note]:
         basis, condition = named("basis", row["basis"]), translated(row["description"])
         words = say("page.condition_broken", basis=basis, days=number(row["days_broken"], 0), condition=condition)
         notes.append(Note(words, "error"))
+    for row in site.rows(results.FINDINGS, message_id="finding.double_counting.same_readings"):
+        notes.append(Note(told(row), "error"))
     years = site.rows(results.YEARLY_REDUCTIONS, basis="monitored")
     withheld = sum(row["reduction_tco2e"] - row["creditable_tco2e"] for row in years)
     if withheld > len(years):  # more than rounding down can take

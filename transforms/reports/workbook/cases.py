@@ -53,6 +53,7 @@ def cases_of(calculated: Calculated) -> Cases:
         others["best"] = _beyond(best, booked, in_doubt)
     broken = (each for each in standings(model) if each.days.any())
     why = "; ".join(f"{each.condition.name} ({each.evidence or each.condition.text})" for each in broken)
+    why = f"the site {model.kept_by} has the same readings, and keeps them" if model.kept_by else why
     sources = {name: each.source + f". Broken: {why}" * bool(why) for name, each in earnings.parts.shares.items()}
     return Cases(model, booked, others, found, sources)
 

@@ -1,0 +1,85 @@
+"""Fingerprints of a site's readings, by which the same readings are known in another file or at another site.
+
+They rest on dates and daily values alone, so a copy that was saved again, split or given more columns keeps them.
+The hash is plain integer arithmetic, and so the same on every machine and in every release.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from transforms.series.clock import DAY, to_wall
+from transforms.series.readings import Readings
+from transforms.tables.blocks import Blocks
+from transforms.tables.sharing import READING_FINGERPRINTS
+from transforms.vocabulary.months import Floats, Ints
+from transforms.vocabulary.site import Site
+
+# A run is 12 days that have readings, or the whole of a shorter log. Even where a day has only ten likely values,
+# two plants agree on a run of 12 once in 10¹² tries.
+RUN_DAYS = 12
+FEWEST_VALUES, FEWEST_VALUES_IF_SHORTER = 8, 6
+HEAD = "head"  # the unit of the levels that earn as amounts do: animals and households
+DayValues = tuple[Ints, Ints, Floats]  # each day with readings, the last day that they cover, and their value
+
+
+def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
+    """Rows of reading_fingerprints: the runs of each amount and head count that reach into the crediting period."""
+    rows = Blocks(READING_FINGERPRINTS)
+    start, end = np.array([site.start, site.end], "datetime64[D]").astype(np.int64)
+    for key, mapping in readings.mappings.items():
+        channel = mapping.channel
+        if channel.weather or channel.invoice_of or not (channel.kind == "amount" or channel.unit == HEAD):
+            continue
+        if parts := list(_daily(readings, key, site.timezone)):
+            days, until, values = map(np.concatenate, zip(*parts, strict=True))
+            kept = np.flatnonzero(values > 0)
+            kept = kept[np.unique(days[kept], return_index=True)[1]]
+            first, last, hashes = _runs(days[kept], until[kept], values[kept])
+            inside = (last >= start) & (first <= end)
+            rows.add(
+                site_id=site.site_id,
+                channel=channel.name,
+                label=mapping.label,
+                first_day=np.maximum(first[inside], start).astype("datetime64[D]"),
+                last_day=np.minimum(last[inside], end).astype("datetime64[D]"),
+                fingerprint=hashes[inside],
+            )
+    return rows.frame()
+
+
+def _daily(readings: Readings, key: str, timezone: str) -> Iterator[DayValues]:
+    """For each source of a channel: the sum of each day's tickets, or the mean of its rates or levels."""
+    if tickets := readings.entries.get(key):
+        counted = ~tickets.repeat & ~np.isnan(tickets.values)
+        days, position = np.unique(to_wall(tickets.time[counted], timezone) // DAY, return_inverse=True)
+        yield days, days, np.bincount(position, tickets.values[counted]).astype(np.float64)
+    for column in readings.columns.get(key, ()):
+        if len(column.values):
+            day, valid = to_wall(column.start, timezone) // DAY, ~np.isnan(column.values)
+            heads = np.flatnonzero(np.append(True, day[1:] != day[:-1]))
+            sums = np.add.reduceat(np.where(valid, column.values, 0), heads)
+            until = to_wall(column.end[np.append(heads[1:], len(day)) - 1] - 1, timezone) // DAY
+            yield day[heads], until, sums / np.maximum(np.add.reduceat(valid, heads, dtype=np.int64), 1)
+
+
+def _runs(days: Ints, until: Ints, values: Floats) -> tuple[Ints, Ints, Ints]:
+    """The first day, last day and hash of each run that is varied enough. Values count to seven digits."""
+    if len(days) < FEWEST_VALUES_IF_SHORTER:
+        return days[:0], days[:0], days[:0]
+    length, bits = min(RUN_DAYS, len(days)), values.astype(np.float32).view(np.uint32).astype(np.uint64)
+    ordered = np.sort(sliding_window_view(bits, length))
+    distinct = 1 + (ordered[:, 1:] != ordered[:, :-1]).sum(axis=1)
+    varied = np.flatnonzero(distinct >= (FEWEST_VALUES if length == RUN_DAYS else FEWEST_VALUES_IF_SHORTER))
+    sums = sliding_window_view(_mixed(days.astype(np.uint64) << np.uint64(32) | bits), length).sum(axis=1)
+    return days[varied], until[varied + length - 1], (sums[varied] >> np.uint64(1)).astype(np.int64)
+
+
+def _mixed(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """SplitMix64's finaliser: each bit of a word moves about half of the result's."""
+    words = (words ^ words >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ words >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return words ^ words >> np.uint64(31)
