@@ -21,6 +21,8 @@ def print_seal(workspace: Workspace, site_id: str, first: date, last: date) -> N
     )
     headings = [named("terminal.column", name) for name in ("vintage", *TOTALS)]
     terminal.table(headings, rows, [False] + [True] * len(TOTALS))
+    if seal.overcredited_tco2e:
+        terminal.paragraph(Message("seal.repays", tonnes=seal.overcredited_tco2e), "yellow")
     terminal.paragraph(Message("terminal.seal.sealed", path=str(workspace.root / seal.folder), count=len(seal.files)))
     digest = workspace.fingerprint(f"{seal.folder}/{MANIFEST}")[0]
     terminal.say(Message("terminal.seal.digest", file=MANIFEST, digest=digest))

@@ -26,6 +26,7 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.site_file import load_site
 
 FIGURES = "select reduction_tco2e, creditable_tco2e from yearly_reductions {} order by site_id, basis, year"
+LATER_WASTE = "waste taken after its last day earns nothing"
 COLUMNS = "select table_name, column_name, data_type from duckdb_columns() where not internal"
 
 
@@ -43,9 +44,14 @@ def test_the_workspace_runs_to_the_same_tonnes_and_keeps_every_column(released):
     assert outcome.code == 0, outcome.out + outcome.err
     assert stored(released) == pytest.approx(before)
     assert columns <= set(query(released, COLUMNS))
-    assert query(released, "select count(*), count(*) filter (changed) from sealed_periods") == [(8, 0)]
+    assert query(released, "select count(*), count(*) filter (changed) from sealed_periods") == [(8, 1)]
     # Its half of 2011 has a share of the decay of the waste that came in the other half.
-    assert query(released, "select site_id, severity from findings where rule = 'seal'") == [("can-tho", "warning")]
+    ((site_id, severity, said),) = query(
+        released, "select site_id, severity, message from findings where rule = 'seal'"
+    )
+    assert (site_id, severity) == ("can-tho", "error")
+    assert "Its inputs are intact" in said
+    assert LATER_WASTE in said
 
 
 def test_the_warehouse_answers_sql(released):
@@ -61,10 +67,13 @@ def test_the_warehouse_explains_every_site(released):
         assert f"{int(tonnes):,}" in outcome.out
 
 
-def test_the_seals_verify(released):
+def test_the_seals_verify_but_for_the_one_that_a_named_correction_moves(released):
     outcome = run_cli("verify", released)
-    assert outcome.code == 0, outcome.out + outcome.err
-    assert outcome.out.count("ok     sealed/") == 7
+    assert (outcome.code, outcome.out.count("ok     sealed/")) == (1, 6), outcome.out + outcome.err
+    said = " ".join(outcome.out.split())
+    assert "The sealed inputs are intact" in said
+    assert LATER_WASTE in said
+    assert said.count("A rule has been corrected") == 1
 
 
 def test_a_new_seal_goes_beside_an_old_one(released):

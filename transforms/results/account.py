@@ -145,11 +145,14 @@ class Account:
         }
 
 
-def account(calculated: Calculated, days: Flags | None = None, others: Sequence[Period] = ()) -> Account:
+def account(
+    calculated: Calculated, days: Flags | None = None, others: Sequence[Period] = (), overcredited: float = 0.0
+) -> Account:
     """The account of `days`, which has a flag for each day of the basis; by default, of all of them.
 
     What earlier time owes is repaid first. `others` are the periods that were credited apart, in the order in which
-    that was done: tonnes that they credited repay nothing.
+    that was done: tonnes that they credited repay nothing. `overcredited` is the t CO2e that they credited beyond what
+    their days are now given. It comes off the first creditable tonnes, since those above a limit can repay nothing.
     """
     model, months = calculated.model, calculated.model.months
     own = Earnings(calculated, np.ones(len(months.day), np.bool_) if days is None else days)
@@ -164,6 +167,7 @@ def account(calculated: Calculated, days: Flags | None = None, others: Sequence[
     owed = crediting.debts(np.concatenate([earlier, earned]))[len(earlier) :]
     allowance = (model.methodology.yearly_limit or np.inf) * own.year_share[held]
     spared = sum((own.by_year(term) for term in own.spared), np.zeros(len(held)))[held]
+    credited = np.cumsum(crediting.credited(earned, owed, allowance + spared))
     return Account(
         earnings=own,
         years=months.year[year_starts(model)][held],
@@ -174,7 +178,7 @@ def account(calculated: Calculated, days: Flags | None = None, others: Sequence[
         owed=owed,
         allowance=allowance,
         spared=spared,
-        creditable=crediting.credited(earned, owed, allowance + spared),
+        creditable=np.diff(np.maximum(credited - overcredited, 0), prepend=0),
     )
 
 

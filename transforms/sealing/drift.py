@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+import polars as pl
+
 from checks.totals import SEAL
 from transforms.results.calculation import Calculated, calculate
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.sealing import figures
-from transforms.sealing.counting import recounted
+from transforms.sealing.corrections import corrections_of
 from transforms.sealing.record import (
     MANIFEST,
     Figures,
@@ -25,7 +27,7 @@ from transforms.tables.seals import SEALED_PERIODS
 from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.faults import as_bad_input, isolated
 from transforms.vocabulary.findings import Finding, midnight
-from transforms.vocabulary.messages import Message
+from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.problems import quoted
 
 MOST_NAMED = 6
@@ -39,12 +41,12 @@ def compare_seals(store: Store) -> Tables:
     of_site: dict[str, list[Seal]] = {}
     for seal in readable:
         of_site.setdefault(seal.site_id, []).append(seal)
-    parts, computed = [], set(store.site_ids())
+    parts, computed, found = [], set(store.site_ids()), store.noted() if of_site else noted([])
 
     def of_seals(seals: list[Seal]) -> Tables:
         for seal in seals:
             refuse_if_sealed_already(seal, of_site[seal.site_id])
-        return validated(_against_today(store, seals, sorted({each.site_id for each in seals} & computed)))
+        return validated(_against_today(store, seals, sorted({each.site_id for each in seals} & computed), found))
 
     for batch in batches(sorted(of_site)):
         results, failed = isolated(of_seals, [seal for site_id in batch for seal in of_site[site_id]])
@@ -57,15 +59,15 @@ def compare_seals(store: Store) -> Tables:
     return joined([*parts, {NOTED: noted(findings)}], (SEALED_PERIODS, NOTED))
 
 
-def _against_today(store: Store, seals: list[Seal], live: list[str]) -> Tables:
-    """`live` are those of the seals' sites that have results today."""
+def _against_today(store: Store, seals: list[Seal], live: list[str], found: pl.DataFrame) -> Tables:
+    """`live` are those of the seals' sites that have results today, and `found` the findings of this run."""
     series = series_of({table: store.read(table, live) for table in (*CHANNEL_TABLES, SHARED_READINGS)})
     calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
     monitored, files = {each.series.site_id: each for each in calculated}, store.read(INPUT_FILES, live)
     findings, rows = [], list[dict[str, Any]]()
     for seal in seals:
         hashes = dict(files.filter(site_id=seal.site_id).select("file", "sha256").rows())
-        current, finding = _compared(seal, monitored.get(seal.site_id), hashes)
+        current, finding = _compared(seal, monitored.get(seal.site_id), hashes, found.filter(site_id=seal.site_id))
         rows += _rows(seal, current)
         if finding:
             during = midnight(seal.first_day), midnight(seal.last_day, 1)
@@ -73,40 +75,33 @@ def _against_today(store: Store, seals: list[Seal], live: list[str]) -> Tables:
     return {SEALED_PERIODS: SEALED_PERIODS.of_rows(rows), NOTED: noted(findings)}
 
 
-def _compared(seal: Seal, monitored: Calculated | None, hashes: dict[str, str]) -> tuple[Figures, Finding | None]:
+def _compared(
+    seal: Seal, monitored: Calculated | None, hashes: dict[str, str], found: pl.DataFrame
+) -> tuple[Figures, Finding | None]:
     """Today's figures for the sealed days, if there are any, and a finding if they are not the sealed ones."""
     first, last = seal.first_day, seal.last_day
     if not monitored or not monitored.model.months.start <= first <= last <= monitored.model.months.end:
         tonnes = sum(each["reduction"] for each in seal.results_tco2e.values())
         why = _since(seal, monitored, hashes) if monitored else GONE
         return {}, SEAL.found("outside", "error", first=first, last=last, tonnes=tonnes, why=why)
-    current = recounted(monitored, seal)
-    moves = [
-        figures.movement(year, sealed, current[year])
-        for year, sealed in seal.results_tco2e.items()
-        if figures.moved(sealed, current[year])
-    ]
-    if not moves:
-        return current, _overcredited(seal, monitored) if seal.counted_by == "months" else None
-    return current, SEAL.found(
-        "moved", "error", first=first, last=last, moves=moves, why=_since(seal, monitored, hashes)
-    )
-
-
-def _overcredited(seal: Seal, monitored: Calculated) -> Finding | None:
-    """A finding if a seal that was counted by months credits more than the account gives its days."""
-    today = figures.figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
-    sealed, now = (sum(each["creditable"] for each in years.values()) for years in (seal.results_tco2e, today))
-    if sealed <= now:
-        return None
-    return SEAL.found("by_months", first=seal.first_day, last=seal.last_day, sealed=sealed, now=now)
+    current = figures.recounted(monitored, seal)
+    if not (moves := figures.movements(seal, current)):
+        return current, None
+    corrections = [] if monitored.model.kept_by else corrections_of(seal, monitored, current, found)
+    if corrections and hashes == {name: each.sha256 for name, each in seal.files.items()}:
+        return current, SEAL.found(
+            "corrected", "error", first=first, last=last, moves=moves, why=sentences(*corrections)
+        )
+    why = sentences(_since(seal, monitored, hashes), *corrections)
+    return current, SEAL.found("moved", "error", first=first, last=last, moves=moves, why=why)
 
 
 def _since(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> Message:
     """A sentence on what has changed. The likelier causes come first: a new file is most often just a later month."""
+    shared = None if figures.is_of_this_build(seal) else seal.parameters.keys() & monitored.model.used.keys()
     kept_by = monitored.model.kept_by
     causes: list[str] = [Message("withheld.same_readings", site=quoted(kept_by))] if kept_by else []
-    causes += figures.changed_parameters(seal, monitored)
+    causes += figures.changed_parameters(seal, monitored, shared)
     causes += [
         Message("seal.since.changed" if name in hashes else "seal.since.removed", file=name)
         for name, sealed in seal.files.items()

@@ -1,12 +1,13 @@
 """A monitoring period's figures by vintage year, and how two sets of them differ."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 
 from transforms.results.account import account
 from transforms.results.calculation import Calculated
 from transforms.sealing.record import Figures, Period, Seal, SealedParameter
+from transforms.stages.cache import build_fingerprint
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import quoted, refusal
 
@@ -21,15 +22,36 @@ def check_period(monitored: Calculated, first: date, last: date) -> None:
         raise refusal("seal.splits_month", first=first, last=last)
 
 
-def figures_of(monitored: Calculated, first: date, last: date, others: Sequence[Period]) -> Figures:
+def figures_of(
+    monitored: Calculated, first: date, last: date, others: Sequence[Period], overcredited: float = 0.0
+) -> Figures:
     """The account of a period, as a seal stores it. `others` are the site's other seals, in the order of making."""
-    found = account(monitored, monitored.model.months.flags([(first, last)]), others)
+    found = account(monitored, monitored.model.months.flags([(first, last)]), others, overcredited)
     columns = found.totals | {"reduction": found.reduction, "creditable": found.creditable}
     columns |= {".".join(key): each for key, each in found.terms.items()}
     return {
         int(year): {name: float(each[index]) for name, each in columns.items()}
         for index, year in enumerate(found.years)
     }
+
+
+def recounted(monitored: Calculated, seal: Seal) -> Figures:
+    """What these results give for a seal's period."""
+    return figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before, seal.overcredited_tco2e)
+
+
+def overcredited_by(monitored: Calculated, seals: Sequence[Seal]) -> float:
+    """The t CO2e that `seals`, in the order of their making, credited beyond these results and have not yet repaid."""
+    months, owed = monitored.model.months, 0.0
+    for seal in seals:
+        if months.start <= seal.first_day and seal.last_day <= months.end:  # of other days these results know nothing
+            today = figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
+            owed = max(0.0, owed + _credited(seal.results_tco2e) - _credited(today))
+    return owed
+
+
+def _credited(found: Figures) -> float:
+    return sum(max(each["creditable"], 0) for each in found.values())
 
 
 def parameters_of(monitored: Calculated) -> dict[str, SealedParameter]:
@@ -66,24 +88,41 @@ def _tonnes(change: float) -> Message:
     return Message("seal.move.tonnes" if abs(change) >= 0.1 or not change else "seal.move.small", change=change)
 
 
-def changed_parameters(seal: Seal, monitored: Calculated) -> list[str]:
-    """A clause for each parameter whose value is not the sealed one."""
+def movements(seal: Seal, current: Figures) -> list[Message]:
+    """A clause for each year whose figures are not the sealed ones."""
+    years = seal.results_tco2e.items()
+    return [movement(year, sealed, current[year]) for year, sealed in years if moved(sealed, current[year])]
+
+
+def is_of_this_build(seal: Seal) -> bool:
+    """Another build may add, rename or reword parameters, and still give the same tonnes."""
+    return seal.build == build_fingerprint()
+
+
+def declared_only(seal: Seal, monitored: Calculated) -> set[str]:
+    """The sealed parameters that come from site.toml, which every build must read alike."""
+    model = monitored.model
+    return {name for name, used in model.used.items() if used.overridden and model.given(name)} & seal.parameters.keys()
+
+
+def changed_parameters(seal: Seal, monitored: Calculated, only: Collection[str] | None = None) -> list[str]:
+    """A clause for each parameter, or each of `only`, whose value is not the sealed one."""
     before, now = (
         {name: each.value for name, each in one.items()} for one in (seal.parameters, parameters_of(monitored))
     )
     return [
         Message("seal.since.parameter", name=name, before=_plain(before.get(name)), now=_plain(now.get(name)))
         for name in before | now
-        if before.get(name) != now.get(name)
+        if before.get(name) != now.get(name) and (only is None or name in only)
     ]
 
 
-def changed_citations(seal: Seal, monitored: Calculated) -> list[str]:
-    """A clause for each parameter whose unit or source is not the sealed one."""
+def changed_citations(seal: Seal, monitored: Calculated, only: Collection[str] | None = None) -> list[str]:
+    """A clause for each parameter, or each of `only`, whose unit or source is not the sealed one."""
     return [
         Message(wording, name=name, now=quoted(getattr(now, part), 200), before=quoted(getattr(before, part), 200))
         for name, now in parameters_of(monitored).items()
-        if (before := seal.parameters.get(name))
+        if (before := seal.parameters.get(name)) and (only is None or name in only)
         for part, wording in (("unit", "seal.since.unit"), ("source", "seal.since.source"))
         if getattr(before, part) != getattr(now, part)
     ]

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError
+from pydantic import AwareDatetime, BaseModel, ConfigDict, NonNegativeFloat, ValidationError
 
 from transforms.vocabulary.faults import as_bad_input, attempted
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.workspace.layout import Workspace
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+SINCE_FORMAT_2 = {"overcredited_tco2e", "build"}
 MANIFEST, INPUTS = "seal.json", "inputs"
 PERIOD = re.compile(r"\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
 RESTORE = Message("seal.damaged.remedy")
@@ -37,7 +37,6 @@ class SealedParameter(Part):
     source: str
 
 
-Counting = Literal["months", "days", "lesser"]  # see counting.py
 Period = tuple[date, date]
 Figures = dict[int, dict[str, float]]  # by vintage year: each total, and each term as category.term
 
@@ -54,7 +53,8 @@ class Seal(Part):
     results_tco2e: Figures
     parameters: dict[str, SealedParameter]
     files: dict[str, SealedFile]  # by path within the workspace, and within inputs/
-    counted_by: Counting = "months"  # the seals of release 0.1.0 lack it
+    overcredited_tco2e: NonNegativeFloat = 0.0  # what those other seals credited too much; this one repays it first
+    build: str = ""  # the fingerprint of the code, factors and wording that made it
 
     @property
     def folder(self) -> str:
@@ -93,6 +93,8 @@ def load_seal(workspace: Workspace, folder: Path) -> Seal:
         seal = Seal.model_validate(content)
     except (OSError, ValueError, LookupError, TypeError, RecursionError, ValidationError) as error:
         raise refusal("seal.damaged").at(file=name) from error
+    if seal.model_fields_set & SINCE_FORMAT_2 != (SINCE_FORMAT_2 if seal.format_version > 1 else set()):
+        raise refusal("seal.damaged").at(file=name)
     years = list(range(seal.first_day.year, seal.last_day.year + 1))
     totals = all({"reduction", "creditable"} <= figures.keys() for figures in seal.results_tco2e.values())
     if f"{seal.folder}/{MANIFEST}" != name or sorted(seal.results_tco2e) != years or not totals:

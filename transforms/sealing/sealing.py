@@ -8,7 +8,7 @@ from filelock import FileLock
 
 from transforms.results.calculation import Calculated
 from transforms.sealing import figures
-from transforms.sealing.counting import counted, counting_beside, recounted
+from transforms.sealing.corrections import corrections_of
 from transforms.sealing.record import (
     FORMAT_VERSION,
     INPUTS,
@@ -22,11 +22,11 @@ from transforms.sealing.record import (
     seal_folders,
 )
 from transforms.sealing.sharing import refuse_if_shared
-from transforms.stages.cache import product_version
+from transforms.stages.cache import build_fingerprint, product_version
 from transforms.stages.discovery import named_files
 from transforms.stages.files import UNFINISHED, flush
 from transforms.stages.one_site import OneSite, compute_one
-from transforms.stages.store import NOTED
+from transforms.stages.store import NOTED, noted
 from transforms.vocabulary.faults import as_bad_input, attempted
 from transforms.vocabulary.findings import LEFT_OUT, message_of
 from transforms.vocabulary.messages import Message
@@ -82,7 +82,7 @@ def _draft_folder(workspace: Workspace) -> Path:
 
 def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, others: list[Seal]) -> Seal:
     first, last = period
-    before, by = tuple((each.first_day, each.last_day) for each in others), counting_beside(others, first, last)
+    before = tuple((each.first_day, each.last_day) for each in others)
     copy, site = Workspace(draft.resolve() / INPUTS), load_site(workspace, site_id)
     names = sorted({name for _, name in named_files(workspace, site)[0]})
     for name in names:
@@ -93,6 +93,7 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
     monitored = _monitored(found)
     figures.check_period(monitored, first, last)
     refuse_if_shared(workspace, found)
+    overcredited = figures.overcredited_by(monitored, others)
     seal = Seal(
         format_version=FORMAT_VERSION,
         site_id=site_id,
@@ -102,8 +103,9 @@ def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, othe
         sealed_at=datetime.now(UTC).replace(microsecond=0),
         product_version=product_version(),
         sealed_before=before,
-        counted_by=by,
-        results_tco2e=counted(monitored, period, before, by),
+        overcredited_tco2e=overcredited,
+        build=build_fingerprint(),
+        results_tco2e=figures.figures_of(monitored, first, last, before, overcredited),
         parameters=figures.parameters_of(monitored),
         files={
             name: SealedFile(sha256=sha, size_bytes=size) for name in names for sha, size in [copy.fingerprint(name)]
@@ -134,25 +136,45 @@ def _faults(workspace: Workspace, folder: Path) -> list[str]:
     refuse_if_sealed_already(seal, readable_seals(workspace, seal_folders(workspace, seal.site_id))[0])
     if faults := _file_faults(seal, copy):
         return faults
-    monitored = _monitored(compute_one(copy, seal.site_id))
-    figures.check_period(monitored, seal.first_day, seal.last_day)
-    current = recounted(monitored, seal)
-    differences: list[str] = [
-        Message("seal.fault.recomputed", movement=figures.movement(year, sealed, current[year]))
-        for year, sealed in seal.results_tco2e.items()
-        if figures.moved(sealed, current[year])
+    try:
+        found = compute_one(copy, seal.site_id)
+        monitored = _monitored(found)
+        figures.check_period(monitored, seal.first_day, seal.last_day)
+    except BadInput as problem:
+        return [problem.message, *_explained(seal, corrections_of(seal, None, {}, noted([])))]
+    current = figures.recounted(monitored, seal)
+    moves = [Message("seal.fault.recomputed", movement=each) for each in figures.movements(seal, current)]
+    differences = [*moves, *_record_faults(seal, monitored, has_moved=bool(moves))]
+    faults: list[str] = [
+        Message("seal.fault.differs", file=f"{seal.folder}/{MANIFEST}", difference=each) for each in differences
     ]
-    same_release = seal.product_version == product_version()
-    if differences or same_release:  # a later release may rename or add parameters and still give the same tonnes
-        differences += figures.changed_parameters(seal, monitored)
-    if same_release:
-        differences += figures.changed_citations(seal, monitored)
+    return faults + _explained(seal, corrections_of(seal, monitored, current, found.tables[NOTED])) if moves else faults
+
+
+def _record_faults(seal: Seal, monitored: Calculated, *, has_moved: bool) -> list[str]:
+    """A clause for each parameter, source or methodology in seal.json that its inputs do not give."""
+    if figures.is_of_this_build(seal):
+        faults = figures.changed_parameters(seal, monitored) + figures.changed_citations(seal, monitored)
+    else:
+        declared, model = figures.declared_only(seal, monitored), monitored.model
+        shared = seal.parameters.keys() & model.used.keys()
+        faults = figures.changed_parameters(seal, monitored, shared if has_moved else declared)
+        faults += figures.changed_citations(
+            seal, monitored, {key for key in declared if model.site.settings[key].source}
+        )
     if seal.methodology != (methodology := monitored.model.site.methodology):
-        differences.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
-    faults = [Message("seal.fault.differs", file=f"{seal.folder}/{MANIFEST}", difference=each) for each in differences]
-    if faults and not same_release:
-        faults.append(Message("seal.fault.other_release", before=seal.product_version, now=product_version()))
+        faults.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
     return faults
+
+
+def _explained(seal: Seal, corrections: list[Message]) -> list[str]:
+    """Sentences on why intact inputs do not give a seal's figures."""
+    if figures.is_of_this_build(seal):
+        return [Message("seal.fault.intact"), Message("seal.fault.same_build")]
+    told: list[str] = [Message("seal.fault.intact"), *(corrections or [Message("seal.fault.no_correction")])]
+    if seal.product_version != product_version():
+        told.append(Message("seal.fault.other_release", before=seal.product_version, now=product_version()))
+    return told
 
 
 def _file_faults(seal: Seal, copy: Workspace) -> list[str]:

@@ -80,6 +80,47 @@ def test_a_debt_between_seals_is_repaid_once_whatever_the_order(tmp_path, order)
     assert run_cli("verify", tmp_path).code == 0
 
 
+def test_what_a_seal_credited_too_much_is_repaid_once_by_the_next_seals(sealed):
+    """The first half-year's flow turns out to have been half. July cannot repay it all; the rest of the year can."""
+    write(sealed, flow=[50] * 181 + [100] * 219)
+    periods = [("2023-07-01", "2023-07-31"), ("2023-08-01", "2023-12-31"), ("2024-01-01", "2024-01-31")]
+    assert ["repays" in seal(sealed, *period).out for period in periods] == [True, True, False]
+    credited = [results(sealed, f"sealed/plant/{first}_{last}")[first[:4]]["creditable"] for first, last in periods]
+    excess, july = int(0.8 * DAY * 181) - int(0.4 * DAY * 181), int(0.8 * DAY * 31)
+    assert credited == [0, int(0.8 * DAY * 153) - (excess - july), july]
+    shutil.rmtree(sealed / FIRST)
+    assert run_cli("verify", sealed).code == 0
+
+
+def rewrite(root, change):
+    """Make the first seal one of format 1, as an earlier release would have written it."""
+    path = root / FIRST / "seal.json"
+    content = json.loads(path.read_text()) | {"format_version": 1}
+    del content["build"], content["overcredited_tco2e"]
+    change(content)
+    path.write_text(json.dumps(content))
+    outcome = run_cli("verify", root)
+    return outcome.code, " ".join(outcome.out.split())
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda old: old["parameters"].pop("b0"), None),
+        (lambda old: old["parameters"]["b0"].update(source="Worded otherwise"), None),
+        (lambda old: old["results_tco2e"]["2023"].update({"project.gone": 0}), None),
+        (lambda old: old["parameters"]["lagoon_depth"].update(value=7), "lagoon_depth went from 7 to 6"),
+        (lambda old: old["results_tco2e"]["2023"].update({"project.storage": 9}), "equation 6 of AMS-III.D"),
+        (lambda old: old["results_tco2e"]["2023"].update(creditable=1), "intact. No listed correction"),
+        (lambda old: old.update(overcredited_tco2e=0), "missing or damaged"),
+    ],
+)
+def test_an_earlier_release_may_differ_in_all_but_figures_and_declared_values(sealed, change, said):
+    code, out = rewrite(sealed, change)
+    assert code == bool(said)
+    assert (said or "ok") in out
+
+
 def test_a_limit_on_waste_does_not_wipe_out_the_waste_before_a_seal(tmp_path):
     toml = site_toml("JICA-18", {"historical_waste": '"9000 t/year"'}, end="2024-12-31")
     toml += source_toml("log.csv", {"waste.food": "t", "methane_produced": "t"})
