@@ -1,6 +1,6 @@
 """Rules about what a methodology is given, and whether the site is eligible."""
 
-from checks.rule import POLICY, REPORTS, Rule
+from checks.rule import OPEN_POINT, POLICY, REPORTS, Rule
 
 NO_GAS_METER = Rule(
     "no_gas_meter",
@@ -12,9 +12,10 @@ NO_GAS_METER = Rule(
 OMITTED_DEDUCTION = Rule(
     "omitted_deduction",
     trips="A channel behind a deduction is not declared",
-    effect="The term is omitted",
+    effect=f"The term is omitted. {OPEN_POINT}",
     source=POLICY,
     asset="terms",
+    open_point=True,
 )
 DEFAULT_USED = Rule(
     "default_used",
@@ -25,10 +26,11 @@ DEFAULT_USED = Rule(
 )
 UNCITED = Rule(
     "uncited",
-    trips="A value that needs a source has none",
-    effect=REPORTS,
-    source="Each methodology",
+    trips="A declared value has no source, and raises the reduction or is one that the methodology wants cited",
+    effect=OPEN_POINT,
+    source="Each methodology, and our policy",
     asset="terms",
+    open_point=True,
 )
 MIXED_AND_SORTED = Rule(
     "mixed_and_sorted",
@@ -47,7 +49,8 @@ UNUSED_CHANNEL = Rule(
 ELIGIBILITY = Rule(
     "eligibility",
     trips="A condition is broken (error) or has no evidence (warning)",
-    effect="Nothing is creditable while it is broken",
+    effect="Nothing is creditable while it is broken; either is an open point",
     source="Each methodology",
     asset="reductions",
+    open_point=True,
 )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 POLICY = "Our policy"
 REPORTS = "Reports only"
+OPEN_POINT = "An [open point](open-points.md): no arithmetic can bound it"
 BECOMES_GAP = "Set aside; its time is a gap"
 FLARING_TOOL = "CDM flaring tool (EB28 annex 13)"
 

@@ -30,6 +30,9 @@ BY_PROGRAMME = """
     from (from programme_totals union all by name  -- the warehouse of release 0.1.0 lacks these columns
         select 0 creditable_tco2e, 0 ineligible_tco2e, 0 over_limit_tco2e, 0 unjudged_tco2e where false)
     group by programme_id, basis, scenario order by programme_id, scenario, basis limit $most"""
+DRAFTS = """
+    select site_id, open_points from site_drafts join sites using (site_id)
+    where draft and status = 'computed' order by open_points desc, site_id"""
 DOUBT = "select coalesce(sum(cost_tco2e), 0) from yearly_doubt where basis = 'monitored'"
 STYLES = {"error": "red", "warning": "yellow", "info": ""}
 
@@ -49,12 +52,16 @@ def print_summary(workspace: Workspace) -> Outcome:
         ((doubt,),) = connection.execute(DOUBT).fetchall()
         left_out = _records(connection, LEFT_OUT_AND_WHY, left_out=LEFT_OUT)
         findings = _records(connection, THAT_MATTER, left_out=LEFT_OUT, seal=SEAL, most=MOST_FINDINGS)
+        has_drafts = ("site_drafts",) in connection.execute("show tables").fetchall()  # release 0.1.0 had no such view
+        drafts = connection.execute(DRAFTS).fetchall() if has_drafts else []
     if sites:
         _print_sites(sites)
     if programmes:
         _print_programmes(programmes)
     if counts:
         _print_findings(findings, counts, doubt)
+    if drafts:
+        _print_drafts(drafts)
     if left_out:
         _print_left_out(left_out)
     terminal.paragraph(Message("terminal.published", path=str(workspace.warehouse)))
@@ -116,6 +123,14 @@ def _print_findings(rows: list[dict[str, Any]], counts: dict[str, int], doubt_tc
         if block := row.get("decision"):
             for each in (Message("decisions_page.paste"), *block.splitlines()):
                 terminal.say(f"{'':11}{terminal.worded(each)}", "dim")
+
+
+def _print_drafts(rows: list[tuple[str, int]]) -> None:
+    sites = [Message("open_point.count", site=site_id, count=count) for site_id, count in rows[:MOST_FINDINGS]]
+    if more := len(rows) - len(sites):
+        terminal.paragraph(Message("open_point.many_drafts", sites=sites, more=more), "yellow")
+    else:
+        terminal.paragraph(Message("open_point.drafts", sites=sites), "yellow")
 
 
 def _print_left_out(rows: list[dict[str, Any]]) -> None:

@@ -147,6 +147,7 @@ METHODOLOGY = Methodology(
     sector="manure",
     gwp="SAR",
     build=build,
+    fixed=("conservativeness", "aerobic_mcf"),
     defaults_tables=("herd", "manure", "acm0010"),
     parameters=(
         *manure.PARAMETERS,

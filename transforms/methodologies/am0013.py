@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
+from checks.open_points import UNDECLARED_HISTORY
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total, year_total
 from transforms.methodologies import energy, gas, lagoon
 from transforms.methodologies.model import Model, Side
@@ -24,8 +25,6 @@ def build(model: Model) -> None:
     baseline = lagoon_term(model, "baseline", cod_load(model, "wastewater", "cod_in", "low") * adjustment)
     lagoon_term(model, "project", effluent_load(model))
 
-    if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", Message("methods.why_cite.measured_leak"))
     leak = gas.digester_leak(model, methane_produced(model))
     gas.record_potential(model, cod_load(model, "wastewater", "cod_in", "high") * model.parameter("digester_yield"))
     gas.flare(model)
@@ -62,7 +61,7 @@ def effluent_fraction(model: Model) -> Expr:
     """
     if not model.has("lagoon_cod_in", "lagoon_cod_out"):
         if not model.given("baseline_effluent_fraction"):
-            model.add(DEFAULT_USED.found("baseline_effluent"))
+            model.add(UNDECLARED_HISTORY.found("baseline_effluent"))
         return model.parameter("baseline_effluent_fraction")
     model.require("lagoon_cod_out")
     volume = maximum(model.sum("wastewater", "low"), NEGLIGIBLE)
@@ -115,9 +114,7 @@ def lagoon_term(model: Model, category: str, load: Expr) -> Expr:
 
 
 def carry_on(model: Model) -> lagoon.CarryOn | None:
-    if model.value("residence_months") > 1:
-        model.expect_source("residence_months", Message("methods.why_cite.long_residence"))
-    elif not model.given("residence_months"):
+    if model.value("residence_months") == 1 and not model.given("residence_months"):
         return None
     emptied = model.site.settings.get("lagoon_emptied")
     months = model.months.days_within(emptied.periods if emptied else ()) > 0
@@ -163,7 +160,7 @@ def heat_displaced(model: Model) -> None:
         return
     if not model.has("heat_displaced") or model.given("historical_heat"):
         heat = maximum(0, year_total(heat))
-    if model.given("historical_heat"):
+    if model.has_history("historical_heat"):
         heat = energy.within_history(model, "heat", heat, "GJ")
     energy.heat_displaced(model, heat)
 
@@ -221,6 +218,7 @@ METHODOLOGY = Methodology(
     sector="wastewater",
     gwp="SAR",
     build=build,
+    fixed=("conservativeness", "b0"),
     defaults_tables=("am0013",),
     parameters=(
         Parameter("lagoon_depth", "m", "Depth of the open lagoon", highest=50),

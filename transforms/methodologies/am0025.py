@@ -55,8 +55,6 @@ def digester_leak(model: Model) -> None:
         model.term("project", "digester_leak", leak, "Methane measured to leak from the digester")
         return
     model.require("methane_produced")
-    if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", Message("methods.why_cite.low_leak"))
     gas.digester_leak(model, model.sum("methane_produced", "high"))
 
 
@@ -151,6 +149,7 @@ METHODOLOGY = Methodology(
     sector="solid waste",
     gwp="SAR",
     build=build,
+    fixed=("phi",),
     defaults_tables=("landfill", "am0025"),
     parameters=(
         *landfill.PARAMETERS,

@@ -116,6 +116,7 @@ METHODOLOGY = Methodology(
     sector="manure",
     gwp="SAR",
     build=build,
+    fixed=("conservativeness", "digester_leak_fraction", "storage_decay_rate"),
     defaults_tables=("herd", "manure", "ams_iii_d"),
     parameters=(
         *manure.PARAMETERS,

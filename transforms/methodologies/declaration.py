@@ -41,6 +41,7 @@ class Declaration(Generic[Runner]):
     cold_gas_unburnt: bool = False  # methane sent to a flare below 500 °C is unburnt, even in a hot hour
     burners: Mapping[str, Burner] = field(default_factory=BURNERS.copy)  # by the channel of their gas
     beyond_limit: tuple[tuple[str, str], ...] = ()  # the terms, by category and name, that `yearly_limit` spares
+    fixed: tuple[str, ...] = ()  # the parameters whose defaults the publication lets no site change
 
     @cached_property
     def flare_rules(self) -> FlareRules:

@@ -62,7 +62,7 @@ def power_displaced(model: Model, *, on_site: bool = False) -> None:
         )
         used = step("on_site_power", model.sum("electricity_displaced", "low"), "MWh", "Power used on site")
         parts.append(step("on_site_emissions", used * factor, "t CO2e", "Emissions that on-site use displaces"))
-        if model.given("historical_electricity"):
+        if model.has_history("historical_electricity"):
             allowed = within_history(model, "electricity", year_total(used), "MWh")
             parts = [year_total(part) for part in parts]
             parts[-1] = parts[-1] * allowed / maximum(year_total(used), NEGLIGIBLE)

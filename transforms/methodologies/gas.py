@@ -7,7 +7,6 @@ from transforms.methodologies import flaring, stacks
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
-from transforms.vocabulary.messages import Message
 
 SENT = tuple(f"methane_to_{use}" for use in USES)
 TONNES_PER_MG = 1e-9
@@ -51,7 +50,6 @@ def planned_unburnt(model: Model, label: str) -> Expr:
         key_of(name, label) if model.given(key_of(name, label)) else name for name in ("flare_efficiency", "flare_type")
     )
     if model.given(own):
-        model.expect_source(own, Message("methods.why_cite.replaces_flaring_tool"))
         return sent * (1 - model.parameter(own))
     if model.given(kind):
         name = f"{model.choice(kind)}_flare_efficiency"

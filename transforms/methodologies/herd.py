@@ -9,7 +9,6 @@ from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.findings import channel_name
-from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import quoted, suggest
 
@@ -127,7 +126,6 @@ class Animal:
             raise model.site.refusal(f"parameters.{national}", "methods.solids_twice", national=national, feed=feed)
         default = self.ipcc("vs_kg_per_head_day", "vs_unc_pct", "kg/day")
         if model.given(national):
-            model.expect_source(national, Message("methods.why_cite.national_figure"))
             return model.parameter(national, range_of=default)
         if model.given(feed):
             return self._from_feed()
@@ -210,8 +208,6 @@ def _animal(model: Model, label: str) -> Animal:
         raise model.site.refusal(
             f"parameters.{origin}", "methods.no_regional_default", animal=ipcc_type, region=region, choices=choices
         )
-    if region != "Asia":
-        model.expect_source(origin, Message("methods.why_cite.other_region"))
     return Animal(model, label, ipcc_type, region)
 
 

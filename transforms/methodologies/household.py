@@ -13,7 +13,6 @@ from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, Sampling, key_of
 from transforms.vocabulary.findings import channel_name
-from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 FUEL_TABLE, TIER_1_TABLE = "household_fuels", "ipcc2006_manure_tier1_asia"
@@ -103,7 +102,8 @@ def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side
 def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
     """One household's t CH4: head × IPCC's Tier 1 factor at the annual temperature."""
     if model.given(animal.key("manure_factor")) or not factors.row(TIER_1_TABLE, animal=animal.family):
-        model.expect_source(animal.key("manure_factor"), Message("methods.why_cite.replaces_ipcc"))
+        if not factors.row(TIER_1_TABLE, animal=animal.family):
+            model.expect_source(animal.key("manure_factor"), Message("methods.why_cite.no_default"))
         factor = model.parameter(animal.key("manure_factor"), range_of=manure.within(TIER_1_MARGIN))
     else:
         column = "kg_ch4_per_head_yr"

@@ -20,9 +20,6 @@ def build(model: Model) -> None:
 
     model.require("methane_produced")
     produced = model.sum("methane_produced", "high")
-    for name in ("digester_leak_fraction", "residue_ch4_fraction"):
-        if model.value(name) < model.methodology.defaults[name].value:
-            model.expect_source(name, Message("methods.why_cite.low_value"))
     gas.digester_leak(model, produced)
     from_residue = model.gwp() * produced * model.parameter("residue_ch4_fraction")
     model.term("project", "residue", from_residue, "Methane from the sludge (PE_Res)")
@@ -36,7 +33,7 @@ def build(model: Model) -> None:
 def dumped_before(model: Model) -> dict[str, Expr]:
     """Waste by type, scaled down in a year that took in more than used to be dumped."""
     deposits = waste.kept_from_landfill(model)
-    if not model.given("historical_waste"):
+    if not model.has_history("historical_waste"):
         return deposits
     # The high bound sets the scale: at the low one, a gap in one type or month would raise the others.
     taken = model.whole_year(step("waste_taken", model.sum("waste", "high"), "t", "All the waste taken in"))

@@ -84,7 +84,6 @@ def table_scale(model: Model, name: str, source: str, margin: float) -> Expr:
 
 def system_mcf(model: Model, system: str, side: Side) -> Expr:
     if model.given(f"mcf.{system}"):
-        model.expect_source(f"mcf.{system}", Message("methods.why_cite.replaces_ipcc"))
         return model.parameter(f"mcf.{system}", range_of=within(MCF_MARGIN))
     source = f"{factors.factor(MCF_TABLE, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
     mcf = at_temperature(model, side, MCF_TABLE, "mcf", system=system)
@@ -118,8 +117,6 @@ def baseline_methane(model: Model, mcf: Expr, potential: Expr) -> Expr:
 
 
 def digester_leak(model: Model, potential: Expr) -> Expr:
-    if model.value("digester_leak_fraction") < model.methodology.defaults["digester_leak_fraction"].value:
-        model.expect_source("digester_leak_fraction", Message("methods.why_cite.under_default"))
     return gas.digester_leak(model, potential)
 
 

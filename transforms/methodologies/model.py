@@ -12,7 +12,7 @@ from typing import Literal, Protocol
 import globalwarmingpotentials
 import numpy as np
 
-from checks import methods
+from checks import methods, open_points
 from transforms.equations.expression import Expr, Operand, monthly_input, parameter, step, total, total_where
 from transforms.methodologies.declaration import Declaration
 from transforms.vocabulary.channels import key_of, split_key
@@ -170,9 +170,18 @@ class Model:
         return word
 
     def expect_source(self, name: str, why: str) -> None:
-        """Warn if the site sets the parameter `name` with no source. `why` is a sentence on why it needs one."""
+        """Warn if the site sets the parameter `name` with no source. `why` is a sentence on why it needs one.
+
+        It is for a value that the equations have no default for: `results.overrides` finds and prices the others.
+        """
         if self.given(name) and not self.site.settings[name].source:
             self.add(methods.UNCITED.found("no_source", name=name, why=why))
+
+    def has_history(self, name: str) -> bool:
+        """Whether the site declares `name`, a past figure that limits a baseline. If not, that is an open point."""
+        if not self.given(name):
+            self.add(open_points.UNDECLARED_HISTORY.found("limit", name=name))
+        return self.given(name)
 
     def gwp(self, gas: Literal["CH4", "N2O"] = "CH4") -> Expr:
         name, title = f"gwp_{gas.lower()}", f"Global warming potential of {gas} over 100 years"

@@ -80,7 +80,8 @@ def removed(model: Model, scenario: Scenario, matter: Matter, stage: str) -> Exp
         default = Factor(high if scenario == "baseline" else low, "fraction", row["source"], low, high)
     elif scenario == "project":
         default = Factor(0, "fraction", "Policy of biogas-mrv: a project stage with no published range removes nothing")
-    model.expect_source(name, Message("methods.why_cite.tested_stage"))
+    else:
+        model.expect_source(name, Message("methods.why_cite.tested_stage"))
     return model.parameter(name, default, needed_for=Message("methods.use.stage", stage=stage))
 
 

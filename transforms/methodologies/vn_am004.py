@@ -84,6 +84,7 @@ METHODOLOGY = Methodology(
     sector="solid waste",
     gwp="AR4",
     build=build,
+    fixed=("doc", "decay_rate", "docf", "landfill_gas_ch4", "biogas_ncv"),
     defaults_tables=("landfill", "vn_am004"),
     parameters=(
         *landfill.PARAMETERS,

@@ -14,6 +14,7 @@ from transforms.results.account import account
 from transforms.results.channel_tables import Tables
 from transforms.results.evaluation import Calculated as Calculated
 from transforms.results.evaluation import Variant, evaluate, monthly_term, results_of, year_starts
+from transforms.results.open_points import open_points
 from transforms.results.unlikely_parameters import cautious_model
 from transforms.series.result import SiteSeries
 from transforms.tables import results
@@ -124,7 +125,7 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
             )
         _add_parameters(blocks[PARAMETERS], model)
         findings += model.findings + crediting.eligibility_findings(model, standings)
-    findings += _unused_channels(calculated)
+    findings += _unused_channels(calculated) + open_points(calculated)
     return {table: each.frame() for table, each in blocks.items()}, list(dict.fromkeys(findings))
 
 

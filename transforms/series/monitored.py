@@ -14,6 +14,7 @@ from transforms.series.clock import Clock, clock_of, day_of
 from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
 from transforms.series.fingerprints import fingerprints
+from transforms.series.frequency import report_rare_readings
 from transforms.series.gaps import bounded_signal
 from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
@@ -69,6 +70,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
 
+    report_rare_readings(journal, readings.logs)
     report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})
     sampled_levels = (key for key in channels if split_key(key)[0] in GAS_LEVELS)
     levels = signals | {key: by_month(grid_of(clock), channels[key]) for key in sampled_levels}

@@ -22,6 +22,7 @@ WAREHOUSE = (
     results.DECAY_SUMS,
     doubt.METHANE_POTENTIAL,
     inputs.SITES,
+    results.SITE_DRAFTS,
     inputs.PERIODS,
     inputs.PARAMETERS,
     inputs.MONTHLY_CHANNELS,

@@ -157,9 +157,21 @@ FINDINGS = Table(
         number("cost_tco2e", "Its share of what that doubt costs; null if it widens no bound").optional,
         Column("open_point", "BOOLEAN", "Whether a verifier would send the report back for it"),
         text("decision", "The block for site.toml that would answer it, once its reason is filled in").optional,
+        amount("at_stake_tco2e", "Of an open point: the tonnes in the result that rest on it, if known").optional,
         text("message_id", "The message's entry in the catalogue of each language"),
         text("message_values", "The values that fill it in, as JSON"),
     ),
+)
+SITE_DRAFTS = Table(
+    "site_drafts",
+    "Whether each site's result is a draft, which it is while it has an open point.",
+    (
+        SITE_ID,
+        count("open_points", "Its findings that are open points"),
+        Column("draft", "BOOLEAN", "Whether it has any"),
+    ),
+    sql="""select s.site_id, count(f.rule) as open_points, count(f.rule) > 0 as draft
+        from sites s left join findings f on f.site_id = s.site_id and f.open_point group by all""",
 )
 RUNS = Table(
     "runs",

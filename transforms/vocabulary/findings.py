@@ -35,7 +35,8 @@ class Finding:
     cause: str | None = None  # of the doubt that this finding reports, if it widens a bound
     weight: float = 0.0  # its size beside other findings of the same cause and channel
     programme_id: str | None = None
-    open_point: bool = False  # a verifier would send the report back for it
+    open_point: bool = False  # a verifier would send the report back for it, as for every error
+    at_stake_tco2e: float | None = None  # of an open point: the tonnes in the result that rest on it
 
     def about(self, key: str | None) -> "Finding":
         """The same finding, of one channel and label."""
@@ -61,7 +62,8 @@ class Finding:
     def row(self) -> dict[str, Any]:
         """Its row of the table findings, with the message's id and values beside the English."""
         names = {key: text.encode(errors="replace").decode() for key in PATHS if (text := getattr(self, key))}
-        return vars(self) | names | columns_of("message", self.message)
+        is_open = {"open_point": self.open_point or self.severity == "error"}
+        return vars(self) | names | is_open | columns_of("message", self.message)
 
 
 def message_of(row: Mapping[str, Any]) -> str:

@@ -25,6 +25,7 @@ class Meter(BaseModel):
     months: int  # from one calibration to the next
     calibrations: tuple[tuple[date, float], ...]  # in order, each with the size of the error found
     always: bool = False  # its error widens the bounds even while it is calibrated
+    required_accuracy: float | None = None  # the largest `error` that the monitoring plan allows
 
     def due_after(self, day: date) -> date:
         year, month = divmod(day.year * 12 + day.month - 1 + self.months, 12)

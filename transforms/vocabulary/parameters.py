@@ -55,6 +55,7 @@ MONITORING = (
     ),
     choice("gas_basis", "Whether actual m3 are of dry gas. Default: unknown", "dry", "wet"),
     Parameter("longest_gap", "day", "A gap with no declared capacity is an error past this"),
+    Parameter("longest_rate_interval", "day", "A rate must be read at least this often", 1 / 24, 31),
     Parameter("weather_missing_days", "day", "A month is short of air temperature from this many days", 1, 31),
     Parameter("weather_missing_run", "day", "A month is short of air temperature from this many days in a row", 1, 31),
     Parameter("herd_gap_months", "month", "A gap in the herd takes its lowest reading for this long", 0, 12),

@@ -136,6 +136,8 @@ class Site(Record):
     sources: tuple[Source, ...] = ()
     eligibility: dict[str, Declaration] = {}
     model: bool = False  # it only stands for a programme's units, and is no project itself
+    crediting_period: Literal["fixed", "renewable"] = "fixed"
+    above_plan: str = ""  # why the monitored result is above the plan
     money: Money | None = None
     meters: tuple[Meter, ...] = ()
     tables: tuple[str, ...] = ()  # other files that the settings were read from

@@ -29,6 +29,7 @@ SHEET = {
     "interval_months": Field("number", optional=True),
     "calibrated": Field("date", optional=True),
     "error_found": Field("text", optional=True),
+    "required_accuracy": Field("number", optional=True),
 }
 
 
@@ -36,6 +37,7 @@ class MeterBlock(Block):
     name: str
     channels: str | list[str]
     error: str | float
+    required_accuracy: str | float | None = None
     interval: str = "1 year"
     calibrations: list[Any] = Default(default_factory=list)
 
@@ -59,6 +61,7 @@ class Declared:
     error: float
     months: float
     calibrations: list[tuple[datetime.date, float]] = field(default_factory=list)
+    required_accuracy: float | None = None
 
 
 def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
@@ -83,6 +86,8 @@ def _of_block(written: object, key: str) -> Declared:
         error = _error(block.error)
     with at_key(f"{key}.interval"):
         found = Declared(block.name, channels, error, convert(block.interval, "month"))
+    with at_key(f"{key}.required_accuracy"):
+        found.required_accuracy = None if block.required_accuracy is None else _error(block.required_accuracy)
     for each in block.calibrations:
         with at_key(f"{key}.calibrations"):
             done = validated(
@@ -93,12 +98,14 @@ def _of_block(written: object, key: str) -> Declared:
 
 
 def _of_sheet(site: Site, file: str, rows: pl.DataFrame) -> tuple[Meter, ...]:
-    """Where a meter's rows disagree, it takes the larger error and the shorter interval."""
+    """Where a meter's rows disagree, it takes the larger error, the shorter interval and the stricter requirement."""
     meters: list[Meter] = []
     for (name,), own in rows.group_by("meter", maintain_order=True):
         try:
             error, months = own.select(pl.max("error"), pl.min("interval_months").fill_null(YEARLY)).row(0)
             declared = Declared(name, own["channel"].unique(maintain_order=True).to_list(), _error(error), months)
+            if (required := own["required_accuracy"].min()) is not None:
+                declared.required_accuracy = _error(required)
             done = own.drop_nulls("calibrated").select("calibrated", pl.col("error_found").str.replace(",", "."))
             declared.calibrations = [(day, _error(found or 0)) for day, found in done.rows()]
             meters.append(_meter(site, declared, meters))
@@ -139,6 +146,7 @@ def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
         name=declared.name,
         keys=tuple(dict.fromkeys(keys)),
         error=declared.error,
+        required_accuracy=declared.required_accuracy,
         months=int(min(months, YEARLY) if THERMOCOUPLE in keys else months),
         calibrations=tuple(sorted(dict(sorted(declared.calibrations)).items())),
         always=any(split_key(key)[0] in always for key in keys),

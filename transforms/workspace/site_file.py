@@ -1,7 +1,7 @@
 """From site.toml to a validated Site."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -36,6 +36,8 @@ class SiteFile(Block):
     plan: dict[str, Any] = Field(default_factory=dict)
     sources: list[SourceBlock] = Field(default_factory=list)
     model: bool = False
+    crediting_period: Literal["fixed", "renewable"] = "fixed"
+    above_plan: str = ""
     money: MoneyBlock | None = None
     meters: Any = None
     decisions: Any = None
@@ -99,6 +101,8 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         gwp=gwp,
         timezone=timezone,
         model=written.model,
+        crediting_period=written.crediting_period,
+        above_plan=written.above_plan.strip(),
         money=money(written.money) if written.money else None,
         settings=declared,
         plan=plan(written.plan, known, declared, range(written.start.year, written.end.year + 1)),

@@ -177,7 +177,7 @@ def test_flared_gas_earns_nothing_and_monitored_heat_is_never_inferred():
 @pytest.mark.parametrize(
     ("parameters", "plan", "rule", "words"),
     [
-        ({"baseline_effluent_fraction": None}, {}, "default_used", "baseline_effluent_fraction"),
+        ({"baseline_effluent_fraction": None}, {}, "undeclared_history", "baseline_effluent_fraction"),
         ({"digester_leak_fraction": "0.01"}, {}, "uncited", "digester_leak_fraction"),
         ({}, {}, "omitted_deduction", "electricity_consumed"),
         ({}, {"heat_consumed": '"1 GJ/day"'}, "omitted_deduction", "project_heat_factor"),

@@ -23,7 +23,8 @@ def ranked(findings: Sequence[Row]) -> list[Row]:
     return sorted(findings, key=rank)
 
 
-def findings_table(key: str, caption: Words, findings: Sequence[Row]) -> list[Block]:
+def findings_table(key: str, caption: Words, findings: Sequence[Row], *, at_stake: bool = False) -> list[Block]:
+    """The last column has each finding's cost, or with `at_stake` the tonnes that rest on it."""
     if not findings:
         return []
     shown = findings[:MOST_FINDINGS]
@@ -31,9 +32,10 @@ def findings_table(key: str, caption: Words, findings: Sequence[Row]) -> list[Bl
     rows: list[list[Cell]] = [
         [Marked(named("severity", row["severity"]), row["severity"]), _described(row)] for row in shown
     ]
-    if any(row["cost_tco2e"] is not None for row in shown):
-        headers.append(in_tonnes(say("page.cost")))
-        rows = [[*cells, number(row["cost_tco2e"])] for cells, row in zip(rows, shown, strict=True)]
+    column = "at_stake_tco2e" if at_stake else "cost_tco2e"
+    if any(row[column] is not None for row in shown):
+        headers.append(in_tonnes(say("open_point.stake" if at_stake else "page.cost")))
+        rows = [[*cells, number(row[column])] for cells, row in zip(rows, shown, strict=True)]
     blocks: list[Block] = [Grid(key, caption, headers, rows, searchable=len(rows) > 50, prose=True)]
     if len(findings) > len(shown):
         blocks.append(Note(say("page.more_findings", count=len(findings) - len(shown)), "warning"))

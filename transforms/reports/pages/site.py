@@ -37,7 +37,8 @@ def site_page(dossier: Dossier, *, has_workbook: bool = True) -> Page:
     if has_workbook:
         links.append(Link(say("page.workbook_with_formulas"), workbook_of(dossier.site_id)))
     sections = _computed(site) if dossier.computed else _left_out(site)
-    return Page(KIND, site.about["name"] or dossier.site_id, _facts(site), links, sections, made_by(dossier.run))
+    kind = say("open_point.draft_report") if site.rows(results.FINDINGS, open_point=True) else KIND
+    return Page(kind, site.about["name"] or dossier.site_id, _facts(site), links, sections, made_by(dossier.run))
 
 
 def failure_page(site_id: str, problem: str, run: Row | None = None) -> Page:
@@ -58,6 +59,7 @@ def _computed(site: SiteRows) -> list[Section]:
     return [
         Section("summary", say("page.summary"), _summary(site)),
         *site_results.sections(site),
+        _open_points(site),
         site_quality.coverage(site),
         *site_method.sections(site),
         site_quality.cost_of_doubt(site),
@@ -71,6 +73,16 @@ def _computed(site: SiteRows) -> list[Section]:
         site_evidence.finance(site),
         site_evidence.files(site),
     ]
+
+
+def _open_points(site: SiteRows) -> Section:
+    """Errors first, then by the tonnes at stake."""
+    rows = site.rows(results.FINDINGS, open_point=True)
+    rows = sorted(rows, key=lambda row: (row["severity"] != "error", -(row["at_stake_tco2e"] or 0)))
+    note = Note(say("open_point.meaning" if rows else "open_point.none"))
+    return Section(
+        "open-points", say("open_point.title"), [note, *findings_table("open-points", "", rows, at_stake=True)]
+    )
 
 
 def _left_out(site: SiteRows) -> list[Section]:
@@ -132,6 +144,9 @@ def _summary(site: SiteRows) -> list[Block]:
 def _alerts(site: SiteRows) -> list[Note]:
     """What a reader must know before trusting the cards, whatever it costs in tonnes."""
     notes = []
+    if count := len(site.rows(results.FINDINGS, open_point=True)):
+        notes.append(Note(say("open_point.draft", count=count), "warning"))
+    notes += [Note(told(row)) for row in site.rows(results.FINDINGS, rule="above_plan", severity="info")]
     if site.is_model:
         words = say("page.model_site")
         notes.append(Note(words, "warning"))

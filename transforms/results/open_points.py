@@ -1,0 +1,105 @@
+"""The open points that a site's definition and results show. None of them changes a figure.
+
+Those about the declared values hold for a plan too. Those about meters and thresholds need a monitored result. A model
+site is no project, so nobody would ask for its meters or its crediting period.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from checks.open_points import ABOVE_PLAN, CARRY_ON, CREDITING_PERIOD, METER_ACCURACY, NO_METER, UNCHARGED_STAGE
+from transforms.equations.expression import named_in
+from transforms.methodologies.model import Model
+from transforms.methodologies.treatment import AEROBIC, DIGESTER, SYSTEM_OF_STAGE
+from transforms.results.account import account
+from transforms.results.evaluation import Calculated
+from transforms.results.overrides import loosened_thresholds, overrides, uncited_dry_gas
+from transforms.series.derivation import rests_on
+from transforms.vocabulary.findings import Finding, channel_name, midnight
+from transforms.vocabulary.site import Mapping, Site
+
+LONGEST_YEARS = {"fixed": 10, "renewable": 21}  # VCS Standard v4.7, 3.9.1: ten years, or seven renewed twice
+METERED_UNITS = ("t", "m3", "Nm3", "MWh", "GJ")  # other amounts are counted
+INSTRUMENTED_LEVELS = ("flare_temperature", "exhaust_o2", "exhaust_ch4")  # beside those that describe the gas
+DAYS_IN_MONTH = 30
+
+
+def open_points(calculated: Sequence[Calculated]) -> list[Finding]:
+    """The findings on some sites, each of which has one or both of its bases in `calculated`."""
+    of_site: dict[str, dict[str, Calculated]] = {}
+    for each in calculated:
+        of_site.setdefault(each.series.site_id, {})[each.model.basis] = each
+    findings = overrides(calculated)
+    for site_id, bases in of_site.items():
+        monitored, planned = bases.get("monitored"), bases.get("planned")
+        site = next(iter(bases.values())).model.site
+        found = [*_carry_on(site), *_uncharged_stages(site)]
+        if monitored:
+            found += [*loosened_thresholds(monitored.model), *uncited_dry_gas(monitored.model)]
+        if not site.model:
+            found += _crediting_period(site)
+            found += _meters(monitored.model) if monitored else ()
+            found += _above_plan(monitored, planned) if monitored and planned else ()
+        findings += [each.of_site(site_id).at(site.file) for each in found]
+    return findings
+
+
+def _needs_a_meter(mapping: Mapping) -> bool:
+    channel = mapping.channel
+    if mapping.form == "sample" or channel.weather:
+        return False
+    is_amount = channel.kind == "amount" and channel.unit in METERED_UNITS
+    return is_amount or channel.gas_level or channel.name in INSTRUMENTED_LEVELS
+
+
+def _meters(model: Model) -> Iterator[Finding]:
+    """Each logged channel that a term rests on, directly or through derived channels, needs a meter that will do."""
+    site = model.site
+    read = {model.inputs[each.name].key for each in named_in(tuple(model.terms.values())) if each.op == "input"}
+    behind = {each.name for key in read if key for each in rests_on(model.channels, key) if each.kind == "channel"}
+    logged = {each.key for source in site.sources for each in source.mappings if _needs_a_meter(each)}
+    for key in sorted(behind & logged):
+        meters = [each for each in site.meters if key in each.keys]
+        if not meters:
+            yield NO_METER.found("undeclared", name=channel_name(key), key=key).about(key)
+        for meter in meters:
+            if (required := meter.required_accuracy) is not None and meter.error > required * (1 + 1e-9):
+                yield METER_ACCURACY.found("coarse", meter=meter.name, error=meter.error, required=required).about(key)
+
+
+def _carry_on(site: Site) -> Iterator[Finding]:
+    months, days = site.declared("residence_months"), site.declared("retention_time")
+    if months and days is not None and months > (most := max(math.ceil(days / DAYS_IN_MONTH), 1)):
+        yield CARRY_ON.found("too_long", months=months, days=days, most=most)
+
+
+def _uncharged_stages(site: Site) -> Iterator[Finding]:
+    """The manure methodologies charge the methane of a digester and of aerobic treatment, and of no other stage."""
+    for stage in dict.fromkeys(site.words("project_stages")):
+        if SYSTEM_OF_STAGE[stage] not in (DIGESTER, AEROBIC):
+            yield UNCHARGED_STAGE.found("open", stage=stage, methodology=site.methodology)
+
+
+def _crediting_period(site: Site) -> Iterator[Finding]:
+    start, end, years = site.start, site.end, LONGEST_YEARS[site.crediting_period]
+    if (end.year - years, end.month, end.day) >= (start.year, start.month, start.day):
+        case = "fixed" if site.crediting_period == "fixed" else "renewable"
+        yield CREDITING_PERIOD.found(case, start=start, end=end, years=years)
+
+
+def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]:
+    """One finding for all the years whose reduction is a tonne or more above the plan's for the same days."""
+    site, months = monitored.model.site, monitored.model.months
+    result, plan = account(monitored), account(planned, planned.model.months.flags([(months.start, months.end)]))
+    above = result.reduction - plan.reduction >= 1
+    if not above.any():
+        return
+    tonnes, expected = float(result.reduction[above].sum()), float(plan.reduction[above].sum())
+    years = [str(year) for year in result.years[above]]
+    if site.above_plan:
+        finding = ABOVE_PLAN.found("explained", "info", years=years, tonnes=tonnes, plan=expected, why=site.above_plan)
+    else:
+        finding = ABOVE_PLAN.found("unexplained", years=years, tonnes=tonnes, plan=expected)
+        finding = replace(finding, at_stake_tco2e=tonnes - expected)
+    yield finding.during(midnight(months.start), midnight(months.end, 1))
