@@ -92,12 +92,15 @@ def corrections_of(seal: Seal, monitored: Calculated | None, current: Figures, f
     # What was wrong before the period reaches it too, through decay, carried COD and debts.
     until = findings.filter((pl.col("period_start") < midnight(seal.last_day, 1)).fill_null(True))
     moved = Movement(seal, monitored, names, until)
-    return [each.message for each in CORRECTIONS if each.bears_on(moved)] + _wrong_values(moved)
+    found = [each.message for each in CORRECTIONS if each.bears_on(moved)]
+    found += _rules_found(moved, pl.col("cause").is_in([UNLIKELY, CONTRADICTED]))
+    # The older rules most often found the same when the seal was made, so they are named only if nothing else is.
+    return found or _rules_found(moved, pl.col("rule").is_in(TIGHTENED))
 
 
-def _wrong_values(moved: Movement) -> list[Message]:
-    """A sentence for each rule that finds a wrong value in the period; if there is none, before it."""
-    wrong = moved.findings.filter(pl.col("cause").is_in([UNLIKELY, CONTRADICTED]) | pl.col("rule").is_in(TIGHTENED))
+def _rules_found(moved: Movement, is_wrong: pl.Expr) -> list[Message]:
+    """A sentence for each rule with such a finding in the period; if there is none, before it."""
+    wrong = moved.findings.filter(is_wrong)
     inside = wrong.filter((pl.col("period_end") > midnight(moved.seal.first_day)).fill_null(True))
     rules = (wrong if inside.is_empty() else inside)["rule"].unique().sort()
     return [Message("seal.correction.wrong_value", title=named("rule", rule), rule=rule) for rule in rules]
