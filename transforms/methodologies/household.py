@@ -13,6 +13,7 @@ from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, Sampling, key_of
 from transforms.vocabulary.findings import channel_name
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
 FUEL_TABLE, TIER_1_TABLE = "household_fuels", "ipcc2006_manure_tier1_asia"

@@ -56,9 +56,12 @@ def _without(model: Model, name: str) -> Model | None:
     settings = {key: own for key, own in model.site.settings.items() if key != name}
     site = model.site.model_copy(update={"settings": settings})
     try:
-        return Model(model.methodology, site, model.basis, model.months, model.channels)
+        plain = Model(model.methodology, site, model.basis, model.months, model.channels)
     except BadInput:
         return None
+    # A word whose absence is warned of, such as the type of a flare, states a fact: what stands in is no default.
+    asks_for_it = any(each.severity != "info" and each not in model.findings for each in plain.findings)
+    return None if asks_for_it and model.site.words(name) else plain
 
 
 def _judged(model: Model, name: str, gain: float) -> Iterator[Finding]:
