@@ -111,7 +111,6 @@ def share_charged(model: Model, fuel: str) -> Operand:
         return 1
     if not model.given("non_renewable_fraction"):
         model.add(DEFAULT_USED.found("biomass_as_fossil", fuel=named("label", fuel)))
-    model.expect_source("non_renewable_fraction", Message("methods.why_cite.no_default"))
     return model.parameter("non_renewable_fraction")
 
 
