@@ -22,7 +22,16 @@ LOOSENS: dict[str, Literal["higher", "lower", "either", "neither"]] = {
     "slip_ratio": "higher",
     "plan_tolerance": "higher",
     "invoice_tolerance": "higher",
+    "effluent_tolerance": "higher",
+    "feed_ratio": "higher",
+    "gas_storage": "higher",
+    "highest_removal": "higher",
+    "lone_stamp_time": "higher",
+    "outlier_ratio": "higher",
+    "potential_ratio": "higher",
+    "power_efficiency": "higher",
 }
+OF_THE_PLANT = ("gas_storage",)  # these state a fact, so a source is all that they need
 
 NO_METER = Rule(
     "no_meter",

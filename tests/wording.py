@@ -131,6 +131,8 @@ def _id_patterns(module) -> Iterator[str]:
             yield pattern
     for call in module.calls("named", ".named"):
         yield from (rf"{re.escape(kind)}\..+" for first in call.args[:1] for kind in literals(first))
+    for call in module.calls("step_title"):  # each field is named after its kind of key
+        yield from (rf"{keyword.arg}\..+" for keyword in call.keywords)
     for call in module.calls(".found"):
         cases = [re.escape(case) for case in literals(call.args[0])]
         if isinstance(call.args[0], ast.JoinedStr):

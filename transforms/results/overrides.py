@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from checks.methods import UNCITED
-from checks.open_points import FIXED_VALUE, LOOSENED_THRESHOLD, LOOSENS
+from checks.open_points import FIXED_VALUE, LOOSENED_THRESHOLD, LOOSENS, OF_THE_PLANT
 from transforms.methodologies.model import Model
 from transforms.results.evaluation import Calculated, Variant, evaluate, yearly_reduction
 from transforms.vocabulary import factors
@@ -80,12 +80,15 @@ def _judged(model: Model, name: str, gain: float) -> Iterator[Finding]:
 
 
 def loosened_thresholds(model: Model) -> Iterator[Finding]:
-    """A finding on each QA/QC threshold that lets more through than its default, with a source or without."""
+    """A finding on each QA/QC threshold that lets more through than its default."""
     for name, default in factors.defaults("quality").items():
         own = model.site.declared(name)
         if own is None or math.isclose(own, default.value):
             continue
-        if LOOSENS.get(name, "either") in ("either", "higher" if own > default.value else "lower"):
+        if name in OF_THE_PLANT:
+            if not model.site.settings[name].source:
+                yield UNCITED.found("no_source", name=name, why=Message("open_point.widens_a_check"))
+        elif LOOSENS.get(name, "either") in ("either", "higher" if own > default.value else "lower"):
             values = quantity(own, default.unit), quantity(default.value, default.unit)
             yield LOOSENED_THRESHOLD.found("declared", name=name, own=values[0], default=values[1])
 

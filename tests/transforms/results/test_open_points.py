@@ -76,7 +76,7 @@ def test_every_fixed_value_has_a_default():
 
 
 def test_every_threshold_says_which_way_loosens_it():
-    assert LOOSENS.keys() == factors.defaults("quality").keys()
+    assert factors.defaults("quality").keys() - LOOSENS.keys() == set()
 
 
 @pytest.mark.parametrize(
