@@ -37,6 +37,13 @@ BURNER_OFF = Rule(
     source="AM0013 v4, as the Viet Ma PDD monitors it",
     asset="monthly_channels",
 )
+SHARED_SIGNAL = Rule(
+    "shared_signal",
+    trips="A signal with no label would speak for several flares or burners, and is not in `shared_signals`",
+    effect="It shows none of them to burn",
+    source=POLICY,
+    asset="monthly_channels",
+)
 FLARE = Rule(
     "flare",
     trips="Gas goes to a flare that is cold, unlit, outside its ranges or not monitored",

@@ -2,6 +2,7 @@
 
 from checks.rule import BECOMES_GAP, POLICY, REPORTS, Rule
 
+SUSPECT = "A gap on the side where it earns; the other bound holds the reading"
 NO_FILES = Rule(
     "no_files",
     trips="A pattern matches no file",
@@ -28,13 +29,15 @@ BAD_QUALITY = Rule(
 OUT_OF_RANGE = Rule(
     "out_of_range",
     trips="A reading is physically impossible, or above `capacity`",
-    effect=BECOMES_GAP,
+    effect=f"{BECOMES_GAP}. One above `capacity` still raises high",
+    answers=("correct", "exclude"),
     source=POLICY,
     asset="monthly_channels",
 )
 STUCK = Rule(
     "stuck",
-    trips="A non-zero gas flow or fraction stays the same, in readings finer than hourly",
+    trips="A non-zero gas flow or fraction, or a hot flare's temperature, stays the same in hourly or finer readings",
+    answers=("correct",),
     effect=BECOMES_GAP,
     source=POLICY,
     thresholds=("stuck_time",),
@@ -49,11 +52,38 @@ COUNTER_RESET = Rule(
 )
 SPIKE = Rule(
     "spike",
-    trips="A reading stands far above its neighbours",
-    effect=REPORTS,
+    trips="A reading, run, counter step or month is far above the rest of its log, or a level far below, "
+    "and no other channel shares the move",
+    effect=SUSPECT,
+    answers=("correct", "accept", "exclude"),
     source=POLICY,
     thresholds=("spike_ratio",),
     asset="monthly_channels",
+)
+UNLIKELY_READING = Rule(
+    "unlikely_reading",
+    trips="A logged level is outside its likely range, or a cell gives only a limit, such as `>5000`",
+    effect=SUSPECT,
+    source=POLICY,
+    asset="monthly_channels",
+    answers=("correct", "accept", "exclude"),
+)
+HEADING_UNIT = Rule(
+    "heading_unit",
+    trips="A column's heading names another scale than its declared unit",
+    effect="low takes the smaller, high the larger",
+    source=POLICY,
+    asset="monthly_channels",
+    answers=("accept",),
+)
+STRAY_STAMP = Rule(
+    "stray_stamp",
+    trips="A lone stamp is far beyond the rest of its log, or a source has no row in the monitored period",
+    effect="It does not extend the period; time with no row is a gap",
+    source=POLICY,
+    thresholds=("lone_stamp_time",),
+    asset="monthly_channels",
+    answers=("exclude",),
 )
 CONFLICT = Rule(
     "conflict",

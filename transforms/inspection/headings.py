@@ -1,7 +1,6 @@
 """Proposing a channel and a unit from a column's heading, in English or Vietnamese."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from transforms.methodologies import catalogue
@@ -10,6 +9,7 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.text import unaccented
 from transforms.vocabulary.units import Scale
 from transforms.workspace.channel_entries import Entry, conversion
+from transforms.workspace.headings import heading_units
 
 GAS, HEAT = "biogas|gas|(?<!khong )khi", "temp|temperature|nhiet do|t"
 FLARE, METHANE = "flare|flared|duoc|dot bo", "ch4|methane|metan|me tan"
@@ -71,7 +71,10 @@ class Proposal:
 
 def propose(heading: str, unit_row: str = "") -> Proposal | None:
     known = catalogue.channels(next(iter(catalogue.methodologies())))
-    words, units = unaccented(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|\(LGR.*", " ", heading)), list(_units(heading, unit_row))
+    words, units = (
+        unaccented(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|\(LGR.*", " ", heading)),
+        list(heading_units(heading, unit_row)),
+    )
     fitting = [key for key, *groups in WORDS if all(re.search(rf"\b(?:{group})\b", words) for group in groups)]
     for key in fitting[:1] if fitting and fitting[0].startswith("waste_share") else fitting:
         name, label = split_key(key)
@@ -81,15 +84,3 @@ def propose(heading: str, unit_row: str = "") -> Proposal | None:
             except BadInput:
                 continue
     return Proposal(fitting[0], known[split_key(fitting[0])[0]], None, None) if fitting else None
-
-
-def _units(heading: str, unit_row: str) -> Iterator[str]:
-    """What may be the unit: a unit row's cell, text in brackets, or the heading's last words."""
-    heading = re.sub(r"\s*\(LGR.*", "", heading)
-    parts = re.split(r"[\s_,]+", heading.strip())
-    ends = [" ".join(parts[-3:]) if "per" in parts[-2:-1] else "", "/".join(parts[-2:]) * (len(parts) > 1), parts[-1]]
-    for written in (unit_row.strip("()[] "), *re.findall(r"[(\[]([^)\]]+)", heading), *ends):
-        if written.strip() not in ("", "-", "1"):
-            yield re.sub(r"^([Nn]?m3(?=[hd])|mg(?=[lL]))(.)$", r"\1/\2", written.strip())
-    if "%" in heading:
-        yield "%"

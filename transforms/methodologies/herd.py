@@ -25,7 +25,14 @@ def by_class(name: str, unit: str, description: str, lowest: float = 0, highest:
 
 
 ANIMALS = Channel(
-    "animals", "level", "head", "Animals present, by class", needs_label=True, gap_rule="lapsing", spikes=True
+    "animals",
+    "level",
+    "head",
+    "Animals present, by class",
+    needs_label=True,
+    gap_rule="lapsing",
+    spikes=True,
+    likely=(0.0, 1e7),
 )
 WEIGHT = Channel(
     "animal_weight",

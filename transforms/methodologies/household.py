@@ -159,7 +159,16 @@ METHODOLOGY = Methodology(
         *herd.PARAMETERS,
     ),
     channels=(
-        Channel("households", "level", "head", "Digesters commissioned so far", labels=()),
+        Channel(
+            "households",
+            "level",
+            "head",
+            "Digesters commissioned so far",
+            labels=(),
+            likely=(0.0, 1e6),
+            spikes=True,
+            only_rises=True,
+        ),
         Channel("usage_rate", "sample", "fraction", "1 for a digester in use, else 0", 0, 1, (), sampling=USAGE_SURVEY),
         replace(herd.ANIMALS, kind="sample", description="Animals of one household, by class", sampling=AMOUNT_SURVEY),
         replace(herd.WEIGHT, kind="sample", sampling=SURVEY),

@@ -1,20 +1,21 @@
 """Methane that is sent to be burnt, and is not."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from checks.burning import BURNER_OFF
+from checks.burning import BURNER_OFF, SHARED_SIGNAL
 from transforms.methodologies import flaring
 from transforms.methodologies.catalogue import methodology
-from transforms.series.feed import CAUSE, Feed, Logs, Shift, key_for
+from transforms.series.feed import CAUSE, Feed, Logs, Shift, key_for, signal_for, unwatched
 from transforms.series.flares import METHANE, unburnt_in_flare
 from transforms.series.journal import Journal
 from transforms.series.result import ChannelInput
 from transforms.series.signals import Signal
-from transforms.vocabulary.channels import Channel, key_of, split_key
+from transforms.vocabulary.channels import SHARED, Channel, key_of, split_key
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message, named
+from transforms.vocabulary.parameters import SIGNALS
 
 BURNERS = {name: named("burner", name) for name in (each.running for each in flaring.BURNERS.values())}
 
@@ -32,23 +33,35 @@ def unburnt(journal: Journal, signals: Mapping[str, Signal], logs: Logs) -> dict
             found[key_of(flaring.UNBURNT_IN_FLARE, label)] = unburnt_in_flare(
                 journal, method.flare_rules, label, signals, logs
             )
-        elif (fed := method.burners.get(name)) and (running := key_for(fed.running, label, signals)) in signals:
-            watched.add(running)
-            lost, burnt = _through_burner(journal, key, gas, running, signals[running])
+        elif (fed := method.burners.get(name)) and (nearest := key_for(fed.running, label, signals)) in signals:
+            watched.add(nearest)
+            running = signal_for(journal.site, fed.running, key, signals)
+            lost, burnt = _through_burner(journal, key, gas, running, signals.get(running))
             for fate, signal in ((fed.unburnt, lost), (fed.burnt, burnt)):
                 if fate:
                     found[key_of(fate, label)] = signal
                     sent = ChannelInput("channel", key, proportional=True)
-                    journal.derived(key_of(fate, label), sent, ChannelInput("channel", running))
+                    journal.derived(key_of(fate, label), sent, ChannelInput("channel", nearest))
     for key in signals:
         if split_key(key)[0] in BURNERS and key not in watched:
             journal.add(BURNER_OFF.found("no_gas", channel=channel_name(key, typed=True)), key)
+    _report_shared(journal, signals)
     return {key: (Channel(split_key(key)[0], "amount", "t", "Methane"), signal) for key, signal in found.items()}
 
 
-def _through_burner(journal: Journal, meter: str, gas: Signal, key: str, running: Signal) -> tuple[Signal, Signal]:
+def _report_shared(journal: Journal, known: Collection[str]) -> None:
+    """A finding for each signal with no label that several burners would need, unless it is declared shared."""
+    for name in (name for name in SIGNALS if name in known and name not in journal.site.words("shared_signals")):
+        use = next(each.shows_burning for each in SHARED if each.name == name) or "flare"
+        if (count := len(unwatched(name, f"methane_to_{use}", known))) > 1:
+            journal.add(SHARED_SIGNAL.found("undeclared", channel=channel_name(name), count=count, key=name), name)
+
+
+def _through_burner(
+    journal: Journal, meter: str, gas: Signal, key: str, running: Signal | None
+) -> tuple[Signal, Signal]:
     """The gas that is unburnt and that which is burnt. A burner with no reading is off, except at best estimate."""
-    feed = Feed(gas, [running])
+    feed = Feed(gas, [running] if running else [])
     if not len(feed.hours):
         return Signal(gas.grid, gas.best), Signal(gas.grid, gas.best)
     seen, bounds = feed.see(running)

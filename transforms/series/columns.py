@@ -7,7 +7,7 @@ import numpy as np
 from transforms.series.clock import SECOND
 from transforms.series.grid import NO_CELLS, NO_VALUES
 from transforms.series.logs import Log
-from transforms.vocabulary.months import Floats, Ints
+from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Mapping
 
 SAME = 1e-9  # relative: two exports of one reading may differ by rounding in a change of unit
@@ -26,6 +26,43 @@ NO_CONFLICTS = Conflicts(NO_CELLS, NO_VALUES, NO_VALUES)
 
 
 @dataclass(frozen=True, eq=False)
+class Suspects:
+    """Where a reading is very likely wrong: the smallest and the largest value that the bounds must still hold."""
+
+    at: Ints  # sorted, each once
+    least: Floats
+    most: Floats
+    too_high: Flags  # the truth is below `most`, so the high bound need go no further
+
+    @staticmethod
+    def of(at: Ints, values: Floats) -> "Suspects":
+        """Values that the truth may lie on either side of."""
+        return NO_SUSPECTS.joined(Suspects(at, values, values, np.zeros(len(at), np.bool_)))
+
+    def joined(self, other: "Suspects") -> "Suspects":
+        """Both together. Two at one place become one that holds them both."""
+        if not len(other.at):
+            return self
+        at = np.concatenate([self.at, other.at])
+        order = np.argsort(at, kind="stable")
+        at, firsts = np.unique(at[order], return_index=True)
+        return Suspects(
+            at,
+            np.minimum.reduceat(np.concatenate([self.least, other.least])[order], firsts),
+            np.maximum.reduceat(np.concatenate([self.most, other.most])[order], firsts),
+            np.logical_and.reduceat(np.concatenate([self.too_high, other.too_high])[order], firsts),
+        )
+
+    def spread(self, cells: Ints, counts: Ints) -> "Suspects":
+        """On the cells of a grid, of which each suspect covers `counts`."""
+        least, most = np.repeat(self.least, counts), np.repeat(self.most, counts)
+        return Suspects(cells, least, most, np.repeat(self.too_high, counts))
+
+
+NO_SUSPECTS = Suspects(NO_CELLS, NO_VALUES, NO_VALUES, np.empty(0, np.bool_))
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     """A level or a rate for each of the log's marks, which holds from `start` to `end`. NaN is no valid reading."""
 
@@ -35,6 +72,12 @@ class Column:
     end: Ints
     values: Floats
     conflicts: Conflicts
+    suspects: Suspects = NO_SUSPECTS
+
+    def row_of(self, mark: int) -> int:
+        """The log's row that gave the value at a mark. For a counter, it is the reading that ends the step."""
+        mark = min(mark + (self.mapping.form == "counter"), len(self.values) - 1)
+        return mark if self.log.firsts is None else int(self.log.firsts[mark])
 
     def covers_until(self) -> int | None:
         if len(self.values) and not np.isnan(self.values[-1]):

@@ -4,7 +4,7 @@ import numpy as np
 
 from checks.readings import COUNTER_RESET
 from transforms.series.clock import SECOND
-from transforms.series.columns import NO_CONFLICTS, Column, Conflicts, by_mark
+from transforms.series.columns import NO_CONFLICTS, NO_SUSPECTS, Column, Conflicts, Suspects, by_mark
 from transforms.series.grid import ranges
 from transforms.series.journal import Journal
 from transforms.series.logs import Log
@@ -52,9 +52,12 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
             journal.add(finding, mapping.key, stretch, place)
 
     rate = np.divide(rise, seconds, out=rise)
+    suspects = NO_SUSPECTS
     if mapping.capacity is not None and len(fast := np.flatnonzero(rate > mapping.capacity * SLACK)):
         report_out_of_range(journal, log, mapping, rows_ending(fast), rate[fast])
         log.refuse(journal, rows_ending(fast), mapping.key, "out_of_range")
+        first, after_last = marks_of(fast), marks_of(fast + 1)
+        suspects = Suspects.of(ranges(first, after_last), np.repeat(rate[fast], after_last - first))
         rate[fast] = np.nan
 
     conflicts = NO_CONFLICTS
@@ -72,7 +75,7 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
         rates[:-1], rates[-1:] = rate, np.nan
     elif len(read):
         rates[read[0] : read[-1]], rates[read[-1]] = np.repeat(rate, np.diff(read)), np.nan
-    return Column(log, mapping, log.marks, np.append(log.marks[1:], log.marks[-1:]), rates, conflicts)
+    return Column(log, mapping, log.marks, np.append(log.marks[1:], log.marks[-1:]), rates, conflicts, suspects)
 
 
 def _falls(readings: Floats, rise: Floats, seconds: Floats, rollover: float | None) -> tuple[Flags, Flags]:

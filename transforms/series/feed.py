@@ -1,6 +1,6 @@
 """The hours in which gas goes to a flare or burner, and what other signals show during them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -11,8 +11,9 @@ from transforms.series.grid import NO_CELLS, Grid, grid_of, look_up, ranges, uni
 from transforms.series.journal import Journal, Stretch
 from transforms.series.logs import Log
 from transforms.series.signals import Doubt, Estimated, Signal
-from transforms.vocabulary.channels import key_of
+from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.months import Flags, Floats, Ints
+from transforms.vocabulary.site import Site
 
 CAUSE = "flare"  # of a doubt about whether gas was burnt
 LONGEST_PAUSE = 72 * HOUR  # a fault that is there before and after such a pause in the gas is one fault
@@ -162,6 +163,24 @@ def _estimates(signal: Signal, at: Ints) -> tuple[Floats, Floats]:
 def key_for(name: str, label: str, known: Mapping[str, object]) -> str:
     """A label's own key, unless only one with no label is known: that stands for every label."""
     return name if key_of(name, label) not in known and name in known else key_of(name, label)
+
+
+def signal_for(site: Site, name: str, gas: str, known: Collection[str]) -> str:
+    """The key of the signal `name` that speaks for the flare or burner which takes `gas`. It may not be `known`.
+
+    A signal with no label speaks for the one burner that has none of its own, or for several if `shared_signals`
+    lists it.
+    """
+    own = key_of(name, split_key(gas)[1])
+    if own in known or name not in known:
+        return own
+    return name if len(unwatched(name, gas, known)) <= 1 or name in site.words("shared_signals") else own
+
+
+def unwatched(name: str, gas: str, known: Collection[str]) -> list[str]:
+    """The keys of the same channel as `gas` whose label has no signal `name` of its own."""
+    lines = (split_key(key) for key in known if split_key(key)[0] == split_key(gas)[0])
+    return [key_of(channel, label) for channel, label in lines if label and key_of(name, label) not in known]
 
 
 def is_coarse(log: Log) -> bool:

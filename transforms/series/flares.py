@@ -1,13 +1,13 @@
 """The methane that each flare leaves unburnt: at best estimate, and then with one signal after another in doubt."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from transforms.methodologies.flaring import EFFICIENCIES, UNBURNT_IN_FLARE, FlareRules
 from transforms.series.declared_values import declared_range
-from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings
+from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings, signal_for
 from transforms.series.flare_efficiency import EXHAUST, FLOW, FRACTION, OXYGEN, SLIP, TEMPERATURE, Flare, verdict
 from transforms.series.flare_findings import FlareReport
 from transforms.series.gas import serving
@@ -27,8 +27,11 @@ def unburnt_in_flare(
     """The t of methane a second that the flare with this label leaves unburnt, as a mean over each hour."""
     methane = signals[key_of(METHANE, label)]
     meter = key_of(METHANE if key_of(METHANE, label) in logs else FLOW, label)
-    flare = _declared(journal, rules, label, logs)
-    keys = {name: key_for(name, label, signals) for name in (_needed(flare) if flare else ())}
+    flare = _declared(journal, rules, label, logs, signals)
+    keys = {
+        name: signal_for(journal.site, name, key_of(METHANE, label), signals)
+        for name in (_needed(flare) if flare else ())
+    }
     if flare and rules.cold_gas_unburnt and key_of(TEMPERATURE, label) in signals:  # an open flare's own, if logged
         keys[TEMPERATURE] = key_of(TEMPERATURE, label)
     fraction = serving(journal.site, FRACTION, label, signals)
@@ -79,13 +82,15 @@ def unburnt_in_flare(
     return feed.part(1 - best.efficiency, shifts, read)
 
 
-def _declared(journal: Journal, rules: FlareRules, label: str, logs: Logs) -> Flare | None:
+def _declared(journal: Journal, rules: FlareRules, label: str, logs: Logs, known: Collection[str]) -> Flare | None:
     settings = journal.site.settings
     kind = journal.site.word(key_for("flare_type", label, settings))
     if kind is None:
         return None
     temperatures, flows = (declared_range(journal.site, key_for(name, label, settings)) for name in _RANGES)
-    exhaust = (serving(journal.site, name, label, logs) for name in EXHAUST)
+    analysers = (name for name in EXHAUST if name != FRACTION)
+    exhaust = [signal_for(journal.site, name, key_of(METHANE, label), known) for name in analysers]
+    exhaust.append(serving(journal.site, FRACTION, label, logs))
     hourly = all(_logged_hourly(logs, key) for key in exhaust)
     return Flare(rules, kind == "enclosed", temperatures, flows, kind == "enclosed" and hourly)
 

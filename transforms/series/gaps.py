@@ -8,21 +8,24 @@ import numpy as np
 
 from checks.readings import CONFLICT, GAP, SUBSTITUTED
 from transforms.series.clock import from_wall, months_later, to_wall
-from transforms.series.columns import Column
+from transforms.series.columns import Column, Suspects
 from transforms.series.declared import names_where
-from transforms.series.grid import runs
+from transforms.series.grid import Grid, runs
 from transforms.series.journal import Journal, quantity
+from transforms.series.likely import likely_range
 from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.stopping import has_stops, stopped_cells
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
-from transforms.vocabulary.findings import channel_name, duration
+from transforms.series.witnesses import Witness, gas_share
+from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.months import Floats, Ints
+from transforms.vocabulary.months import Flags, Floats, Ints
 
 HERD = names_where(lambda channel: channel.gap_rule == "lapsing")
 GAS_CONDITIONS = names_where(lambda channel: channel.gap_rule == "lowest_reading")
 DAY_SECONDS = 86400
+TRICKLE = 0.2  # policy: of a meter's median running day; a digester that is no longer fed still gives a little
 _duration = lru_cache(maxsize=1024)(duration)  # a log's gaps are many, and their lengths few
 
 
@@ -47,32 +50,57 @@ def as_read(trace: Trace) -> Signal:
 
 
 def bounded_signal(
-    journal: Journal, trace: Trace, columns: Sequence[Column], substitute: Substitute = NO_SUBSTITUTE
+    journal: Journal,
+    trace: Trace,
+    columns: Sequence[Column],
+    substitute: Substitute = NO_SUBSTITUTE,
+    witnesses: Sequence[Witness] = (),
 ) -> Signal:
-    """A trace with at least one valid cell, its gaps filled with the mean of the rest and bounded."""
-    read, grid, key = as_read(trace), trace.grid, trace.mapping.key
+    """A trace with at least one valid or suspect cell, its gaps filled with the mean of the rest and bounded.
+
+    A suspect cell is a gap whose bounds are widened to hold its reading. `witnesses` show when gas flows.
+    """
+    read, grid, key, suspects = as_read(trace), trace.grid, trace.mapping.key, trace.suspects
     report_conflicts(journal, trace)
     gaps = read.estimated.cells
     if not len(gaps):
-        return read
+        return _holding(read, key, suspects)
     totals = grid.total(read.best, grid.days)
     covered = grid.clock.day_seconds - grid.total_at(gaps, read.estimated.missing, grid.days)
     if trace.mapping.channel.kind == "amount":
         most = totals + sum(grid.total_at(doubt.cells, doubt.up, grid.days) for doubt in read.doubts)
-        filling = _of_amount(journal, trace, highest_daily_rate(most, covered))
+        unread = len(gaps) == len(grid) and all(each.capacity is None for each in trace.mappings)
+        filling = _of_amount(journal, trace, suspects.most.max() if unread else highest_daily_rate(most, covered))
     else:
-        filling = _of_level(journal, trace, columns, gaps)
+        filling = _of_level(journal, trace, columns, gaps, witnesses)
     low, high = np.full(len(gaps), filling.low, np.float64), np.full(len(gaps), filling.high, np.float64)
-    estimate = np.clip(totals.sum() / covered.sum(), low, high)
-    filled = gaps.searchsorted(substitute.cells)
-    low[filled], estimate[filled], high[filled] = substitute.low, substitute.mean, substitute.high
+    usual = totals.sum() / covered.sum() if len(gaps) < len(grid) else suspects.most.mean()
+    suspect = np.isin(gaps, suspects.at, assume_unique=True)
+    held = suspects.at.searchsorted(gaps[suspect])
+    high[suspect] = np.where(suspects.too_high[held], suspects.most[held], high[suspect])
+    low = np.minimum(low, high)
+    estimate = np.clip(usual, low, high)
+    allowed = ~suspect[gaps.searchsorted(substitute.cells)]
+    filled = gaps.searchsorted(substitute.cells[allowed])
+    low[filled], high[filled] = substitute.low[allowed], substitute.high[allowed]
+    estimate[filled] = substitute.mean[allowed]
     read.best[gaps] = estimate
     if not trace.mapping.channel.invoice_of:
-        weight = (high - low) * grid.seconds[gaps]
-        _report_gaps(journal, trace, filling, np.delete(gaps, filled), np.delete(weight, filled))
-        _report_substitutes(journal, trace, substitute.cells, weight[filled])
+        weight, plain = (high - low) * grid.seconds[gaps], ~suspect
+        plain[filled] = False
+        _report_gaps(journal, trace, filling, gaps[plain], weight[plain])
+        _report_substitutes(journal, trace, gaps[filled], weight[filled])
     signal = Signal(grid, read.best, Estimated(gaps, estimate, read.estimated.missing), read.doubts)
-    return signal.doubting(Doubt("gaps", key, gaps, estimate - low, high - estimate))
+    for cause, own in (("gaps", ~suspect), (UNLIKELY, suspect)):
+        signal = signal.doubting(Doubt(cause, key, gaps[own], (estimate - low)[own], (high - estimate)[own]))
+    return _holding(signal, key, suspects)
+
+
+def _holding(signal: Signal, key: str, suspects: Suspects) -> Signal:
+    """The signal, with its bounds widened wherever they do not yet hold a suspect reading."""
+    at = suspects.at
+    down, up = np.maximum(signal.low_at(at) - suspects.least, 0), np.maximum(suspects.most - signal.high_at(at), 0)
+    return signal.doubting(Doubt(UNLIKELY, key, at, down, up))
 
 
 def _report_gaps(journal: Journal, trace: Trace, filling: Filling, gaps: Ints, weight: Floats) -> None:
@@ -116,24 +144,39 @@ def _of_amount(journal: Journal, trace: Trace, highest_rate: float) -> Filling:
     return Filling(0.0, rate, words, np.inf if capacities else journal.site.threshold("longest_gap") * DAY_SECONDS)
 
 
-def _of_level(journal: Journal, trace: Trace, columns: Sequence[Column], gaps: Ints) -> Filling:
+def _of_level(
+    journal: Journal, trace: Trace, columns: Sequence[Column], gaps: Ints, witnesses: Sequence[Witness]
+) -> Filling:
     """The bounds of a level's gaps, by the gap rule that its channel declares."""
     channel = trace.mapping.channel
     extremes = np.array([column.extremes(journal.period) for column in columns])
-    lowest, highest = float(np.nanmin(extremes)), float(np.nanmax(extremes))
+    lowest, highest = float(np.fmin.reduce(extremes, axis=None)), float(np.fmax.reduce(extremes, axis=None))
+    if np.isnan(lowest):  # every reading is suspect, so the site has no lowest or highest
+        likeliest = min(likely_range(journal.site, channel, trace.mapping.label)[1], channel.highest)
+        lowest, highest = channel.lowest, likeliest if np.isfinite(likeliest) else float(trace.suspects.most.max())
     read = {"lowest": quantity(lowest, channel.unit), "highest": quantity(highest, channel.unit)}
     if channel.gap_rule == "lapsing":
         months = int(journal.site.threshold("herd_gap_months"))
         first, last = runs(gaps)
         timezone = trace.grid.clock.timezone
         lapses = from_wall(months_later(to_wall(trace.grid.edges[gaps[first]], timezone), months), timezone)
-        low = np.where(trace.grid.edges[gaps + 1] <= np.repeat(lapses, last - first + 1), lowest, 0.0)
+        recent = trace.grid.edges[gaps + 1] <= np.repeat(lapses, last - first + 1)
+        low = np.where(recent & _gas_flows(trace.grid, gaps, witnesses), lowest, 0.0)
         return Filling(low, highest, Message("reading.gap_lapsing", months=months, **read))
     if channel.gap_rule == "lowest_reading":
         return Filling(lowest, highest, Message("reading.gap_within_readings", **read))
     return Filling(
         channel.lowest, highest, Message("reading.gap_at_least", least=channel.lowest, highest=read["highest"])
     )
+
+
+def _gas_flows(grid: Grid, cells: Ints, witnesses: Sequence[Witness]) -> Flags:
+    """Whether more than a trickle of gas was read on each cell's day. A site that meters none is not asked."""
+    midnights = grid.edges[grid.days]
+    share = gas_share(witnesses, midnights[:-1], midnights[1:])
+    if share is None:
+        return np.ones(len(cells), np.bool_)
+    return share[grid.days.searchsorted(cells, side="right") - 1] >= TRICKLE
 
 
 def report_conflicts(journal: Journal, trace: Trace) -> None:

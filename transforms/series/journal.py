@@ -17,6 +17,7 @@ from transforms.vocabulary.months import Flags, Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
 MOST_IN_A_MONTH = 10  # more stretches of one rule and channel than this are one fault, and make one finding
+SHORTEST_MONTH_SECONDS = 28 * 86400
 Place = tuple[str | None, int | None]
 
 
@@ -33,6 +34,11 @@ class Stretch:
     longest: float
     weight: float
     words: str  # from start to end
+
+    @property
+    def severity(self) -> Severity:
+        """Of a finding that takes this time as unread for a wrong value: an error from a whole month on."""
+        return "error" if self.longest >= SHORTEST_MONTH_SECONDS else "warning"
 
     @property
     def when(self) -> str:

@@ -18,17 +18,20 @@ from transforms.series.frequency import report_rare_readings
 from transforms.series.gaps import bounded_signal
 from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
+from transforms.series.headings import monthly_in_either_unit, signal_in_either_unit
 from transforms.series.journal import Journal
-from transforms.series.readings import Readings, readings_of
+from transforms.series.readings import Readings, mark_suspects, readings_of
 from transforms.series.result import ChannelInput, Monthly, SiteSeries
 from transforms.series.samples import sampled_channels
 from transforms.series.signals import Signal, by_month
 from transforms.series.stopping import unearning, with_stops
+from transforms.series.strays import end_without_strays, report_strays
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
 from transforms.series.unproven import with_say_kept
 from transforms.series.weather import air_temperature, rainfalls, weather_of
+from transforms.series.witnesses import Witness
 from transforms.vocabulary.channels import AIR, WEATHER, split_key
 from transforms.vocabulary.findings import midnight, span
 from transforms.vocabulary.messages import Message
@@ -47,12 +50,14 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     """The series with every decision taken at its word."""
     journal = Journal(site)
     readings = readings_of(journal, files)
+    witnesses = mark_suspects(journal, readings)
     clock = _monitored_period(journal, readings)
     if clock is None:
         return None
 
     prints = fingerprints(site, readings)
-    signals = _logged_signals(journal, clock, readings)
+    report_strays(journal, readings, clock)
+    signals = _logged_signals(journal, clock, readings, witnesses)
     channels = _weather(journal, readings, clock.months)
     samples, produced = [], [each for key, each in signals.items() if split_key(key)[0].endswith("_produced")]
     for key, entries in readings.entries.items():
@@ -66,6 +71,10 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
             channels[oxygen.DEFICIENT] = oxygen.deficient_share(journal, clock.months, entries)
             journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
     channels |= sampled_channels(journal, clock.months, samples)
+    channels = {
+        key: monthly_in_either_unit(journal, readings, key, each, clock.months) for key, each in channels.items()
+    }
+    signals = {key: signal_in_either_unit(journal, readings, key, each) for key, each in signals.items()}
     signals = {key: doubting_density(site, key, each) for key, each in signals.items()}
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
@@ -106,7 +115,7 @@ def _monitored_period(journal: Journal, readings: Readings) -> Clock | None:
             raise _unread(journal, readings, mapping.key)
     for kind in ("amount", "level"):
         own = {
-            key: end
+            key: end_without_strays(journal, readings, key, end)
             for key, end in ends.items()
             if end is not None and key not in WEATHER
             for mapping in [readings.mappings[key]]
@@ -129,7 +138,9 @@ def _surveyed_period(site: Site, readings: Readings) -> Clock | None:
     return clock_of(site.start, min(date(day.year, 12, 31), site.end), site.timezone)
 
 
-def _logged_signals(journal: Journal, clock: Clock, readings: Readings) -> dict[str, Signal]:
+def _logged_signals(
+    journal: Journal, clock: Clock, readings: Readings, witnesses: Sequence[Witness]
+) -> dict[str, Signal]:
     """Each channel's columns are taken out of `readings`, so that the next can reuse their memory."""
     keys = [key for key in readings.columns if key not in WEATHER]
     layouts = layouts_of(clock, {log: readings.covers[log] for key in keys for log in readings.logs[key]})
@@ -144,8 +155,8 @@ def _logged_signals(journal: Journal, clock: Clock, readings: Readings) -> dict[
     signals = {}
     for key in keys:
         trace, columns = traces.pop(key, None) or traced(key), readings.columns.pop(key)
-        if not (np.isnan(trace.values[0]) and np.isnan(trace.values).all()):
-            signals[key] = bounded_signal(journal, trace, columns, filled.get(key, NO_SUBSTITUTE))
+        if len(trace.suspects.at) or not (np.isnan(trace.values[0]) and np.isnan(trace.values).all()):
+            signals[key] = bounded_signal(journal, trace, columns, filled.get(key, NO_SUBSTITUTE), witnesses)
         elif not trace.mapping.channel.invoice_of:
             raise _unread(journal, readings, key, span(midnight(clock.months.start), midnight(clock.months.end, 1)))
     return signals

@@ -12,8 +12,10 @@ from transforms.series.entries import Entries, entries_of
 from transforms.series.journal import Journal
 from transforms.series.logs import Log, logs_of
 from transforms.series.screening import report_faults, screened
-from transforms.series.spikes import report_spikes
+from transforms.series.spikes import without_spikes
 from transforms.series.stuck import set_aside_stuck
+from transforms.series.suspects import with_limits, with_overflows, within_likely_range
+from transforms.series.witnesses import Witness, witnesses_of
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Floats, Ints
 from transforms.vocabulary.problems import BadInput, quoted
@@ -33,9 +35,12 @@ class Readings:
     covers: dict[Log, tuple[Ints, Ints]] = field(default_factory=dict)
 
     def covers_until(self, key: str) -> int | None:
-        """The end of the last valid reading."""
+        """The end of the last reading that is valid or, weather aside, suspect."""
         held: Sequence[Entries | Column] = [self.entries[key]] if key in self.entries else self.columns[key]
-        return max((until for part in held if (until := part.covers_until()) is not None), default=None)
+        ends = [until for part in held if (until := part.covers_until()) is not None]
+        if not self.mappings[key].channel.weather:
+            ends += [int(each.end[each.suspects.at[-1]]) for each in self.columns.get(key, ()) if len(each.suspects.at)]
+        return max(ends, default=None)
 
     def problem(self, key: str, cause: str) -> BadInput:
         """The error for a channel with no reading that can be used, placed at its first file."""
@@ -66,10 +71,20 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
                 else:
                     set_aside_stuck(listener, log, mapping, values, readings.covers[log])
                     column = column_of(log, mapping, values, readings.covers[log])
-                report_spikes(listener, column)
                 readings.columns.setdefault(mapping.key, []).append(column)
     readings.entries = {key: entries_of(parts) for key, parts in rows.items()}
     return readings
+
+
+def mark_suspects(journal: Journal, readings: Readings) -> list[Witness]:
+    """Make suspect, in `readings`, each logged value that is very likely wrong. Gives what the rest can bear out."""
+    judged = [held for key, held in readings.columns.items() if readings.mappings[key].channel.faults_reported]
+    for held in judged:
+        held[:] = [within_likely_range(journal, with_limits(journal, with_overflows(column))) for column in held]
+    witnesses = witnesses_of(readings.columns, readings.entries)
+    for held in judged:
+        held[:] = [without_spikes(journal, column, witnesses) for column in held]
+    return witnesses_of(readings.columns, readings.entries)
 
 
 def _require_alike(site: Site, first: Mapping, other: Mapping) -> None:

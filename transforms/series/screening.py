@@ -8,7 +8,7 @@ from transforms.ingest.parsed import FAULTS
 from transforms.series.clock import SECOND
 from transforms.series.journal import MOST_IN_A_MONTH, Journal, quantity
 from transforms.series.logs import Log
-from transforms.vocabulary.findings import channel_name, figure
+from transforms.vocabulary.findings import UNLIKELY, channel_name, figure
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.problems import quoted
@@ -64,8 +64,28 @@ def _impossible(log: Log, mapping: Mapping, values: Floats) -> Flags | None:
     return bad if bad.any() else None
 
 
+def above_capacity(log: Log, mapping: Mapping, values: Floats) -> Ints:
+    """The rows of a logged amount whose value is physically possible, but more than the declared capacity."""
+    bad = _impossible(log, mapping, values)
+    return np.empty(0, np.int64) if bad is None else np.flatnonzero(bad & _possible(mapping, values))
+
+
+def _possible(mapping: Mapping, values: Floats) -> Flags:
+    return (values >= mapping.channel.lowest) & (values <= mapping.channel.highest)
+
+
 def report_out_of_range(journal: Journal, log: Log, mapping: Mapping, rows: Ints, values: Floats) -> None:
     """`values` are those of the rows: for a counter that rose too fast, per second."""
+    logged = mapping.capacity is not None and mapping.form not in ("events", "sample")
+    suspect = _possible(mapping, values) & logged
+    _report_set_aside(journal, log, mapping, rows[~suspect], values[~suspect], None)
+    _report_set_aside(journal, log, mapping, rows[suspect], values[suspect], UNLIKELY)
+
+
+def _report_set_aside(
+    journal: Journal, log: Log, mapping: Mapping, rows: Ints, values: Floats, cause: str | None
+) -> None:
+    """With a `cause` of doubt, the readings still raise the high bound, and their findings are priced."""
     if not len(rows):
         return
     channel, scale = mapping.channel, mapping.scale
@@ -79,14 +99,15 @@ def report_out_of_range(journal: Journal, log: Log, mapping: Mapping, rows: Ints
         written = figure(value if mapping.share_of else (value - scale.offset) / scale.factor)
         which = "first_count" if mapping.form == "counter" else "first_value"  # a counter's value may be a rise
         finding = OUT_OF_RANGE.found(
-            "whole_sample" if _is_share(mapping) else "set_aside",
+            "capacity" if cause else "whole_sample" if _is_share(mapping) else "set_aside",
+            stretch.severity if cause else "warning",
             channel=channel_name(mapping.key),
             readings=stretch.pieces,
             when=stretch.when,
             first=Message(f"reading.{which}.{fault}", value=written, limit=quantity(limit, channel.unit)),
             column=quoted(mapping.column),
         )
-        journal.add(finding, mapping.key, stretch, log.place(int(rows[stretch.first])))
+        journal.add(finding, mapping.key, stretch, log.place(int(rows[stretch.first])), cause)
 
 
 def report_faults(journal: Journal, log: Log, silent: tuple[str, ...] = ()) -> None:

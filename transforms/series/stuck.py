@@ -1,4 +1,4 @@
-"""A gas reading that has stopped moving is an instrument's fault, and becomes a gap."""
+"""A reading that has stopped moving is an instrument's fault, and becomes a gap."""
 
 import math
 
@@ -18,28 +18,33 @@ from transforms.vocabulary.site import Mapping
 
 WATCHED = names_where(lambda channel: channel.can_stick)
 PROBES = 8
+LEAST_READ = 0.25  # policy: of stuck_time, so that two like readings around an outage are no run
 
 
 def set_aside_stuck(journal: Journal, log: Log, mapping: Mapping, values: Floats, cover: tuple[Ints, Ints]) -> None:
     """Set to NaN, in `values`, each run of one non-zero reading that lasts stuck_time or longer.
 
-    `values` has one for each row, and `cover` the start and end of each mark. An outage does not end a run, nor does
-    its time count.
+    `values` has one for each row, and `cover` the start and end of each mark. Readings must be hourly or finer. An
+    outage does not end a run, and its time counts if it is shorter than stuck_time.
     """
     interval = log.interval
-    if not mapping.channel.can_stick or not interval or interval.months or interval.seconds * SECOND >= HOUR:
+    if not mapping.channel.can_stick or not interval or interval.months or interval.seconds * SECOND > HOUR:
         return
     least = journal.site.threshold("stuck_time") * HOUR
     readings = by_mark(log, values)[0]
     unread = np.isnan(readings)
     if unread.any():
         readings = readings[~unread]
-    if not _may_hold_run(readings, math.floor(least / SECOND / interval.seconds)):
+    idle = mapping.channel.idle_up_to
+    if not _may_hold_run(readings, max(math.floor(LEAST_READ * least / SECOND / interval.seconds), 1), idle):
         return
     read, (start, end) = np.flatnonzero(~unread), cover
     heads = np.flatnonzero(np.append(True, readings[1:] != readings[:-1]))
     lasting = np.add.reduceat((end - start)[read], heads)
-    stuck = (lasting >= least) & (readings[heads] != 0)
+    outages = np.append(0, start[read[1:]] - end[read[:-1]])  # before each reading
+    outages[heads] = 0
+    bridged = lasting + np.add.reduceat(outages * (outages < least), heads)
+    stuck = (bridged >= least) & (lasting >= LEAST_READ * least) & (readings[heads] > idle)
     first, after = heads[stuck], np.append(heads[1:], len(read))[stuck]
     bounds = np.arange(len(values) + 1) if log.firsts is None else np.append(log.firsts, len(values))
     for stretch in journal.stretches(start[read[first]], end[read[after - 1]]):
@@ -59,11 +64,11 @@ def set_aside_stuck(journal: Journal, log: Log, mapping: Mapping, values: Floats
     values[rows] = np.nan
 
 
-def _may_hold_run(readings: Floats, length: int) -> bool:
+def _may_hold_run(readings: Floats, length: int, idle: float) -> bool:
     """A run of this length shows in a few evenly spaced probes, so a sound log is never read in full."""
     count = min(PROBES, length)
     probes = readings[:: length // count]
     if len(probes) < count:
         return False
     windows = sliding_window_view(probes, count)
-    return bool(np.any((windows == windows[:, :1]).all(axis=1) & (windows[:, 0] != 0)))
+    return bool(np.any((windows == windows[:, :1]).all(axis=1) & (windows[:, 0] > idle)))

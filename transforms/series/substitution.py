@@ -10,10 +10,11 @@ import numpy as np
 
 from transforms.series.calibration import errors_at
 from transforms.series.clock import DAY, HOUR, SECOND
+from transforms.series.feed import signal_for
 from transforms.series.gas import serving
 from transforms.series.grid import NO_CELLS, NO_VALUES, runs
 from transforms.series.traces import Trace
-from transforms.vocabulary.channels import SHARED, USES, key_of, split_key
+from transforms.vocabulary.channels import SHARED, USES, split_key
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Site
 
@@ -74,9 +75,8 @@ def _throughout(trace: Trace, holds: Flags, during: tuple[Ints, Ints]) -> Flags:
 
 def _burning(site: Site, traces: Mapping[str, Trace], key: str, during: tuple[Ints, Ints]) -> Flags:
     """Whether the burner that takes this gas is shown to run. For the gas produced and its fraction, any burner."""
-    name, label = split_key(key)
-    if (use := name.removeprefix("biogas_to_")) in SIGNS:  # a sign with no label stands for every label
-        signs = [key_of(sign, label) if key_of(sign, label) in traces else sign for sign in SIGNS[use]]
+    if (use := split_key(key)[0].removeprefix("biogas_to_")) in SIGNS:
+        signs = [signal_for(site, sign, key, traces) for sign in SIGNS[use]]
     else:
         signs = [sign for sign, trace in traces.items() if trace.mapping.channel.shows_burning]
     shown = np.zeros(len(during[0]), np.bool_)

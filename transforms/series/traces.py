@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from transforms.series.clock import HOUR, Clock
-from transforms.series.columns import SAME, Column, Conflicts
+from transforms.series.columns import NO_SUSPECTS, SAME, Column, Conflicts, Suspects
 from transforms.series.grid import Grid, grid_of, ranges, union
 from transforms.series.intervals import fixed_length
 from transforms.series.journal import Place
@@ -27,6 +27,7 @@ class Trace:
     grid: Grid
     values: Floats
     conflicts: Conflicts
+    suspects: Suspects = NO_SUSPECTS
 
     @property
     def mapping(self) -> Mapping:
@@ -128,6 +129,8 @@ def trace_of(column: Column, layout: Layout) -> Trace:
     at = column.conflicts.at
     cells, counts = grid.cells_within(column.start[at], column.end[at])
     low, high = np.repeat(column.conflicts.low, counts), np.repeat(column.conflicts.high, counts)
+    at = column.suspects.at
+    suspects = column.suspects.spread(*grid.cells_within(column.start[at], column.end[at]))
     if mapping.form == "rate" and mapping.scale.per in ("month", "year"):
         months = grid.clock.months
         whole_month = grid.clock.month_seconds + (months.days_in_month - months.days) * 86400
@@ -135,7 +138,10 @@ def trace_of(column: Column, layout: Layout) -> Trace:
             whole_month if mapping.scale.per == "month" else months.days_in_year * 86400, np.diff(grid.months)
         )
         values, low, high = values / seconds, low / seconds[cells], high / seconds[cells]
-    return Trace((column.log,), (mapping,), grid, values, Conflicts(cells, low, high))
+        suspects = replace(
+            suspects, least=suspects.least / seconds[suspects.at], most=suspects.most / seconds[suspects.at]
+        )
+    return Trace((column.log,), (mapping,), grid, values, Conflicts(cells, low, high), suspects)
 
 
 def merged(traces: Sequence[Trace]) -> Trace:
@@ -145,7 +151,10 @@ def merged(traces: Sequence[Trace]) -> Trace:
     grid = grid_of(traces[0].grid.clock, reduce(union, (trace.grid.edges for trace in traces)))
     low, high = np.full(len(grid), np.nan), np.full(len(grid), np.nan)
     total, count = np.zeros(len(grid)), np.zeros(len(grid))
+    suspects = NO_SUSPECTS
     for trace in traces:
+        edges, at = trace.grid.edges, trace.suspects.at
+        suspects = suspects.joined(trace.suspects.spread(*grid.cells_within(edges[at], edges[at + 1])))
         cells = np.searchsorted(trace.grid.edges, grid.edges[:-1], side="right") - 1
         least, most = trace.values.copy(), trace.values.copy()
         least[trace.conflicts.at], most[trace.conflicts.at] = trace.conflicts.low, trace.conflicts.high
@@ -156,4 +165,4 @@ def merged(traces: Sequence[Trace]) -> Trace:
     conflicts = Conflicts(at, low[at], high[at])
     low[at] = total[at] / count[at]
     logs = tuple(log for trace in traces for log in trace.logs)
-    return Trace(logs, tuple(mapping for trace in traces for mapping in trace.mappings), grid, low, conflicts)
+    return Trace(logs, tuple(mapping for trace in traces for mapping in trace.mappings), grid, low, conflicts, suspects)

@@ -68,6 +68,8 @@ class Channel:
     shows_burning: str | None = None  # the one of USES whose burner it shows to run
     share: bool = False  # the labels of one sample are shares of one whole
     likely_by_type: tuple[tuple[str, float, float], ...] = ()  # an IPCC type of animal, and its own `likely`
+    idle_up_to: float = 0.0  # a steady reading up to this shows that nothing runs, and is not stuck
+    only_rises: bool = False  # it counts what has been built so far, so a step up is no spike unless it is undone
 
     @property
     def watched_for_spikes(self) -> bool:
@@ -138,16 +140,22 @@ SHARED = (
     ),
     Channel(
         "gas_pressure", "level", "kPa", "Absolute gas pressure at the flow meter", 50, 30_000,
-        gap_rule="lowest_reading", spikes=True, gas_level=True,
+        gap_rule="lowest_reading", likely=(60.0, 800.0), spikes=True, gas_level=True,
     ),
     Channel(
-        "flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000, shows_burning="flare"
+        "flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000, shows_burning="flare",
+        likely=(-60.0, 1500.0), slip="fahrenheit", can_stick=True, idle_up_to=100.0,
     ),
     _signal("flame_detected", "1 while a flame is seen at the flare", "flare"),
     _signal("power_running", "1 while the engine runs", "power"),
     _signal("heat_running", "1 while the boiler's burner runs", "heat"),
-    Channel("exhaust_o2", "level", "fraction", "Oxygen in the flare's dry exhaust", 0, 0.21),
-    Channel("exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716)),
+    Channel(
+        "exhaust_o2", "level", "fraction", "Oxygen in the flare's dry exhaust", 0, 0.21,
+        likely=(0.003, 0.21), slip="percent",
+    ),
+    Channel(  # no exhaust is richer than the richest biogas
+        "exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716), likely=(0.0, 6e5)
+    ),
     Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True),
     Channel("combustion_air", "amount", "Nm3", "Air fed to engines and boilers, in place of stack_gas"),
     Channel(

@@ -31,6 +31,7 @@ def choice(name: str, description: str, *choices: str) -> Parameter:
     return Parameter(name, "", description, kind="choice", choices=choices)
 
 
+SIGNALS = ("flare_temperature", "flame_detected", "exhaust_o2", "exhaust_ch4", "power_running", "heat_running")
 # These shape the monthly values, whatever the methodology.
 MONITORING = (
     Parameter("plant_stopped", "", "Days on which the plant did not run", kind="periods"),
@@ -62,9 +63,17 @@ MONITORING = (
     choice("gap_rule", "How a gap in gas flow or fraction is filled. Default: bound", "bound", "substitute"),
     Parameter("longest_substitution", "day", "The longest gap that is substituted", highest=7),
     Parameter("substitution_window", "h", "The readings on each side that a substitute rests on", 1, 720),
-    Parameter("stuck_time", "h", "A gas reading that stays the same this long is stuck", 1),
-    Parameter("spike_ratio", "", "A reading this many times its neighbours' level is a spike", 1),
     Parameter("outlier_ratio", "", "An analysis this many times from the median and its neighbours is suspect", 2, 9),
+    Parameter("stuck_time", "h", "A gas or flare reading that stays the same this long is stuck", 1, 1000),
+    Parameter("spike_ratio", "", "A reading this many times the usual top of its log is a spike", 1, 100),
+    Parameter("lone_stamp_time", "day", "A few rows this far beyond their log do not extend the period", 1, 300),
+    Parameter(
+        "shared_signals",
+        "",
+        "Signals with no label that serve several flares or burners",
+        kind="choices",
+        choices=SIGNALS,
+    ),
     Parameter("calibration_notice", "day", "How long ahead a due calibration is reported"),
     fraction("balance_tolerance", "How far gas used may exceed gas produced, or methane its potential"),
     fraction("share_tolerance", "How far shares may add up to more or less than 1"),

@@ -86,7 +86,9 @@ def weather(first, temperatures, rain=None, file="power.csv"):
 
 def site(files=(), start="2023-01-01", end="2029-12-31", zone=ZONE, plan=(), meters=(), **parameters):
     settings = {
-        name: Setting(words=(value,)) if isinstance(value, str) else Setting(number=value)
+        name: Setting(words=tuple(np.atleast_1d(value).tolist()))
+        if isinstance(value, str | tuple)
+        else Setting(number=value)
         for name, value in parameters.items()
     }
     sources = tuple(

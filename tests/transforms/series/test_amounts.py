@@ -158,9 +158,11 @@ def test_a_conflict_takes_the_smaller_and_the_larger(one_source):
 def test_readings_out_of_range_become_gaps():
     column = mapping("wastewater", "rate", capacity=2)
     result = series(parsed(every(MINUTE, "2023-01-01", 1440), (column, [2, -1, 3, *[1] * 1437])))
-    assert bounds(result, "wastewater") == approx([1439 * 60, 1439 * 60, 1443 * 60])
-    [finding] = found(result, "out_of_range")
-    assert (finding.line, period(finding)) == (3, ("2023-01-01 00:01", "2023-01-01 00:03"))
+    assert bounds(result, "wastewater") == approx([1439 * 60, 1439 * 60, 1444 * 60])  # high: capacity for −1, and the 3
+    assert [(finding.line, period(finding), finding.cause) for finding in found(result, "out_of_range")] == [
+        (3, ("2023-01-01 00:01", "2023-01-01 00:02"), None),
+        (4, ("2023-01-01 00:02", "2023-01-01 00:03"), "unlikely"),
+    ]
     assert result.rejected.rows() == [(0, "log.csv", line, "wastewater", "out_of_range") for line in (3, 4)]
 
 

@@ -62,7 +62,7 @@ def test_a_calibrated_meter_widens_only_where_it_is_always_in_doubt(always, erro
 
 @pytest.mark.parametrize(
     ("key", "value", "low", "high"),
-    [("gas_temperature", -10, -10.5, -9.5), ("air_temperature", -10, -10.5, -9.5), ("ch4_fraction", 0.98, 0.931, 1)],
+    [("gas_temperature", -10, -10.5, -9.5), ("air_temperature", -10, -10.5, -9.5), ("flame_detected", 0.98, 0.931, 1)],
 )
 def test_levels_stay_ordered_and_possible(key, value, low, high):
     result = series(flow_for(31), daily(key, "level", [value] * 31), meters=[meter(key)])

@@ -50,9 +50,9 @@ def test_a_glitch_does_not_earn_its_jump(glitch, earned, rollover):
     assert bounds(result, KEY)[0] == approx(earned)  # the truth is 50
 
 
-def test_a_rise_above_capacity_is_a_gap():
+def test_a_rise_above_capacity_is_a_gap_that_still_raises_high():
     result = series(counter(0, 10, 500, 510, capacity=20 / 86400))
-    assert bounds(result, KEY) == approx([20, 20, 40])
+    assert bounds(result, KEY) == approx([20, 20, 510])
     assert [finding.line for finding in found(result, "out_of_range")] == [4]
 
 

@@ -40,17 +40,29 @@ def test_an_outage_does_not_end_a_stuck_run():
 
 @pytest.mark.parametrize(
     ("values", "how"),
-    [([1] + [2] * 143, {}), ([0] * 300, {}), ([2] * 300, {"minutes": 60}), ([2] * 300, {"key": "wastewater"})],
+    [([1] + [2] * 143, {}), ([0] * 300, {}), ([2] * 300, {"minutes": 120}), ([2] * 300, {"key": "wastewater"})],
 )
-def test_short_idle_hourly_and_liquid_runs_are_not_stuck(values, how):
+def test_short_idle_coarse_and_liquid_runs_are_not_stuck(values, how):
     assert logged(values, **how).rejected.is_empty()
 
 
-def test_a_spike_is_reported_and_still_counts():
+@pytest.mark.parametrize(("key", "form", "value"), [(GAS, "per_row", 70), ("flare_temperature", "level", 650)])
+def test_a_short_gap_does_not_rescue_a_day_of_one_hourly_reading(key, form, value):
+    frozen = [value + 1] + [value] * 10 + [None] * 4 + [value] * 10 + [value + 2]
+    assert logged(frozen, key, form, minutes=60).rejected.height == 20
+    assert logged(frozen[:-2], key, form, minutes=60).rejected.is_empty()
+
+
+def test_a_cold_flare_and_two_like_readings_around_an_outage_are_not_stuck():
+    assert logged([25] * 100, "flare_temperature", "level", minutes=60).rejected.is_empty()
+    assert logged([1, 2] + [None] * 23 + [2, 1], minutes=60).rejected.is_empty()
+
+
+def test_a_spike_counts_only_in_the_high_bound():
     result = logged([1, 3] * 50 + [60, 2] + [1, 3] * 21)
     [finding] = result.findings
-    assert (finding.rule, finding.line, finding.cause) == ("spike", 102, None)
-    assert bounds(result, GAS) == approx([346] * 3)
+    assert (finding.rule, finding.line, finding.cause) == ("spike", 102, "unlikely")
+    assert bounds(result, GAS) == approx([286, 286, 346])
 
 
 @pytest.mark.parametrize("idle", [0, 0.01])

@@ -77,7 +77,12 @@ def test_a_gap_is_substituted_only_while_that_lines_own_fraction_is_read():
     holed = [None if hour == 10 else 5.0 for hour in range(24)]
     columns = [(EAST, holed), (WEST, holed), level("power_running", [1] * 24), level("ch4_fraction", [0.6] * 24)]
     columns.append(level("ch4_fraction.west", [value and 0.5 for value in holed]))
-    result = series(parsed(every(HOUR, "2023-01-01", 24), *columns), gap_rule="substitute")
+    result = series(
+        parsed(every(HOUR, "2023-01-01", 24), *columns),
+        gap_rule="substitute",
+        stuck_time=48,
+        shared_signals="power_running",
+    )
     assert [bounds(result, each.key)[0] for each in (EAST, WEST)] == approx([120, 115])
     assert [(each.channel, each.label) for each in found(result, "substituted")] == [("biogas_to_power", "east")]
 
@@ -85,9 +90,10 @@ def test_a_gap_is_substituted_only_while_that_lines_own_fraction_is_read():
 def test_a_flare_is_measured_only_by_its_own_lines_analyser():
     columns = [(mapping(f"biogas_to_flare.{line}", "per_row"), [100] * 24) for line in ("east", "west")]
     levels = {"flare_temperature": 650, "exhaust_o2": 0.1, "exhaust_ch4": 0, "ch4_fraction": 0.6}
+    shared = ("flare_temperature", "exhaust_o2", "exhaust_ch4")
     columns += [level(key, [value] * 24) for key, value in levels.items()]
     log = parsed(every(HOUR, "2023-01-01", 24), *columns)
-    result = series(log, flare_type="enclosed", **{"ch4_fraction.west": 0.5})
+    result = series(log, flare_type="enclosed", stuck_time=48, shared_signals=shared, **{"ch4_fraction.west": 0.5})
     # East shows no methane in its exhaust. West has no analyser and no ranges, so the tool's 50% applies.
     unburnt = [bounds(result, f"methane_unburnt_flare.{line}")[2] / 0.716e-3 for line in ("east", "west")]
     assert unburnt == approx([0, 2400 * 0.5 * 0.5])

@@ -16,7 +16,7 @@ def with_gap(hours=24, gas=None, fraction=0.6, sign="flare_temperature", shown=8
         (mapping("ch4_fraction", "level"), [0.6] * 96 + [fraction] * hours + [0.6] * 96),
         (mapping(sign, "level"), [0] * 96 + (shown if isinstance(shown, list) else [shown] * hours) + [0] * 96),
     )
-    return series(log, gap_rule=rule)
+    return series(log, gap_rule=rule, stuck_time=1000)  # steady readings keep the sums simple
 
 
 @pytest.mark.parametrize("how", [{}, {"sign": "flame_detected", "shown": 1}])
