@@ -77,7 +77,9 @@ def power_consumed(model: Model) -> Expr | None:
         return None
     losses = model.methodology.defaults["distribution_losses"]
     drawn = model.parameter("rated_power") * (1 + model.constant("distribution_losses", losses, "Distribution losses"))
-    return step("rated_use", drawn * HOURS_A_YEAR * model.share_of_year(), "MWh", "Power used at rated capacity")
+    return step(
+        "rated_use", drawn * HOURS_A_YEAR * model.running_share_of_year(), "MWh", "Power used at rated capacity"
+    )
 
 
 def power_bought(model: Model) -> None:

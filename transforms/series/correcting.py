@@ -1,6 +1,7 @@
 """`exclude` and `correct`, applied to the parsed rows. Every rule then judges the readings as they were decided."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -44,10 +45,14 @@ def decided_files(journal: Journal, files: Sequence[Sequence[Parsed]]) -> Sequen
     return held
 
 
-def corrected_rows(site: Site, log: Log, mapping: Mapping) -> Flags | None:
-    """For each row, whether a correction gave its value. None where the channel has no correction."""
+@contextmanager
+def corrections_hidden(site: Site, log: Log, mapping: Mapping, values: Floats) -> Iterator[None]:
+    """Within it, `values` lacks the corrected rows. A correction is steady by its nature, and is no stuck meter."""
     own = [each for each in site.decisions if each.action == "correct" and each.key == mapping.key]
-    return np.any([_named(site, each, log, mapping) for each in own], axis=0) if own else None
+    rows = np.flatnonzero(np.any([_named(site, each, log, mapping) for each in own], axis=0))
+    corrected, values[rows] = values[rows], np.nan
+    yield
+    values[rows] = corrected
 
 
 def without_excluded_steps(site: Site, column: Column) -> Column:
@@ -75,7 +80,7 @@ def _named(site: Site, decision: Decision, log: Log, mapping: Mapping, stamps: I
 def _supply(journal: Journal, decision: Decision, files: Files, key: str) -> None:
     """Add empty rows where a correction finds none, to the channel's log that is nearest in time."""
     site, logs = journal.site, _logs_with(journal.site, files, key)
-    opens, closes = moments_of(site, decision)
+    opens = moments_of(site, decision)[0]
     log, mapping = min(logs, key=lambda each: np.abs(each[0].time - opens).min(initial=np.iinfo(np.int64).max))
     if mapping.form in COVERING or decision.per:
         stamps = missing_stamps(site, decision, log, mapping, journal.period)
@@ -83,7 +88,7 @@ def _supply(journal: Journal, decision: Decision, files: Files, key: str) -> Non
         return
     else:  # one ticket, sample or dial reading, however long the decision's time
         stamps = np.array([opens])
-    if not len(stamps) or closes <= opens:
+    if not len(stamps):
         return
     rows = pl.DataFrame({"time": stamps}).with_columns(line=pl.lit(SUPPLIED, pl.Int64))
     first = log.files[0]

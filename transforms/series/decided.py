@@ -10,7 +10,8 @@ from transforms.vocabulary.site import Site
 
 def stretches(site: Site, action: Action, key: str | None) -> Ints:
     """A row for each decision of one kind about a channel: its start and its end, in milliseconds of the wall clock."""
-    found = [(each.start, each.after) for each in site.decisions if each.action == action and each.concerns(key)]
+    own = (each for each in site.decisions if each.action == action and not each.of_parameter)
+    found = [(each.start, each.after) for each in own if each.concerns(key)]
     return np.array(found, "datetime64[ms]").astype(np.int64).reshape(-1, 2)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from transforms.ingest.parsed import Parsed
 from transforms.series.columns import Column, column_of, covered
-from transforms.series.correcting import decided_files, without_excluded_steps
+from transforms.series.correcting import corrections_hidden, decided_files, without_excluded_steps
 from transforms.series.counters import counter_column
 from transforms.series.declared import names_where
 from transforms.series.entries import Entries, entries_of
@@ -69,7 +69,8 @@ def readings_of(journal: Journal, files: Sequence[Sequence[Parsed]], only: Seque
                 if mapping.form == "counter":
                     column = without_excluded_steps(journal.site, counter_column(listener, log, mapping, values))
                 else:
-                    set_aside_stuck(listener, log, mapping, values, readings.covers[log])
+                    with corrections_hidden(journal.site, log, mapping, values):
+                        set_aside_stuck(listener, log, mapping, values, readings.covers[log])
                     column = column_of(log, mapping, values, readings.covers[log])
                 readings.columns.setdefault(mapping.key, []).append(column)
     readings.entries = {key: entries_of(parts) for key, parts in rows.items()}
