@@ -1,61 +1,166 @@
-"""Rules that hold one channel against another. They only report."""
+"""Rules that hold one channel against another. `checks.ledgers` makes the tables that they judge."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import polars as pl
 
-from checks.rule import POLICY, REPORTS, Rule
-from checks.statement import Facts, reported
-from transforms.vocabulary.channels import INVOICES, USES
-from transforms.vocabulary.findings import Finding
+from checks import ledgers
+from checks.ledgers import FEWEST_DAYS
+from checks.ledgers import METHANE_GJ_PER_T as METHANE_GJ_PER_T
+from checks.ledgers import MONTH as MONTH
+from checks.rule import POLICY, Rule
+from checks.statement import Facts, Verdict, judged
+from transforms.vocabulary.findings import CONTRADICTED, UNLIKELY, Finding
 
 col = pl.col
-_GAS_SUFFICES = col("used") <= col("made") * (1 + col("balance_tolerance"))
-_SLACK = col("invoice_tolerance")
+MOST_HEAT = 3  # times the energy in the methane, for the poorest of old boilers: no site or decision allows more
+MOST_TOLERANCE = 0.25  # no two gas meters in working order differ by more
+SMALLER_AND_LARGER = "low takes the smaller, high the larger"
+_GAS_SUFFICES = col("used") <= col("made") * (1 + col("balance_tolerance").clip(0, MOST_TOLERANCE)) + col("stored")
+_SLACK, _OPEN = col("invoice_tolerance"), ~col("accepted")
+_TIMES = col("claimed") / col("held")
+_SETTLED = col("days") >= FEWEST_DAYS
+
+
+def _of(kind: str, holds: pl.Expr) -> pl.Expr:
+    return pl.when(col("kind") == kind).then(holds)
+
 
 GAS_BALANCE = Rule(
     "gas_balance",
-    trips="More gas is used in a month than is produced",
-    effect=REPORTS,
+    trips="More gas is used in a month than is produced and stored; or one burner's flow has a gap",
+    effect="The uses' low falls to the gas produced, whose high rises to the gas used plus the tolerance. "
+    "A gap's high is the gas that no other meter shows",
     source=POLICY,
-    thresholds=("balance_tolerance",),
+    thresholds=("balance_tolerance", "gas_storage"),
     asset="monthly_channels",
-    holds={"biogas": _GAS_SUFFICES, "methane": _GAS_SUFFICES},
+    holds={gas: _of(gas, _GAS_SUFFICES) for gas in ("biogas", "methane")},
+    answers=("correct", "exclude"),
+)
+METHANE_ABOVE_BIOGAS = Rule(
+    "methane_above_biogas",
+    trips="A month's methane is more than the biogas that held it",
+    effect="The month's methane is unread for low",
+    source="Physics",
+    asset="monthly_channels",
+    holds={"impossible": col("methane") <= col("pure") * (1 + 1e-9)},
+    answers=("correct",),
 )
 ENERGY_BALANCE = Rule(
     "energy_balance",
-    trips="A month's displaced heat or power far exceeds the energy in its metered methane",
-    effect=REPORTS,
+    trips="A month's power or heat is more than its methane, and any fuel, can give",
+    effect=f"The month is unread for low. `accept` allows heat up to {MOST_HEAT} times; no gas meter is an open point",
     source=POLICY,
-    thresholds=("energy_ratio",),
+    thresholds=("power_efficiency", "energy_ratio"),
     asset="monthly_channels",
-    holds={"exceeded": col("claimed") <= col("held") * col("energy_ratio")},
+    holds={
+        "power": _of("power", col("claimed") <= col("held") * col("power_efficiency")),
+        "heat": _of(
+            "heat", ~(_OPEN & (col("claimed") > 0) & _TIMES.is_between(col("energy_ratio"), MOST_HEAT, "right"))
+        ),
+        "impossible_heat": _of("heat", col("claimed") <= col("held") * MOST_HEAT),
+        "unchecked": col("held").is_not_null() | (col("claimed") == 0) | (col("basis") == "planned"),
+    },
+    open_point=True,
+    answers=("accept", "correct"),
+)
+METHANE_POTENTIAL = Rule(
+    "methane_potential",
+    trips="A year's methane is more than its COD, manure or waste can give",
+    effect="A warning past the tolerance. Past the ratio, the year's methane is unread for low",
+    source=POLICY,
+    thresholds=("balance_tolerance", "potential_ratio"),
+    asset="monthly_channels",
+    holds={
+        "exceeded": (col("methane") <= col("potential_t") * (1 + col("balance_tolerance")))
+        | (col("methane") > col("potential_t") * col("potential_ratio")),
+        "far_exceeded": col("methane") <= col("potential_t") * col("potential_ratio"),
+    },
+    answers=("accept", "correct"),
+)
+FEED_BALANCE = Rule(
+    "feed_balance",
+    trips=f"A year's feed could give far more methane than was metered, over at least {FEWEST_DAYS} days; "
+    "over fewer, by a slip of unit in every month",
+    effect="The year's feed is unread for low. With no gas meter it is an open point",
+    source=POLICY,
+    thresholds=("feed_ratio", "slip_ratio"),
+    asset="monthly_channels",
+    holds={
+        "barren": pl.when(_SETTLED).then(col("potential_t") <= col("methane") * col("feed_ratio")),
+        "slipped": pl.when(~_SETTLED).then(col("best_month") <= col("slip_ratio")),
+        "unchecked": col("methane").is_not_null() | (col("basis") == "planned"),
+    },
+    open_point=True,
+    answers=("accept", "correct"),
+)
+EFFLUENT_BALANCE = Rule(
+    "effluent_balance",
+    trips="A month's digester effluent is well below its inflow",
+    effect=SMALLER_AND_LARGER,
+    source=POLICY,
+    thresholds=("effluent_tolerance",),
+    asset="monthly_channels",
+    holds={"short": pl.when(_OPEN).then(col("effluent") >= col("inflow") * (1 - col("effluent_tolerance")))},
+    answers=("correct", "accept"),
 )
 COD_BALANCE = Rule(
     "cod_balance",
-    trips="COD out is above COD in",
-    effect=REPORTS,
+    trips="COD out is above COD in, or the digester removes nearly all of it",
+    effect="Past the removal, COD in is unread for low, and COD out takes its highest sound month for high. "
+    "COD out above COD in only reports: it already lowers the credit",
     source=POLICY,
+    thresholds=("highest_removal",),
     asset="monthly_channels",
-    holds={"out_above_in": col("measured") <= col("cod_in")},
+    holds={
+        "out_above_in": col("measured") <= col("cod_in"),
+        "removal": pl.when(_OPEN).then(col("high") >= col("weakest") * (1 - col("highest_removal")) * (1 - 1e-9)),
+    },
+    answers=("accept", "correct"),
 )
 INVOICE = Rule(
     "invoice",
     trips="A month's meter and invoice disagree",
-    effect=REPORTS,
+    effect=SMALLER_AND_LARGER,
     source=POLICY,
     thresholds=("invoice_tolerance",),
     asset="monthly_channels",
     holds={"disagrees": col("billed").is_between(col("low") * (1 - _SLACK), col("high") * (1 + _SLACK))},
+    answers=("correct",),
 )
-METHANE_POTENTIAL = Rule(
-    "methane_potential",
-    trips="A month's methane exceeds what its COD or manure can give",
-    effect=REPORTS,
+WHOLE_AND_PARTS = Rule(
+    "whole_and_parts",
+    trips="An amount other than waste or residue is given both whole and by label",
+    effect="low takes the larger of the whole and the parts' sum; high adds them",
+    source=POLICY,
+    asset="monthly_channels",
+)
+DIP = Rule(
+    "dip",
+    trips="A continuously metered deduction is many times below its median, while feed and gas hold their level",
+    effect="Those days are unread for high",
+    source=POLICY,
+    thresholds=("spike_ratio",),
+    asset="monthly_channels",
+    answers=("accept", "correct"),
+)
+WEAK_GAS = Rule(
+    "weak_gas",
+    trips="Gas flows with less methane than is likely, and no power or heat bears that out",
+    effect="Those days' methane fraction is unread for high",
+    source=POLICY,
+    asset="monthly_channels",
+    answers=("accept", "correct"),
+)
+VENTED = Rule(
+    "vented",
+    trips="A year's gas produced is more than meters show to be used, beyond the leak and the tolerance",
+    effect="The project term `vented`, where no other term or cap takes it. With no use metered it is an open point",
     source=POLICY,
     thresholds=("balance_tolerance",),
     asset="terms",
-    holds={"exceeded": col("methane") <= col("potential_t") * (1 + col("balance_tolerance"))},
+    holds={"released": col("tco2e") <= 0},
+    open_point=True,
 )
 SHARES = Rule(
     "shares",
@@ -70,85 +175,47 @@ SHARES = Rule(
     },
 )
 
-MONTH = ("site_id", "month", "first", "after")
-METHANE_GJ_PER_T = 50.0  # net calorific value: 802 kJ/mol over 16.04 g/mol
+# Each rule's table, and the cause of doubt under which each case moves bounds. Other cases only report.
+LEDGERS = (
+    (METHANE_ABOVE_BIOGAS, ledgers.methane_in_biogas, {"impossible": UNLIKELY}),
+    (METHANE_POTENTIAL, ledgers.methane_against_feed, {"far_exceeded": UNLIKELY}),
+    (FEED_BALANCE, ledgers.feed_against_methane, dict.fromkeys(("barren", "slipped"), UNLIKELY)),
+    (GAS_BALANCE, ledgers.gas, dict.fromkeys(("biogas", "methane"), CONTRADICTED)),
+    (ENERGY_BALANCE, ledgers.energy, dict.fromkeys(("power", "heat", "impossible_heat"), UNLIKELY)),
+    (EFFLUENT_BALANCE, ledgers.effluent, {"short": CONTRADICTED}),
+    (COD_BALANCE, ledgers.cod, {"removal": UNLIKELY}),
+    (INVOICE, ledgers.invoices, {"disagrees": CONTRADICTED}),
+)
 
 
-def _total(facts: Facts, channels: Sequence[str], side: str, name: str) -> pl.DataFrame:
-    return facts.monitored.filter(col("channel").is_in(channels)).group_by(MONTH).agg(col(side).sum().alias(name))
-
-
-def _about(rows: pl.DataFrame, channel: str, size: pl.Expr) -> pl.DataFrame:
-    return rows.with_columns(channel=pl.lit(channel), label=pl.lit(""), size=size)
+def verdicts(facts: Facts, *only: Rule) -> list[Verdict]:
+    """pandera's failure cases under every rule between channels, or `only` some, in the order in which they act."""
+    return [
+        judged(rule, table(facts), facts.threshold, causes=causes)
+        for rule, table, causes in LEDGERS
+        if not only or rule in only
+    ]
 
 
 def gas_balance(facts: Facts) -> Iterator[Finding]:
-    """The least gas that can have been used, against the most that can have been produced."""
-    seen: list[str] = []
-    for gas in ("biogas", "methane"):
-        used = _total(facts, [f"{gas}_to_{use}" for use in USES], "low", "used")
-        rows = used.join(_total(facts, [f"{gas}_produced"], "high", "made"), on=MONTH)
-        rows, seen = rows.filter(~col("site_id").is_in(seen)), rows["site_id"].unique().to_list()
-        rows = _about(rows, f"{gas}_produced", col("used") - col("made"))
-        yield from reported(GAS_BALANCE, rows, facts.threshold, [gas])
+    return verdicts(facts, GAS_BALANCE)[0].findings()
 
 
 def methane_potential(facts: Facts) -> Iterator[Finding]:
-    """The least methane that was metered, against the most that the month's COD or manure can give, in t."""
-    made = _total(facts, ["methane_produced"], "low", "methane")
-    sent = _total(facts, [f"methane_to_{use}" for use in USES], "low", "methane")
-    metered = pl.concat([made, sent]).group_by(MONTH).agg(pl.max("methane"))
-    rows = metered.join(facts.potential.filter(basis="monitored").drop("basis"), on=("site_id", "month"))
-    rows = _about(rows, "methane_produced", col("methane") - col("potential_t"))
-    return reported(METHANE_POTENTIAL, rows, facts.threshold)
+    return verdicts(facts, METHANE_POTENTIAL)[0].findings()
 
 
 def energy_balance(facts: Facts) -> Iterator[Finding]:
-    """The least energy that is claimed as displaced, against the most that the metered methane can hold."""
-    made = _total(facts, ["methane_produced"], "high", "methane")
-    sent = _total(facts, [f"methane_to_{use}" for use in USES], "high", "methane")
-    held = pl.concat([made, sent]).group_by(MONTH).agg(held=pl.max("methane") * METHANE_GJ_PER_T)
-    claims = []
-    for channel, gj in (("heat_displaced", 1), ("electricity_exported", 3.6), ("electricity_displaced", 3.6)):
-        rows = _total(facts, [channel], "low", "claimed").with_columns(col("claimed") * gj).join(held, on=MONTH)
-        claims.append(_about(rows, channel, col("claimed") - col("held")))
-    return reported(ENERGY_BALANCE, pl.concat(claims), facts.threshold)
+    return verdicts(facts, ENERGY_BALANCE)[0].findings()
 
 
 def cod_balance(facts: Facts) -> Iterator[Finding]:
-    """Each outflow against its own stream's inflow or, where it has none, the strongest inflow."""
-    month = ("site_id", "basis", "month")
-    inflows = facts.channels.filter(channel="cod_in").select(*month, "label", own="measured")
-    rows = (
-        facts.channels.filter(channel="cod_out")
-        .join(inflows, on=(*month, "label"), how="left")
-        .join(inflows.group_by(month).agg(strongest=pl.max("own")), on=month)
-        .with_columns(cod_in=pl.coalesce("own", "strongest"))
-        .with_columns(size=col("measured") - col("cod_in"))
-    )
-    return reported(COD_BALANCE, rows)
-
-
-def shares(facts: Facts) -> Iterator[Finding]:
-    """Each month's shares of the waste, and of the residue, summed over the types."""
-    rows = (
-        facts.channels.filter(col("channel").str.ends_with("_share") & col("measured").is_not_null())
-        .group_by(*MONTH, "basis", "channel")
-        .agg(total=col("measured").sort().sum())
-        .with_columns(label=pl.lit(""), size=(col("total") - 1).abs())
-    )
-    return reported(SHARES, rows, facts.threshold)
+    return verdicts(facts, COD_BALANCE)[0].findings()
 
 
 def invoice(facts: Facts) -> Iterator[Finding]:
-    """Only months that the invoices cover in full. The meter's bounds allow for its gaps."""
-    for billed, metered in INVOICES.items():
-        bills = (
-            facts.monitored.filter(channel=billed)
-            .group_by(MONTH)
-            .agg(billed=pl.sum("measured"), whole=pl.min("coverage_fraction"))
-        )
-        meter = facts.monitored.filter(channel=metered).group_by(*MONTH, "unit").agg(pl.sum("low", "high", "measured"))
-        rows = bills.filter(col("whole") > 0.999).join(meter, on=MONTH)
-        rows = _about(rows, metered, (col("measured") - col("billed")).abs())
-        yield from reported(INVOICE, rows, facts.threshold)
+    return verdicts(facts, INVOICE)[0].findings()
+
+
+def shares(facts: Facts) -> Iterator[Finding]:
+    return judged(SHARES, ledgers.shares(facts), facts.threshold).findings()

@@ -1,4 +1,4 @@
-"""Rules that ask whether a value is likely. They only report."""
+"""Rules that ask whether a value is likely. None of them moves a bound."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -25,7 +25,7 @@ _IN_TIME = col("days_left") > col("calibration_notice")
 UNIT_SLIP = Rule(
     "unit_slip",
     trips="A month looks wrong by 1,000 times, by percent for fraction, or by °F for °C",
-    effect=REPORTS,
+    effect=f"{REPORTS}: it names the likely slip, and the rules on readings and balances set the bounds",
     source=POLICY,
     thresholds=("slip_ratio",),
     asset="monthly_channels",
@@ -34,7 +34,7 @@ UNIT_SLIP = Rule(
 PLAN_DEVIATION = Rule(
     "plan_deviation",
     trips="A year's monitored amount is far from the plan",
-    effect=REPORTS,
+    effect=f"{REPORTS}: a plan is a guess, and no record of what happened",
     source=POLICY,
     thresholds=("plan_tolerance",),
     asset="monthly_channels",
@@ -43,7 +43,7 @@ PLAN_DEVIATION = Rule(
 CALIBRATION_DUE = Rule(
     "calibration_due",
     trips="A calibration falls due soon",
-    effect=REPORTS,
+    effect=f"{REPORTS}: the meter is still calibrated",
     source=POLICY,
     thresholds=("calibration_notice",),
     asset="monthly_channels",

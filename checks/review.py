@@ -5,8 +5,10 @@ from datetime import date
 
 import polars as pl
 
+from checks import balances
 from checks.plausibility import calibration_due
-from transforms.stages.review import ON_CHANNELS, ON_TERMS, col, facts_of, ordered, review
+from transforms.stages.balancing import facts_of
+from transforms.stages.review import ON_CHANNELS, col, ordered, review
 from transforms.stages.store import noted
 from transforms.tables.definition import Table
 from transforms.tables.doubt import CALIBRATIONS, METHANE_POTENTIAL
@@ -15,7 +17,15 @@ from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS, PERIODS, SITE
 __all__ = ["LOOKED_AT", "STATEMENTS", "applied", "col", "ordered", "review"]
 
 LOOKED_AT = (MONTHLY_CHANNELS, PERIODS, METHANE_POTENTIAL, PARAMETERS, CALIBRATIONS, SITES)
-STATEMENTS = (*ON_CHANNELS, *ON_TERMS)
+STATEMENTS = (
+    balances.gas_balance,
+    balances.methane_potential,
+    balances.energy_balance,
+    balances.cod_balance,
+    balances.shares,
+    balances.invoice,
+    *ON_CHANNELS,
+)
 
 
 def applied(tables: Mapping[Table, pl.DataFrame], today: date) -> pl.DataFrame:

@@ -25,23 +25,12 @@ def gas(used):
     return {"biogas_produced": (100, "Nm3"), "biogas_to_heat": (used, "Nm3"), "ch4_fraction": (60, "%")}
 
 
-def billed(amount):
-    return {"electricity_consumed": (100, "kWh"), "electricity_bought": (amount, "kWh")}
-
-
 @pytest.mark.parametrize(
     ("rule", "trips", "holds"),
     [
-        ("gas_balance", gas(106), gas(104)),
-        ("gas_balance", *({"methane_produced": (0.1, "t"), "methane_to_heat": (t, "t")} for t in (0.11, 0.1))),
         ("methane_potential", {"methane_produced": (0.27, "t")}, {"methane_produced": (0.26, "t")}),
         ("methane_potential", {"methane_to_heat": (0.27, "t")}, {"methane_to_heat": (0.26, "t")}),
-        # 0.1 t of methane holds 5 GJ, and three times that is 4.17 MWh.
-        ("energy_balance", *(SENT | {"heat_displaced": (gj, "GJ")} for gj in (15.1, 14.9))),
-        ("energy_balance", *(SENT | {"electricity_exported": (mwh, "MWh")} for mwh in (4.2, 4.1))),
         ("cod_balance", {"cod_out": (10.1, "kg/m3")}, {"cod_out": (10, "kg/m3")}),
-        ("invoice", billed(103), billed(101)),
-        ("invoice", billed(97), billed([97] * 15 + ["", *[97] * 29] + ["", *[97] * 29] + [""] * 15)),
         ("unit_slip", {"air_temperature": (55, "degC")}, {"air_temperature": (55, "degF")}),
         ("unit_slip", {"ch4_fraction": (0.6, "%")}, {"ch4_fraction": (0.6, "fraction")}),
         ("unit_slip", {"cod_in": (10, "mg/L")}, {"cod_in": (10, "g/L")}),

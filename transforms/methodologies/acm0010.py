@@ -148,6 +148,7 @@ METHODOLOGY = Methodology(
     gwp="SAR",
     build=build,
     fixed=("conservativeness", "aerobic_mcf"),
+    feed=("animals", "animals_produced"),
     defaults_tables=("herd", "manure", "acm0010"),
     parameters=(
         *manure.PARAMETERS,

@@ -219,6 +219,7 @@ METHODOLOGY = Methodology(
     gwp="SAR",
     build=build,
     fixed=("conservativeness", "b0"),
+    feed=("wastewater",),
     defaults_tables=("am0013",),
     parameters=(
         Parameter("lagoon_depth", "m", "Depth of the open lagoon", highest=50),
@@ -242,12 +243,12 @@ METHODOLOGY = Methodology(
         *energy.ON_SITE,
     ),
     channels=(
-        Channel("digester_effluent", "amount", "m3", "Water leaving the digester. Default: wastewater"),
+        Channel("digester_effluent", "amount", "m3", "Water leaving the digester. Default: wastewater", deducted=True),
         cod("cod_out", "COD of the water leaving the digester"),
         replace(cod("lagoon_cod_in", "COD of the water entering the open lagoon. Default: cod_in"), labels=()),
         replace(cod("lagoon_cod_out", "COD of the water leaving the open lagoon"), labels=()),
         energy.DISPLACED,
-        Channel("sludge", "amount", "t", "Sludge spread on land"),
+        Channel("sludge", "amount", "t", "Sludge spread on land", deducted=True),
         Channel(
             "sludge_cod", "sample", "t/t", "COD of the sludge", 0, 3, (), sampling=MONTHLY_COD, likely=(0.005, 2.0)
         ),
@@ -262,7 +263,7 @@ METHODOLOGY = Methodology(
             sampling=MONTHLY_COD,
             likely=(0.0005, 0.12),
         ),
-        Channel("dewatering_water", "amount", "m3", "Water from dewatering the sludge"),
+        Channel("dewatering_water", "amount", "m3", "Water from dewatering the sludge", deducted=True),
         cod("dewatering_cod", "COD of the water from dewatering"),
     ),
     conditions=(

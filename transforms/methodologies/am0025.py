@@ -39,6 +39,8 @@ def build(model: Model) -> None:
     digester_leak(model)
     gas.stack(model, n2o=True, expected=model.monitored)  # equation 6
     gas.flare(model)
+    gas.vented(model)
+    gas.record_potential(model, waste.methane_potential(model))
     wastewater(model)
 
     # Equations 15 to 20
@@ -150,6 +152,8 @@ METHODOLOGY = Methodology(
     gwp="SAR",
     build=build,
     fixed=("phi",),
+    charges_venting=True,
+    feed=("waste",),
     defaults_tables=("landfill", "am0025"),
     parameters=(
         *landfill.PARAMETERS,
@@ -200,6 +204,7 @@ METHODOLOGY = Methodology(
             "amount",
             "t",
             "Methane measured to leak",
+            deducted=True,
             also=("Nm3", METHANE_T_PER_NM3),
             feeds_others=True,
         ),
@@ -212,7 +217,9 @@ METHODOLOGY = Methodology(
             also=("ppm", N2O_MG_PER_NM3_PPM),
             likely=(0.0, 500.0),
         ),
-        Channel("vehicle_trips", "amount", "head", "Trips that carry waste or residue, by type of vehicle"),
+        Channel(
+            "vehicle_trips", "amount", "head", "Trips that carry waste or residue, by type of vehicle", deducted=True
+        ),
         Channel(
             "extra_distance",
             "sample",

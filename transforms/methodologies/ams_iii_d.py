@@ -117,6 +117,7 @@ METHODOLOGY = Methodology(
     gwp="SAR",
     build=build,
     fixed=("conservativeness", "digester_leak_fraction", "storage_decay_rate"),
+    feed=("animals", "animals_produced"),
     defaults_tables=("herd", "manure", "ams_iii_d"),
     parameters=(
         *manure.PARAMETERS,

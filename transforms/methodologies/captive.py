@@ -28,7 +28,14 @@ JCM_PARAMETERS = (
 )
 JCM_CHANNELS = (
     Channel(
-        "captive_fuel", "amount", "t", "The generator's fuel", labels=FUELS, needs_label=True, density="fuel_density"
+        "captive_fuel",
+        "amount",
+        "t",
+        "The generator's fuel",
+        labels=FUELS,
+        needs_label=True,
+        deducted=True,
+        density="fuel_density",
     ),
     Channel("captive_generation", "amount", "MWh", "Electricity that the generator supplies"),
 )

@@ -42,6 +42,8 @@ class Declaration(Generic[Runner]):
     burners: Mapping[str, Burner] = field(default_factory=BURNERS.copy)  # by the channel of their gas
     beyond_limit: tuple[tuple[str, str], ...] = ()  # the terms, by category and name, that `yearly_limit` spares
     fixed: tuple[str, ...] = ()  # the parameters whose defaults the publication lets no site change
+    charges_venting: bool = False  # no term or cap of the publication takes unused gas, so `build` adds `vented`
+    feed: tuple[str, ...] = ()  # the channels of what goes into the digester; `build` records their methane potential
 
     @cached_property
     def flare_rules(self) -> FlareRules:

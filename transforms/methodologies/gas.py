@@ -1,14 +1,16 @@
 """Terms for the methane that is made, lost and burnt, which the methodologies share."""
 
 from checks import burning
+from checks.balances import MOST_TOLERANCE
 from checks.methods import DEFAULT_USED, NO_GAS_METER
-from transforms.equations.expression import Expr, Grain, maximum, step, total, year_total
+from transforms.equations.expression import Expr, Grain, maximum, minimum, step, total, year_total
 from transforms.methodologies import flaring, stacks
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
 
 SENT = tuple(f"methane_to_{use}" for use in USES)
+BALANCE_MADE, BALANCE_USED = "balance_produced", "balance_used"  # t of methane, as measured
 TONNES_PER_MG = 1e-9
 FLARE = flaring.PARAMETERS
 
@@ -27,6 +29,21 @@ def record_potential(model: Model, methane: Expr) -> None:
     """Keep the most methane that the feed could give, for the check on the gas meters."""
     most = step("most_methane", methane, "t CH4", "Most methane that the digester's feed could give")
     model.record("methane_potential", {}, potential_t=most)
+
+
+def vented(model: Model) -> None:
+    """Project `vented`: a year's methane that no meter shows to be used, beyond the leak and the meters' tolerance.
+
+    It is this product's policy, for a methodology that credits its feed whatever becomes of the gas.
+    """
+    if not model.has(BALANCE_USED):
+        return
+    tolerance = minimum(model.parameter("balance_tolerance"), MOST_TOLERANCE)
+    unused = model.read(BALANCE_MADE, "high") * (1 - tolerance) - model.read(BALANCE_USED, "low")
+    unused = model.gwp() * year_total(step("methane_unused", unused, "t CH4", "Methane that no meter shows to be used"))
+    if (leak := model.terms.get(("project", "digester_leak"))) is not None:
+        unused = unused - year_total(leak)
+    model.term("project", "vented", maximum(0, unused), "Methane released, beyond the leak")
 
 
 def flare(model: Model) -> None:

@@ -25,6 +25,8 @@ def build(model: Model) -> None:
     model.term("project", "residue", from_residue, "Methane from the sludge (PE_Res)")
     gas.flare_by_policy(model)
     gas.burners(model)
+    gas.vented(model)
+    gas.record_potential(model, waste.methane_potential(model))
     captive.power_used(model)
     energy.fuel_burnt(model)
     transport(model)
@@ -70,6 +72,8 @@ METHODOLOGY = Methodology(
     sector="solid waste",
     gwp="AR4",
     build=build,
+    charges_venting=True,
+    feed=("waste",),
     defaults_tables=("landfill", "jica18"),
     parameters=(
         *landfill.PARAMETERS,

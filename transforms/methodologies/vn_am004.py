@@ -28,6 +28,8 @@ def build(model: Model) -> None:
     captive.power_used(model, captive.jcm_factor)  # section G
     gas.flare_by_policy(model)
     gas.burners(model)
+    gas.vented(model)
+    gas.record_potential(model, waste.methane_potential(model))
 
 
 def organic_waste(model: Model) -> Expr:
@@ -85,6 +87,8 @@ METHODOLOGY = Methodology(
     gwp="AR4",
     build=build,
     fixed=("doc", "decay_rate", "docf", "landfill_gas_ch4", "biogas_ncv"),
+    charges_venting=True,
+    feed=("waste",),
     defaults_tables=("landfill", "vn_am004"),
     parameters=(
         *landfill.PARAMETERS,

@@ -8,6 +8,7 @@ from checks.methods import DEFAULT_USED, MIXED_AND_SORTED
 from transforms.equations.expression import Expr, maximum, step, total
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
+from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, Sampling
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import named
@@ -18,12 +19,21 @@ TYPES = (*DEGRADABLE, "inert")
 UNCLEAR = "unclear"
 LABELS = (*TYPES, UNCLEAR)
 ROUNDING = 0.01  # shares that are written to whole percents can miss 1 by about this
+METHANE_PER_DOC = 0.5 * 0.5 * 16 / 12  # IPCC 2006 vol 5: DOCf, the share of methane in the gas, and CH4 per C
 SORTING = Sampling(4, "AM0025 v10", 0.95, 0.2)
-WASTE = Channel("waste", "amount", "t", "Waste kept out of the landfill: mixed, or by type", labels=LABELS)
+WASTE = Channel("waste", "amount", "t", "Waste kept out of the landfill: mixed, or by type", labels=LABELS, mixed=True)
 WASTE_SHARE = Channel(
     "waste_share", "sample", "fraction", "A type's share of mixed waste", 0, 1, LABELS, True, SORTING, share=True
 )
-RESIDUE = Channel("residue", "amount", "t", "Residue that leaves the digester: mixed, or by type", labels=LABELS)
+RESIDUE = Channel(
+    "residue",
+    "amount",
+    "t",
+    "Residue that leaves the digester: mixed, or by type",
+    labels=LABELS,
+    mixed=True,
+    deducted=True,
+)
 RESIDUE_SHARE = replace(WASTE_SHARE, name="residue_share", description="A type's share of mixed residue")
 
 
@@ -84,3 +94,24 @@ def residue(model: Model) -> dict[str, Expr]:
                 "residue_share",
             )
     return found
+
+
+def methane_potential(model: Model) -> Expr:
+    """The most methane that the waste can give, in t: tonnes × DOC × 0.5 × 0.5 × 16/12, on the high bounds.
+
+    DOC is IPCC's under every methodology. Waste that is not sorted, or of no clear type, is taken as food.
+    """
+    column = f"doc_{model.site.word('waste_basis') or 'wet'}"
+    doc = {kind: factors.factor("ipcc2006_doc", column, "", waste=kind).value for kind in DEGRADABLE} | {"inert": 0.0}
+    carbon = [
+        model.read(f"waste.{kind}", "high") * doc.get(kind, doc["food"]) for kind in model.labels("waste") if kind
+    ]
+    if "waste" in model.channels:
+        shares = {
+            kind: model.read(f"waste_share.{kind}", "high") for kind in model.labels("waste_share") if kind in doc
+        }
+        sorted_carbon = total(share * doc[kind] for kind, share in shares.items())
+        carbon.append(
+            model.read("waste", "high") * (sorted_carbon + maximum(0, 1 - total(shares.values())) * doc["food"])
+        )
+    return total(carbon) * METHANE_PER_DOC

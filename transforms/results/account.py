@@ -39,7 +39,7 @@ class Earnings:
         self.reduction = _net(self.terms, "reduction", "Emission reduction")
         self.eligible: Expr | None = None  # None where no day up to the last was ineligible or stopped
         eligible, stopped = crediting.eligible_days(model), model.stopped == 1
-        allowed = eligible & ~stopped
+        self.allowed, allowed = eligible, eligible & ~stopped
         if not allowed[chosen.until].all():
             earning = self.parts.terms(chosen.only("eligible", allowed, earning=allowed))
             inside = _net(earning, "eligible_days", "Reduction on eligible days, from what was fed on such days")
@@ -81,8 +81,17 @@ class Earnings:
     @cached_property
     def year_share(self) -> Floats:
         """The share of each calendar year that the days make up."""
+        return self._share_of_year(self.days)
+
+    @property
+    def eligible_share(self) -> Floats:
+        """The same of those that are eligible, or of all where none is, so that a limit is never infinity × 0."""
+        share = self._share_of_year(self.days & self.allowed)
+        return np.where(share > 0, share, self.year_share)
+
+    def _share_of_year(self, days: Flags) -> Floats:
         months = self.calculated.model.months
-        return np.add.reduceat(months.total(self.days) / months.days_in_year, year_starts(self.calculated.model))
+        return np.add.reduceat(months.total(days) / months.days_in_year, year_starts(self.calculated.model))
 
     def by_year(self, value: Expr, *, best: bool = False) -> Floats:
         arrays = self.at_best if best else self.booked
@@ -165,7 +174,7 @@ def account(
     earlier = [tonnes for each in _earlier(months.start, first, others) for tonnes in earned_in(each)]
     earned = np.min([own.earned, *(earned_in((first, day)) for day in _netted_until(last, others))], axis=0)[held]
     owed = crediting.debts(np.concatenate([earlier, earned]))[len(earlier) :]
-    allowance = (model.methodology.yearly_limit or np.inf) * own.year_share[held]
+    allowance = (model.methodology.yearly_limit or np.inf) * own.eligible_share[held]
     spared = sum((own.by_year(term) for term in own.spared), np.zeros(len(held)))[held]
     credited = np.cumsum(crediting.credited(earned, owed, allowance + spared))
     return Account(

@@ -13,7 +13,7 @@ from transforms.equations.expression import Expr, floor, maximum, minimum, param
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition
 from transforms.series.grid import runs
-from transforms.vocabulary.findings import Finding, midnight
+from transforms.vocabulary.findings import Finding, midnight, span
 from transforms.vocabulary.messages import Message, phrase
 from transforms.vocabulary.months import Flags, Floats
 
@@ -101,6 +101,7 @@ def eligibility_findings(model: Model, found: list[Standing]) -> list[Finding]:
         days = np.flatnonzero(each.days)
         values = {"name": each.condition.name, "condition": phrase(each.condition.text)}
         for first, last in zip(*(model.months.day[days[ends]].tolist() for ends in runs(days)), strict=True):
+            values["when"] = span(midnight(first), midnight(last, 1))
             if each.evidence:
                 finding = ELIGIBILITY.found("broken_because", "error", **values, evidence=each.evidence)
             else:

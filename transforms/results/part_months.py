@@ -14,8 +14,9 @@ from transforms.equations.expression import Expr, Operand, monthly_input, named_
 from transforms.methodologies import catalogue
 from transforms.methodologies.model import Category, Input, Model
 from transforms.series.climate import ANNUAL
+from transforms.series.presence import PRESENCE
 from transforms.series.result import Monthly
-from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.months import Flags, Floats
 
 Terms = dict[tuple[Category, str], Expr]
@@ -65,7 +66,7 @@ class PartMonths:
         @cache
         def counted(value: Expr) -> Expr:
             if value.op == "input":
-                return self._part(value, chosen.days, chosen.name)
+                return self._part(self._present(value, chosen), chosen.days, chosen.name)
             if _is_stock(value) or (value.op == "previous" and self._rests_on_amount(value)):
                 return carried(value)
             if value.op in ("previous", "total_where"):  # an earlier level, or a ratio of a whole year
@@ -115,9 +116,31 @@ class PartMonths:
     def _rests_on_amount(self, value: Expr) -> bool:
         return any(each.op == "input" and self._is_amount(each) for each in named_in([value]))
 
+    def _present(self, value: Expr, chosen: Selection) -> Expr:
+        """In eligible time, a head count is that of those very days, where that is less than the month's."""
+        given = self.model.inputs[value.name]
+        name, label = split_key(given.key or "")
+        counted = self.channels.get(key_of(PRESENCE.get(name, ""), label))
+        if chosen.earning is None or given.side != "low" or counted is None or counted.daily is None:
+            return value
+        months, days = self.model.months, chosen.days
+
+        def ratio(daily: Floats) -> Floats:
+            expected = months.total(daily) * months.total(days) / months.days
+            return np.minimum(
+                np.divide(months.total(daily * days), expected, out=np.ones(len(months)), where=expected > 0), 1
+            )
+
+        if np.allclose(ratio(counted.daily.low), 1, rtol=1e-12):
+            return value
+        share = monthly_input(f"{value.name}[present]", "fraction", "Head on the eligible days, over the month's mean")
+        self.shares[share.name] = Input(ratio(counted.daily.low), source=BY_DAY)
+        self.best_shares[share.name] = ratio(counted.daily.best)
+        return step(f"{value.name}[{chosen.name}]", value * share, value.detail.unit, value.detail.title)
+
     def _part(self, value: Expr, days: Flags, name: str) -> Expr:
         """What fell on `days` of an amount. A level stays the month's."""
-        if days.all() or not self._is_amount(value):
+        if days.all() or value.op != "input" or not self._is_amount(value):
             return value
         return step(
             f"{value.name}[{name}]", value * self._share(value, days, name), value.detail.unit, value.detail.title

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from transforms.ingest.parsed import Parsed
+from transforms.methodologies.catalogue import methodology
 from transforms.series import oxygen
 from transforms.series.burning import unburnt
 from transforms.series.calibration import report_lapses, widened_signal
@@ -13,13 +14,17 @@ from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
 from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
+from transforms.series.dips import without_dips
 from transforms.series.fingerprints import fingerprints
 from transforms.series.frequency import report_rare_readings
 from transforms.series.gaps import bounded_signal
 from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
+from transforms.series.gas_balance import gaps_by_balance, methane_balance
 from transforms.series.grid import grid_of
 from transforms.series.headings import monthly_in_either_unit, signal_in_either_unit
 from transforms.series.journal import Journal
+from transforms.series.labels import counted_once
+from transforms.series.presence import head_days
 from transforms.series.readings import Readings, mark_suspects, readings_of
 from transforms.series.result import ChannelInput, Monthly, SiteSeries
 from transforms.series.samples import sampled_channels
@@ -86,11 +91,25 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     for key in signals:
         if readings.mappings[key].actual:
             signals[key] = at_normal_conditions(journal, key, signals[key], levels)
-    channels |= {key: signal.monthly(readings.mappings[key].channel) for key, signal in signals.items()}
+    signals |= without_dips(journal, signals, readings.mappings)
+    if not any(key.startswith("methane_") for key in signals):
+        signals |= gaps_by_balance(journal, signals, "biogas")
+    levels |= signals
     twins = methane_twins(journal, signals, levels.get("ch4_fraction"), levels)
+    if any(key.startswith("methane_") for key in signals):  # only as methane can all the meters be compared
+        for key, signal in gaps_by_balance(journal, signals | {k: s for k, (_, s) in twins.items()}, "methane").items():
+            if key in twins:
+                twins[key] = twins[key][0], signal
+            else:
+                signals[key] = signal
+    channels |= {key: signal.monthly(readings.mappings[key].channel) for key, signal in signals.items()}
+    twins |= head_days(journal, signals, readings.mappings)
     twins |= unburnt(journal, levels | signals | {key: signal for key, (_, signal) in twins.items()}, readings.logs)
     channels |= {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
-    channels = with_inputs(channels, journal.inputs)
+    if methodology(site.methodology).charges_venting:
+        channels |= methane_balance(journal, clock.months, channels)
+    given = {key: mapping.channel for key, mapping in readings.mappings.items()}
+    channels = counted_once(journal, clock.months, with_inputs(channels, journal.inputs), given)
     return SiteSeries(
         site.site_id,
         "monitored",

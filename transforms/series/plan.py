@@ -12,6 +12,7 @@ from transforms.series.derivation import with_inputs
 from transforms.series.gas import at_normal_conditions, methane_twins, report_idle_levels
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal
+from transforms.series.labels import report_overlaps
 from transforms.series.readings import readings_of
 from transforms.series.result import Monthly, SiteSeries, certain
 from transforms.series.signals import Signal
@@ -27,7 +28,9 @@ def planned(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
         return None
     journal, months = Journal(site), months_of(site.start, site.end)
     channels = {entry.key: certain(entry.channel.unit, _by_month(site, entry, months)) for entry in site.plan}
-    report_idle_levels(journal, {entry.key: entry.channel for entry in site.plan})
+    given = {entry.key: entry.channel for entry in site.plan}
+    report_idle_levels(journal, given)
+    report_overlaps(journal, given, planned=True)
     channels |= _gas(journal, channels)
     # Faults in the files are the monitored basis's to report, so they go to a journal that is thrown away.
     unheard = Journal(site)

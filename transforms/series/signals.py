@@ -64,6 +64,14 @@ class Signal:
         estimated = replace(self.estimated, added=self.estimated.added * factor)
         return Signal(self.grid, self.best * factor, estimated, doubts)
 
+    def scaled_at(self, cells: Ints, factors: Floats) -> "Signal":
+        """The same signal with some of its cells, and their doubts, multiplied."""
+        every = np.ones(len(self.best))
+        every[cells] = factors
+        doubts = tuple(replace(d, down=d.down * every[d.cells], up=d.up * every[d.cells]) for d in self.doubts)
+        estimated = replace(self.estimated, added=self.estimated.added * every[self.estimated.cells])
+        return Signal(self.grid, self.best * every, estimated, doubts)
+
     def times(self, other: "Signal") -> "Signal":
         """The product of two signals that are never negative: row by row on one grid, else by the other's hours.
 

@@ -10,11 +10,12 @@ from checks.decisions import IDLE_DECISION
 from transforms.ingest.parsed import Parsed
 from transforms.results.account import account
 from transforms.results.calculation import calculate
-from transforms.results.channel_tables import Tables
+from transforms.results.channel_tables import Tables, series_of, tables_of
 from transforms.series.decided import stopped_days
 from transforms.series.monitored import monitored
 from transforms.series.plan import planned
 from transforms.series.result import SiteSeries, Touched
+from transforms.stages.balancing import with_balances
 from transforms.stages.store import NOTED, noted
 from transforms.tables.decisions import DECISIONS, UNDECIDED
 from transforms.tables.inputs import DAILY_CHANNELS
@@ -102,7 +103,9 @@ def _undecided(site: Site, files: Sequence[Sequence[Parsed]], series: Sequence[S
             other = (monitored if own.basis == "monitored" else planned)(plain, files)
         except BadInput:
             other = None
-        accounts = map(account, calculate({site.site_id: plain}, [other] if other else [])[0])
+        sites = {site.site_id: plain}
+        judged = series_of(with_balances(sites, tables_of([other]))[0]) if other else []
+        accounts = map(account, calculate(sites, judged)[0])
         tonnes = {year: t for each in accounts for year, t in zip(each.years.tolist(), each.creditable, strict=True)}
         for year in range(own.months.start.year, own.months.end.year + 1):
             yield dict(zip(UNDECIDED.schema, (site.site_id, own.basis, year, float(tonnes.get(year, 0))), strict=True))

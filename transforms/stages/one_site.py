@@ -27,15 +27,14 @@ class OneSite:
 
 
 def compute_one(workspace: Workspace, site_id: str, today: date | None = None) -> OneSite:
-    """With `today`, the findings include those of the rules about monthly tables, as a run on that day has them."""
+    """With `today`, the findings include the calibrations that a run on that day would announce. No figure needs it."""
     site = load_site(workspace, site_id)
     names, findings = named_files(workspace, site)
     tables = Reader(workspace).compute(site, [(number, name, *workspace.fingerprint(name)) for number, name in names])
+    tables = channels_reviewed({site_id: site}, tables, today)
     calculated, failures = calculation.calculate({site_id: site}, series_of(tables))
     results, of_results = calculation.tabulate(calculated)
     results = with_effects(results, tables[UNDECIDED])
-    if today:
-        tables = channels_reviewed({site_id: site}, tables, today)
-        of_results += term_findings(tables | results)
+    of_results += term_findings(tables | results)
     every_finding = joined([tables, {NOTED: noted(findings + failures + of_results)}], (NOTED,))
     return OneSite(site, calculated, tables | results | every_finding)

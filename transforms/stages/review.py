@@ -6,60 +6,34 @@ from datetime import date
 import polars as pl
 
 from checks import balances, plausibility
-from checks.statement import Facts
-from transforms.methodologies import catalogue
+from checks.statement import Facts, reported
 from transforms.results.answers import with_answers
 from transforms.results.channel_tables import Tables
 from transforms.results.pricing import priced
+from transforms.stages.balancing import facts_of, with_balances
 from transforms.stages.discovery import calibration_rows
 from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.decisions import DECISIONS
-from transforms.tables.definition import Table
-from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS, METHANE_POTENTIAL
-from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS, PERIODS
-from transforms.tables.results import FINDINGS
+from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS
+from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS
+from transforms.tables.results import FINDINGS, YEARLY_TERMS
 from transforms.vocabulary.faults import attempted, isolated
 from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.site import Site
 
 col = pl.col
 Statement = Callable[[Facts], Iterable[Finding]]
-ON_CHANNELS: tuple[Statement, ...] = (
-    balances.gas_balance,
-    balances.energy_balance,
-    balances.cod_balance,
-    balances.invoice,
-    plausibility.unit_slip,
-    plausibility.plan_deviation,
-)
-ON_TERMS: tuple[Statement, ...] = (balances.methane_potential, balances.shares)
+ON_CHANNELS: tuple[Statement, ...] = (plausibility.unit_slip, plausibility.plan_deviation)  # these move no bound
 
 
-def facts_of(tables: Mapping[Table, pl.DataFrame]) -> Facts:
-    """What the rules look at. `tables` holds monthly_channels, periods and parameters, and maybe methane_potential."""
-    channels = tables[MONTHLY_CHANNELS].join(tables[PERIODS], on=("site_id", "basis"), maintain_order="left")
-    channels = channels.with_columns(
-        first=pl.max_horizontal("month", "first_day"),
-        after=pl.min_horizontal(col("month").dt.month_end(), "last_day").dt.offset_by("1d"),
-    )
-    potential = tables.get(METHANE_POTENTIAL, METHANE_POTENTIAL.of_frames([]))
-    known = catalogue.channels(next(iter(catalogue.methodologies())))  # each methodology knows the others' channels
-    return Facts(channels, potential, tables[PARAMETERS], tuple(known.values()))
+def channels_reviewed(sites: Mapping[str, Site], tables: Tables, today: date | None) -> Tables:
+    """Some sites' tables once the rules have judged their monthly channels: with the bounds and findings that follow.
 
-
-def channels_reviewed(sites: Mapping[str, Site], tables: Tables, today: date) -> Tables:
-    """Some sites' tables, with what the rules find in their monthly channels added to the findings noted.
-
-    What is due for calibration depends on `today`, so the result must not be cached.
+    What is due for calibration depends on `today`, so the result must not be cached. With no day, it is not told.
     """
-    own = PARAMETERS.of_rows(
-        {"site_id": site.site_id, "name": name, "value": setting.number}
-        for site in sites.values()
-        for name, setting in site.settings.items()
-    )
-    facts = facts_of(tables | {PARAMETERS: own})
-    found = [finding for rule in ON_CHANNELS for finding in rule(facts)]
-    if calibrations := [row for site in sites.values() for row in calibration_rows(site)]:
+    tables, found, facts = with_balances(sites, tables)
+    found += (finding for rule in ON_CHANNELS for finding in rule(facts))
+    if today and (calibrations := [row for site in sites.values() for row in calibration_rows(site)]):
         ends = pl.DataFrame({"site_id": list(sites), "end_date": [site.end for site in sites.values()]})
         found += plausibility.calibration_due(facts, CALIBRATIONS.of_rows(calibrations), ends, today)
     return tables | {NOTED: NOTED.of_frames([tables[NOTED], noted(found)])}
@@ -69,7 +43,12 @@ def term_findings(tables: Tables) -> list[Finding]:
     """What the rules find in the calculation's tables and their monthly channels, for the sites that have terms."""
     calculated = col("site_id").is_in(tables[PARAMETERS]["site_id"].unique().to_list())
     facts = facts_of(tables | {MONTHLY_CHANNELS: tables[MONTHLY_CHANNELS].filter(calculated)})
-    return [finding for rule in ON_TERMS for finding in rule(facts)]
+    days = facts.monitored.group_by("site_id", "basis", year=col("month").dt.year()).agg(
+        pl.min("first"), pl.max("after")
+    )
+    vented = tables[YEARLY_TERMS].filter(term="vented").join(days, on=("site_id", "basis", "year"))
+    vented = vented.with_columns(channel=pl.lit("biogas_produced"), label=pl.lit(""), size="tco2e")
+    return [*balances.shares(facts), *reported(balances.VENTED, vented)]
 
 
 def ordered(findings: pl.DataFrame, costs: pl.DataFrame, decisions: pl.DataFrame | None = None) -> pl.DataFrame:

@@ -15,7 +15,8 @@ GapRule = Literal[
 ]
 Slip = Literal["fahrenheit", "percent", "concentration", "mass"]  # the mistakes of unit that are commonly made
 METHANE_T_PER_NM3 = 0.716e-3  # CDM flaring tool (EB28 annex 13), table 1
-USES = ("flare", "power", "heat")
+USES = ("flare", "power", "heat")  # the burners
+OUTLETS = (*(f"to_{use}" for use in USES), "exported")  # every place that gas can go
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,16 @@ class Channel:
     gas_level: bool = False  # it describes the gas with the same label; with no label, all other gas
     shows_burning: str | None = None  # the one of USES whose burner it shows to run
     share: bool = False  # the labels of one sample are shares of one whole
+    mixed: bool = False  # with no label it is a load of its own, and not the whole of its labels
+    deducted: bool = False  # less of it means more credit, unless it is the methodology's feed
     likely_by_type: tuple[tuple[str, float, float], ...] = ()  # an IPCC type of animal, and its own `likely`
     idle_up_to: float = 0.0  # a steady reading up to this shows that nothing runs, and is not stuck
     only_rises: bool = False  # it counts what has been built so far, so a step up is no spike unless it is undone
+
+    @property
+    def is_gas(self) -> bool:
+        """Whether it is a flow of gas from the digester, which are the amounts that always move a little."""
+        return self.kind == "amount" and self.can_stick
 
     @property
     def watched_for_spikes(self) -> bool:
@@ -112,6 +120,7 @@ def _signal(name: str, description: str, use: str) -> Channel:
 def _gas(place: str, where: str) -> tuple[Channel, Channel]:
     """The biogas that passes one place, and the methane in it."""
     biogas = Channel(f"biogas_{place}", "amount", "Nm3", f"Biogas {where}", can_stick=True, feeds_others=True)
+    biogas = replace(biogas, deducted=place in ("produced", "to_flare"))
     methane = replace(
         biogas, name=f"methane_{place}", unit="t", description=f"Methane {where}", also=("Nm3", METHANE_T_PER_NM3)
     )
@@ -123,16 +132,16 @@ def _invoice(name: str, unit: str, what: str, meter: str) -> Channel:
     return Channel(name, "amount", unit, description, spikes=False, invoice_of=meter, feeds_others=True)
 
 
-_SENT = [_gas(f"to_{use}", f"sent to {use}") for use in USES]
+_SENT = [_gas(f"to_{use}", f"sent to {use}") for use in USES] + [_gas("exported", "sent off the site")]
 SHARED = (
-    Channel("wastewater", "amount", "m3", "Wastewater, by stream"),
+    Channel("wastewater", "amount", "m3", "Wastewater, by stream", deducted=True),
     replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.05, 250.0)),
     *_gas("produced", "leaving the digester"),
     *(biogas for biogas, _ in _SENT),
     *(methane for _, methane in _SENT),
     Channel(
         "ch4_fraction", "level", "fraction", "Methane in biogas, by volume", 0, 1, sampling=METHANE_SAMPLES,
-        likely=(0.01, 0.85), slip="percent", can_stick=True, spikes=True, gas_level=True,
+        likely=(0.25, 0.85), slip="percent", can_stick=True, spikes=True, gas_level=True,
     ),
     Channel(  # spikes are found by ratio, and a ratio of temperatures means nothing
         "gas_temperature", "level", "degC", "Gas temperature at the flow meter", -40, 95,
@@ -156,18 +165,19 @@ SHARED = (
     Channel(  # no exhaust is richer than the richest biogas
         "exhaust_ch4", "level", "mg/Nm3", "Methane in the flare's dry exhaust", also=("ppm", 0.716), likely=(0.0, 6e5)
     ),
-    Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True),
-    Channel("combustion_air", "amount", "Nm3", "Air fed to engines and boilers, in place of stack_gas"),
+    Channel("stack_gas", "amount", "Nm3", "Stack gas of engines and boilers", feeds_others=True, deducted=True),
+    Channel("combustion_air", "amount", "Nm3", "Air fed to engines and boilers, in place of stack_gas", deducted=True),
     Channel(
         "stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716),
         likely=(0.0, 10_000.0),
     ),
-    Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys"),
+    Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys", deducted=True),
     Channel("electricity_exported", "amount", "MWh", "Electricity sent to the grid"),
     Channel("heat_displaced", "amount", "GJ", "Heat from biogas that replaces fossil heat"),
-    Channel("heat_consumed", "amount", "GJ", "Heat that the project itself uses"),
+    Channel("heat_consumed", "amount", "GJ", "Heat that the project itself uses", deducted=True),
     Channel(
-        "fuel", "amount", "t", "Fossil fuel that the project burns", 0, math.inf, FUELS, True, density="fuel_density"
+        "fuel", "amount", "t", "Fossil fuel that the project burns", 0, math.inf, FUELS, True, density="fuel_density",
+        deducted=True,
     ),
     _invoice("electricity_bought", "MWh", "Electricity bought", "electricity_consumed"),
     _invoice("electricity_sold", "MWh", "Electricity sold", "electricity_exported"),

@@ -80,5 +80,16 @@ MONITORING = (
     Parameter("energy_ratio", "", "Displaced energy may be this many times that in the methane, for a poor boiler", 1),
     Parameter("slip_ratio", "", "A month this many times off is taken for a slip of unit", 2),
     Parameter("plan_tolerance", "fraction", "How far a year's readings may be from the plan"),
+    Parameter(
+        "gas_storage",
+        "Nm3",
+        "What the gas holder can take, by which a month's use may exceed its production",
+        highest=200_000,
+    ),
+    Parameter("power_efficiency", "fraction", "Power may be this share of the energy in the methane", highest=0.65),
+    Parameter("potential_ratio", "", "A year's methane this many times its feed's potential is unread", 1, 20),
+    Parameter("feed_ratio", "", "A year's feed with a potential this many times the methane metered is unread", 1, 100),
+    Parameter("effluent_tolerance", "fraction", "How far a month's effluent may be below its inflow", highest=0.6),
+    Parameter("highest_removal", "fraction", "The most COD that a digester is likely to remove", highest=0.998),
     fraction("invoice_tolerance", "How far a month's invoice may be from its meter"),
 )

@@ -120,3 +120,25 @@ def test_adjoining_periods_add_up_to_the_whole_and_never_credit_more(uneven_site
     whole = account(site)
     assert sum(each.reduction.sum() for each in parts) == pytest.approx(whole.reduction.sum())
     assert sum(each.creditable.sum() for each in parts) <= whole.creditable.sum() + 1  # each year is rounded down
+
+
+def farm(head, broken):
+    toml = f"""methodology = "AMS-III.D"
+        start = 2023-01-01
+        end = 2023-12-31
+        parameters = {{ baseline_system = "uncovered_anaerobic_lagoon", annual_temperature = "26 degC" }}
+        eligibility.confined.broken = [{broken}]
+        """ + source_toml("log.csv", {"animals.market_swine": "head", "methane_to_power": "t"})
+    log = daily_csv({"animals.market_swine": head, "methane_to_power": max(head) / 15_000}, len(head))
+    return compute(toml, {"log.csv": log})
+
+
+def test_animals_that_were_there_only_while_ineligible_earn_nothing():
+    site = farm([10_000] * 15 + [0] * 16, "[2023-01-01, 2023-01-15]")
+    assert site.reductions()[0] > 0
+    assert site.reductions("creditable_tco2e") == [0]
+
+
+def test_the_yearly_limit_is_pro_rata_for_the_eligible_days():
+    site = farm([400_000] * 365, "[2023-01-01, 2023-03-14]")
+    assert site.reductions("creditable_tco2e") == [60_000 * 292 // 365]

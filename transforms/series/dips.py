@@ -1,0 +1,136 @@
+"""Readings that are too low to be true, where a low value would earn: a deduction, or the methane in the gas."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from checks.balances import DIP, WEAK_GAS
+from checks.ledgers import GJ_PER_MWH, METHANE_GJ_PER_T, POWER
+from transforms.methodologies.catalogue import methodology
+from transforms.series.decided import decided_days
+from transforms.series.grid import runs
+from transforms.series.journal import Journal, Stretch
+from transforms.series.rebounding import at_least, keys_of, overall
+from transforms.series.signals import Signal
+from transforms.vocabulary.channels import METHANE_T_PER_NM3, OUTLETS, Channel, split_key
+from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity
+from transforms.vocabulary.months import Flags, Floats, Months
+from transforms.vocabulary.site import Mapping as Column
+
+# Policy: what makes a deduction continuous. Its sound days number at least these, and this share of all its days;
+FEWEST_DAYS, LEAST_SHARE = 14, 0.2
+# its quartiles differ by less than this; and it seldom dips for less than a week, as a machine that is switched does.
+STEADY, BRIEF_DAYS, MOST_BRIEF = 2, 7, 0.05
+HOLDS = 0.5  # feed or gas holds its level while it has moved by less than this share
+DAY_SECONDS = 86400
+
+
+def daily_rates(signal: Signal) -> Floats:
+    """The mean over each day's valid readings, per second for an amount. NaN for a day that is mostly unread."""
+    grid, estimated = signal.grid, signal.estimated
+    read = grid.clock.day_seconds - grid.total_at(estimated.cells, estimated.missing, grid.days)
+    total = grid.total(signal.best, grid.days) - grid.total_at(estimated.cells, estimated.added, grid.days)
+    return np.divide(total, read, out=np.full(len(read), np.nan), where=read >= grid.clock.day_seconds / 2)
+
+
+def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mapping[str, Column]) -> dict[str, Signal]:
+    """The signals whose high bound rises, because they were read as far lower than they can have been."""
+    site, rates = journal.site, {key: daily_rates(each) for key, each in signals.items()}
+    feed = keys_of(signals, *methodology(site.methodology).feed)
+    gases = [key for key in signals if columns[key].channel.is_gas]
+    found = {}
+    for key, signal in signals.items():
+        channel, months = columns[key].channel, signal.grid.clock.months
+        judged = ~decided_days(site, "accept", key, months) & ~decided_days(site, "stopped", key, months)
+        if channel.deducted and key not in feed and columns[key].form != "events":
+            witnesses = [[rates[each] for each in group if each != key] for group in (feed, gases)]
+            own = np.where(judged, rates[key], np.nan)
+            days = _dips(months, own, *witnesses, site.threshold("spike_ratio"), is_gas=channel.is_gas)
+            if days.any():
+                found[key] = _bounded_dip(journal, key, signal, channel, days, own)
+        elif channel.name == "ch4_fraction" and channel.likely:
+            days = _weak_gas(journal, months, rates, key, channel.likely[0]) & judged
+            if days.any():
+                found[key] = _bounded_fraction(journal, key, signal, channel.likely, days, rates[key])
+    return found
+
+
+def _dips(months: Months, own: Floats, feed: list[Floats], gases: list[Floats], ratio: float, *, is_gas: bool) -> Flags:
+    """The days on which a continuous deduction is `ratio` times below its median, while feed and gas hold."""
+    read, none = ~np.isnan(own), np.zeros(len(own), np.bool_)
+    if np.count_nonzero(own > 0) < FEWEST_DAYS or not (feed or gases):
+        return none
+    # A meter that is wrong for half the time drags the median down with it, so the upper quartile finds the sound days.
+    sound = own * ratio >= np.quantile(own[own > 0], 0.75)
+    lower, median, upper = np.quantile(own[sound], [0.25, 0.5, 0.75])
+    low = np.flatnonzero(own * ratio < median)
+    if not len(low) or sound.sum() < max(FEWEST_DAYS, LEAST_SHARE * read.sum()) or upper > STEADY * lower:
+        return none
+    first, last = runs(low)
+    lengths = last - first + 1
+    begins = np.isin(low, low[first]) | np.isin(months.day[low], months.edges)  # a long dip is judged month by month
+    stretch = np.cumsum(begins) - 1
+
+    def moved(rate: Floats) -> tuple[Floats, float]:
+        """How far a witness's mean in each stretch is from its usual one, and that usual one."""
+        known = rate[sound & ~np.isnan(rate)]
+        usual = float(known.mean()) if len(known) else 0.0
+        return np.bincount(stretch, np.nan_to_num(rate[low], nan=usual)) / np.bincount(stretch) - usual, usual
+
+    holds = np.ones(stretch[-1] + 1, np.bool_)
+    if feed:
+        changes, usuals = zip(*map(moved, feed), strict=True)
+        holds &= np.sum(changes, axis=0) >= -HOLDS * sum(usuals)
+    if gases:
+        changes, usuals = zip(*map(moved, gases), strict=True)
+        holds &= np.all(np.abs(changes) <= HOLDS * (max(median, *usuals) if is_gas else max(usuals)), axis=0)
+    brief = np.repeat(lengths < BRIEF_DAYS, lengths) & holds[stretch]
+    none[low[holds[stretch]]] = brief.sum() <= MOST_BRIEF * sound.sum()
+    return none
+
+
+def _bounded_dip(journal: Journal, key: str, signal: Signal, channel: Channel, days: Flags, own: Floats) -> Signal:
+    highest = float(np.nanmax(own))
+    usual, bound = (quantity(each * DAY_SECONDS, f"{channel.unit}/day") for each in (np.nanmedian(own[~days]), highest))
+    for stretch in _stretches(journal, signal, days):
+        finding = DIP.found("dead", "error", channel=channel_name(key), when=stretch.when, usual=usual, bound=bound)
+        journal.add(finding, key, stretch, cause=UNLIKELY)
+    return at_least(signal, (UNLIKELY, key), days, highest)
+
+
+def _weak_gas(journal: Journal, months: Months, rates: Mapping[str, Floats], key: str, least: float) -> Flags:
+    """The days on which gas flowed with less methane than is likely, unless their power and heat bear that out."""
+
+    def total(*names: str) -> Floats:
+        amounts = (overall((each, np.nan_to_num(rates[each])) for each in keys_of(rates, name)) for name in names)
+        return np.asarray(sum(amounts) + np.zeros(len(months.day)))
+
+    line = split_key(key)[1]
+    own = [each for each in rates if each.startswith("biogas_") and (not line or split_key(each)[1] == line)]
+    weak = (rates[key] < least) & np.any([np.zeros(len(months.day)), *(rates[each] > 0 for each in own)], axis=0)
+    if not weak.any():
+        return weak
+    gas = np.maximum(total("biogas_produced"), total(*(f"biogas_{each}" for each in OUTLETS)))
+    energy = months.total(np.where(weak, gas * rates[key], 0)) * METHANE_T_PER_NM3 * METHANE_GJ_PER_T
+    power = months.total(total(*POWER) * weak) * GJ_PER_MWH
+    heat = months.total(total("heat_displaced") * weak)
+    within = (power <= energy * journal.site.threshold("power_efficiency")) & (
+        heat <= energy * journal.site.threshold("energy_ratio")
+    )
+    return weak & ~months.by_day(within & (power + heat > 0))
+
+
+def _bounded_fraction(
+    journal: Journal, key: str, signal: Signal, likely: tuple[float, float], days: Flags, own: Floats
+) -> Signal:
+    highest = float(own[own >= likely[0]].max(initial=0)) or likely[1]
+    for stretch in _stretches(journal, signal, days):
+        values = {"channel": channel_name(key), "when": stretch.when, "least": likely[0], "bound": highest}
+        journal.add(WEAK_GAS.found("unlikely", "error", **values), key, stretch, cause=UNLIKELY)
+    return at_least(signal, (UNLIKELY, key), days, highest)
+
+
+def _stretches(journal: Journal, signal: Signal, days: Flags) -> list[Stretch]:
+    clock, at = signal.grid.clock, np.flatnonzero(days)
+    midnights = clock.ticks[clock.day_ticks]
+    return journal.stretches(midnights[at], midnights[at + 1])
