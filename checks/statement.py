@@ -78,12 +78,13 @@ class Verdict:
                 **more(row),
             }
             case = f"{self.rule.name}.{row['case']}"
+            effect = f"effect.{self.rule.name}.{row['case']}"
             wanted = {name: values[name] for _, name, _, _ in fields(f"finding.{case}", "en") if name}
             finding = self.rule.found(row["case"], "error" if row["cause"] else "warning", **wanted)
             if row["cause"]:
-                finding = replace(finding, message=sentences(finding.message, Message(f"effect.{case}")))
+                finding = replace(finding, message=sentences(finding.message, Message(effect)))
                 finding = finding.costing(row["cause"], (end - start).days)
-            elif basis == "planned" and f"effect.{case}" in catalogue("en"):
+            elif basis == "planned" and effect in catalogue("en"):
                 finding = replace(finding, message=Message("effect.in_plan", found=finding.message), open_point=False)
             yield _placed(finding, row)
 

@@ -4,6 +4,8 @@ The lagoon takes 1 t of COD a day on average, which can give 0.25 t of methane. 
 quality.md: 1 Nm3 of methane is 0.716 kg, and 1 t of it holds 50 GJ.
 """
 
+import re
+
 import numpy as np
 import pytest
 
@@ -26,7 +28,9 @@ def logs(columns, days=DAYS):
         return ["" if np.isnan(each) else round(float(each), 9) for each in values]
 
     source = source_toml("log.csv", {key: unit for key, (_, unit) in columns.items()})
-    return source, {"log.csv": daily_csv({key: cells(*each) for key, each in columns.items()}, days)}
+    return re.sub(r"(?m)^([\w.]+) = \{", r'"\1" = {', source), {
+        "log.csv": daily_csv({key: cells(*each) for key, each in columns.items()}, days)
+    }
 
 
 def lagoon(columns, rest="", days=DAYS, **parameters):

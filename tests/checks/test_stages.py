@@ -16,13 +16,13 @@ UNITS = {
     "methane_produced": "t",
     "methane_to_heat": "t",
 }
-# 1 t of COD a day can give 0.25 t of methane. The meters show more than that, and a third more used than produced.
-LOG = daily_csv(dict(zip(UNITS, (100, 10, 25, 0.3, 0.4), strict=True)), 90)
+# 1 t of COD a day can give 0.25 t of methane. The meters show more than that, and a fifth more used than produced.
+LOG = daily_csv(dict(zip(UNITS, (100, 10, 25, 0.3, 0.36), strict=True)), 90)
 METER = '[[meters]]\nname = "FT-1"\nchannels = "wastewater"\nerror = "2 %"\ncalibrations = [2022-06-01]\n'
 
 
 def test_each_stage_notes_its_own_rules_and_what_is_due_is_never_cached(tmp_path, monkeypatch):
-    for site_id, own in (("strict", {}), ("lenient", {"balance_tolerance": '"40 %"'})):
+    for site_id, own in (("strict", {}), ("lenient", {"balance_tolerance": '"22 %"'})):
         toml = lagoon_toml(own, False, rest=source_toml("log.csv", UNITS) + METER)
         write_site(tmp_path, site_id, toml, {"log.csv": LOG})
     assert run_cli("run", tmp_path, "--no-reports").code == 0
@@ -34,7 +34,7 @@ def test_each_stage_notes_its_own_rules_and_what_is_due_is_never_cached(tmp_path
     assert sites("monthly_channels", "gas_balance") == {"strict"}
     assert (
         sites("monthly_channels", "calibration_due")
-        == sites("calculation", "methane_potential")
+        == sites("monthly_channels", "methane_potential")
         == {"strict", "lenient"}
     )
     assert query(tmp_path, "select site_id from findings where rule = 'gas_balance'") == [("strict",)]
