@@ -63,6 +63,13 @@ def add_site(root, site_id, content, files=None):
 
 
 SITES = {
+    "own-factors": site(
+        "AMS-III.D",
+        OLD_LAGOON
+        | {"annual_temperature": "26 degC", "storage_time": "3.5 day", "dry_matter": 0.1, "rated_power": "20 kW"}
+        | {"grid_factor": {"2021": "0.6 t/MWh", "2023": "0.8 t/MWh"}, "fuel_ncv.diesel": {"2022": "42 GJ/t"}},
+        PIGS | {"manure_fed": (0.8, "fraction"), "fuel.diesel": (5, "kg/day"), "electricity_exported": (1, "MWh/day")},
+    ),
     "lagoon": site(
         "AM0013",
         LAGOON

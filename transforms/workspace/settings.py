@@ -31,7 +31,7 @@ class Declared(Block):
 
 
 def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, Setting]:
-    found = {}
+    found: dict[str, Setting] = {}
     for key, value in written.items():
         # TOML cannot hold both `a = 1` and `a.b = 2`, so beside a value with no label one writes `"a.b" = 2`.
         bare, _, own_label = key.partition(".")

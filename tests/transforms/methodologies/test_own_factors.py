@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.farms import LAGOON, STAGES, farm, site_toml
+from tests.farms import BASELINE, LAGOON, POTENTIAL, STAGES, farm, site_toml
 from tests.workspaces import compute, lagoon_toml
 
 BY_YEAR = '{ 2023 = "0.5 t/MWh", 2024 = { value = "0.8 t/MWh", source = "Invented" } }'
@@ -102,3 +102,11 @@ def test_hens_excrete_nitrogen_at_ipccs_rate():
     # 1.5 t of hens × 1.00 kg N a day. A lagoon makes no direct N2O; 40% volatilises, and 1% of that becomes N2O-N.
     expected = 1.5 * 365 * 0.4 * 0.01 * 44 / 28 * 310 / 1000
     assert farm("ACM0010", STAGES, hens).terms()["baseline.manure_n2o"] == pytest.approx(expected)
+
+
+def test_part_of_a_month_takes_its_days_of_rated_power_at_its_years_factor():
+    parameters = LAGOON | {"grid_factor": BY_YEAR, "rated_power": '"20 kW"', "manure_fed": 0.5}
+    broken = '[eligibility]\nconfined = { evidence = "Invented", broken = [[2023-01-01, 2023-03-10]] }\n'
+    site = compute(site_toml("AMS-III.D", parameters, {"animals.market_swine": '"10000 head"'}, broken))
+    whole_year = 10 * 0.5 * (BASELINE - 2.1 * POTENTIAL) - 0.02 * 1.1 * 8760 * 0.5
+    assert site.reductions("creditable_tco2e") == [int(whole_year * (365 - 69) / 365)]
