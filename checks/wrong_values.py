@@ -34,4 +34,5 @@ UNLIKELY_PARAMETER = Rule(
     effect="The monitored basis takes the declared value or an end of the range, whichever earns least",
     source=POLICY,
     asset="terms",
+    answers=("accept",),
 )

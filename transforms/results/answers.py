@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta
 import polars as pl
 
 from checks.rulebook import RULES
+from checks.wrong_values import UNLIKELY_PARAMETER
 from transforms.vocabulary.channels import key_of
 from transforms.vocabulary.decisions import MOMENT, Action
 
@@ -33,10 +34,19 @@ def with_answers(findings: pl.DataFrame, decisions: pl.DataFrame) -> pl.DataFram
     is_answered = col("row").is_in(answered.implode())
     waiting = answerable.filter(~is_answered, (col("severity") != "info") | col("cause").is_not_null())
     blocks = pl.Series([_block(*each) for each in waiting.select(ABOUT).iter_rows()], dtype=pl.String)
+    of_parameters = rows.filter(col("rule") == UNLIKELY_PARAMETER.name)
+    blocks.extend(pl.Series(map(_parameter_block, of_parameters["message_values"]), dtype=pl.String))
+    positions = pl.concat([waiting["row"], of_parameters["row"]])
     return rows.with_columns(
-        decision=col("row").replace_strict(waiting["row"], blocks, default=None, return_dtype=pl.String),
+        decision=col("row").replace_strict(positions, blocks, default=None, return_dtype=pl.String),
         open_point=col("open_point") & ~(is_answered & (col("severity") == "error")),
     ).drop("row")
+
+
+def _parameter_block(message_values: str) -> str:
+    """The TOML that accepts the parameter which a finding's message names."""
+    name = json.dumps(json.loads(message_values)["name"], ensure_ascii=False)
+    return f'[[decisions]]\naction = "accept"\nparameter = {name}\nreason = ""'
 
 
 def _block(rule: str, channel: str, label: str | None, start: datetime, after: datetime) -> str:

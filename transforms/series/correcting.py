@@ -38,7 +38,7 @@ def decided_files(journal: Journal, files: Sequence[Sequence[Parsed]]) -> Sequen
         keys = {each.key for of_source in held for file in of_source for each in file.mappings}
         named = {decision.key} & keys if decision.action == "correct" else filter(decision.concerns, keys)
         for key in sorted(map(str, named)):
-            if decision.action == "correct":
+            if decision.action == "correct" and not decision.only_line:
                 _supply(journal, decision, held, key)
             for log, mapping in _logs_with(journal.site, held, key):
                 _apply(journal, decision, held, log, mapping, touched)
@@ -58,7 +58,7 @@ def corrections_hidden(site: Site, log: Log, mapping: Mapping, values: Floats) -
 def without_excluded_steps(site: Site, column: Column) -> Column:
     """A counter's rates, with a gap where a run of its readings is excluded. A single one is only a missed reading."""
     for each in site.decisions:
-        if each.action == "exclude" and each.concerns(column.mapping.key):
+        if each.action == "exclude" and not each.only_line and each.concerns(column.mapping.key):
             marks = np.flatnonzero(names_stamps(site, each, column.log.marks))
             if len(marks) > 1:
                 column.values[max(marks[0] - 1, 0) : marks[-1] + 1] = np.nan
@@ -74,7 +74,8 @@ def _logs_with(site: Site, files: Files, key: str) -> list[tuple[Log, Mapping]]:
 def _named(site: Site, decision: Decision, log: Log, mapping: Mapping, stamps: Ints | None = None) -> Flags:
     """Which stamps of a channel a decision is about; by default, those of the log's rows."""
     at_end = log.stamped_at_end and mapping.form in COVERING
-    return names_stamps(site, decision, log.time if stamps is None else stamps, at_end=at_end)
+    named = names_stamps(site, decision, log.time if stamps is None else stamps, at_end=at_end)
+    return named & (log.column("line") == decision.only_line) if decision.only_line and stamps is None else named
 
 
 def _supply(journal: Journal, decision: Decision, files: Files, key: str) -> None:
@@ -107,8 +108,8 @@ def _apply(journal: Journal, decision: Decision, files: Files, log: Log, mapping
         touched.readings += int((named & read).sum())
         return
     rows = np.flatnonzero(named)
-    if decision.action == "correct" and mapping.form == "sample":  # a blank row is no sample: fill at most one
-        rows = rows[read[rows]] if read[rows].any() else rows[:1]
+    if decision.action == "correct":
+        rows = _to_correct(mapping, rows, read[rows])
     if not len(rows):
         return
     new = old.copy()
@@ -129,6 +130,16 @@ def _apply(journal: Journal, decision: Decision, files: Files, log: Log, mapping
     _put(files, log, _rewritten(journal, decision, log, mapping, rows, new))
 
 
+def _to_correct(mapping: Mapping, rows: Ints, read: Flags) -> Ints:
+    """Those of the rows in a correction's time that take its value. `read` says which of them have one already."""
+    is_survey = mapping.form == "sample" and mapping.channel.sampling and mapping.channel.sampling.carried_years
+    if mapping.form == "events" or is_survey:  # each row is another load or household: fill the blanks, if any
+        return rows if read.all() else rows[~read]
+    if mapping.form == "sample":  # a blank row is no sample, so fill at most one
+        return rows[read] if read.any() else rows[:1]
+    return rows
+
+
 def _keep_originals(site: Site, log: Log, mapping: Mapping, rows: Ints, values: Floats, touched: Touched) -> None:
     rows = rows[: MOST_ORIGINALS - len(touched.originals)]
     times = to_wall(log.time[rows], site.timezone).astype("datetime64[ms]").astype("datetime64[s]").astype(str)
@@ -140,6 +151,8 @@ def _keep_originals(site: Site, log: Log, mapping: Mapping, rows: Ints, values: 
 def _faults(site: Site, decision: Decision, log: Log, mapping: Mapping, file: Parsed) -> Flags:
     """Which of a file's set-aside records are bad cells of the channel that the decision is about."""
     own = (file.aside["key"].eq_missing(mapping.key) & file.aside["time"].is_not_null()).to_numpy()
+    if decision.only_line:
+        own = own & (file.aside["line"] == decision.only_line).to_numpy()
     return np.asarray(own & _named(site, decision, log, mapping, file.aside["time"].fill_null(0).to_numpy()))
 
 

@@ -28,6 +28,7 @@ class Decision(BaseModel):
     number: int = 0  # its position among the site's decisions, from 1
     of_parameter: bool = False  # `key` names a declared value, not a channel
     in_plan: bool = False  # it comes from `plant_stopped`, which also holds for the plan
+    only_line: int | None = None  # of the raw file, where rows share a stamp and one alone is meant
     written_value: str | None = None
     value: float | None = None  # of a correction, in the channel's stored unit
     per: Per | None = None  # where that value is a rate, its time

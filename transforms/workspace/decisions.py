@@ -29,6 +29,7 @@ SHEET = {
     "action": Field("text"),
     "from": Field("moment", optional=True),
     "to": Field("moment", optional=True),
+    "raw_line": Field("number", optional=True),
     **{name: Field("text", optional=True) for name in ("channel", "parameter", "value", "reason", "evidence", "by")},
 }
 
@@ -39,6 +40,7 @@ class DecisionBlock(Block):
     parameter: str | None = None
     first: Any = Default(None, alias="from")
     last: Any = Default(None, alias="to")
+    raw_line: int | None = Default(None, ge=1)
     value: str | float | None = None
     reason: str = ""
     evidence: str | None = None
@@ -87,7 +89,7 @@ def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple
         name = workspace.one_file(f"sites/{site.site_id}", sheet.file)
     how = Source(files=(name,), timezone=site.timezone, **sheet.model_dump(exclude={"file"}))
     for row in read_records(workspace.root / name, name, SHEET, how).iter_rows(named=True):
-        line = row.pop("line")
+        line, row["raw_line"] = row.pop("line"), row["raw_line"] and round(row["raw_line"])
         # A spreadsheet cannot tell a day from its first moment, so midnight is the day.
         days = {end: row[end].date() for end in ("from", "to") if row[end] and row[end].time() == datetime.time()}
         yield {column: cell for column, cell in (row | days).items() if cell is not None}, name, line
@@ -96,12 +98,14 @@ def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple
 def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: str) -> Decision:
     """`prefix` goes before a key of the block to make its place."""
     with at_key(f"{prefix}action"):
-        fields: dict[str, Any] = {"action": word(block.action, ACTIONS), "by": block.by}
+        fields: dict[str, Any] = {"action": word(block.action, ACTIONS), "by": block.by, "only_line": block.raw_line}
     action = fields["action"]
     if not block.reason.strip():
         raise refusal("decision.no_reason").at(key=f"{prefix}reason")
     if (block.value is None) == (action == "correct"):
         raise refusal("decision.no_value" if block.value is None else "decision.stray_value").at(key=f"{prefix}value")
+    if block.raw_line is not None and action not in ("correct", "exclude"):
+        raise refusal("decision.stray_line").at(key=f"{prefix}raw_line")
     if block.parameter is not None:
         with at_key(f"{prefix}parameter"):
             fields |= {"key": _parameter(site, block.parameter, action, block.channel), "of_parameter": True}
@@ -194,6 +198,7 @@ def _require_agreement(decisions: Sequence[Decision]) -> None:
     """Two corrections of one channel may overlap only if they give the same value."""
     for one, other in combinations([each for each in decisions if each.action == "correct"], 2):
         overlap = one.key == other.key and one.start < other.after and other.start < one.after
+        overlap &= one.only_line == other.only_line or None in (one.only_line, other.only_line)
         if overlap and not (one.per == other.per and isclose(one.value or 0, other.value or 0)):
             values = {"one": quoted(one.written_value), "other": quoted(other.written_value)}
             problem = refusal("decision.disagree", first=one.number, second=other.number, **values)

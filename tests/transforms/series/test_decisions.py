@@ -143,6 +143,15 @@ def test_a_mistyped_ticket_is_moved_by_excluding_and_supplying():
     assert february(site, "wastewater") == pytest.approx(sum(FLOW[31:59])) == february(site, "wastewater", "high")
 
 
+def test_one_of_a_day_s_tickets_is_corrected_alone():
+    tickets = [*dated(FLOW[:32]), (date(2023, 2, 1), 130), (date(2023, 2, 1), ""), *dated(FLOW)[32:]]
+    blocks = decision("correct", "wastewater", value="31 m3", more="raw_line = 34")
+    site = metered(tickets, ", events = true", blocks)
+    assert february(site, "wastewater") == pytest.approx(sum(FLOW[31:59]) + 31)
+    site = metered(tickets, ", events = true", decision("correct", "wastewater", value="20 m3"))  # the blank one
+    assert february(site, "wastewater") == pytest.approx(sum(FLOW[31:59]) + 130 + 20)
+
+
 def test_a_day_of_a_log_stamped_at_the_end_is_the_time_that_its_rows_cover():
     block = decision("correct", "wastewater", "2023-02-27", "2023-02-28", "120 m3/day")
     rows = [row for row in dated(FLOW, date(2023, 1, 2)) if row[0] != date(2023, 3, 1)]
@@ -248,6 +257,13 @@ def test_the_pasted_block_answers_its_finding(cell, rule):
     assert "gives no reason" in plant(block, wastewater=flow).problem
     answered = plant(block.replace('reason = ""', 'reason = "Invented"'), wastewater=flow)
     assert (answered.problem, answered.messages(rule), answered.messages("idle_decision")) == (None, "", "")
+
+
+def test_the_pasted_block_accepts_an_unlikely_parameter():
+    odd = {"grid_factor": '"0.0007 t/MWh"'}
+    block = plant(parameters=odd).rows("findings", rule="unlikely_parameter")["decision"].item()
+    answered = plant(block.replace('reason = ""', 'reason = "Invented"'), parameters=odd)
+    assert (answered.problem, answered.messages("unlikely_parameter")) == (None, "")
 
 
 def test_an_error_that_an_exclusion_covers_is_no_open_point():
