@@ -134,8 +134,8 @@ def faults_of(workspace: Workspace, folder: Path) -> list[str]:
 def _faults(workspace: Workspace, folder: Path) -> list[str]:
     seal, copy = load_seal(workspace, folder), Workspace((folder / INPUTS).resolve())
     refuse_if_sealed_already(seal, readable_seals(workspace, seal_folders(workspace, seal.site_id))[0])
-    if faults := _file_faults(seal, copy):
-        return faults
+    if of_files := _file_faults(seal, copy):
+        return of_files
     try:
         found = compute_one(copy, seal.site_id)
         monitored = _monitored(found)

@@ -119,7 +119,7 @@ def test_a_rate_must_be_read_daily(unit, step, count):
     assert points(site, "reading_frequency")["channel"].to_list() == ["wastewater"] * count
 
 
-@pytest.mark.parametrize(("stage", "count"), [("one_cell_lagoon", 1), ("aerobic_treatment", 0)])
+@pytest.mark.parametrize(("stage", "count"), [("one_cell_lagoon", 1), ("heated_digester", 0)])
 def test_an_open_stage_after_the_digester(stage, count):
     site = compute(f"""methodology = "ACM0010"
         start = 2023-01-01
@@ -129,8 +129,6 @@ def test_an_open_stage_after_the_digester(stage, count):
         baseline_system = "uncovered_anaerobic_lagoon"
         annual_temperature = "26 degC"
         baseline_stages = ["one_cell_lagoon"]
-        aerobic_share = 0.1
-        sludge_mcf = 0.1
         project_stages = ["covered_first_cell", "{stage}"]""")
     assert not site.messages("left_out")
     assert len(points(site, "uncharged_stage")) == count
