@@ -9,6 +9,7 @@ from transforms.series.result import SiteSeries
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import UNLIKELY, Finding, quantity
 from transforms.vocabulary.likely_values import Likely, broken_range
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Site
 
@@ -64,7 +65,12 @@ def _finding(site: Site, model: Model, series: SiteSeries, key: str, likely: Lik
     value = next(
         each for each in (declared, *site.settings[key].numbers) if each is not None and not likely.holds(each)
     )
-    told = {"name": key, "value": quantity(value, unit), "low": likely.low, "high": quantity(likely.high, unit)}
+    told: dict[str, Value] = {
+        "name": key,
+        "value": quantity(value, unit),
+        "low": likely.low,
+        "high": quantity(likely.high, unit),
+    }
     if not model.monitored:
         finding = UNLIKELY_PARAMETER.found("plan", "warning", **told)
     elif declared is None:

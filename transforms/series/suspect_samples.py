@@ -134,9 +134,9 @@ def outliers(values: Floats, ratio: float, run_ratio: float) -> Ints:
     spread = (sizes[1:] / sizes[:-1]).min() if len(sizes) == 3 else sizes[-1 - first] / sizes[first]
     if spread >= STEADY_QUARTILES:
         return found
-    median, padded = np.median(sizes), np.pad(known, 1, constant_values=np.nan)
+    median, padded = float(np.median(sizes)), np.pad(known, 1, constant_values=np.nan)
 
-    def far(side: int, sample: Floats, other: Floats, times: float) -> Flags:
+    def far(side: int, sample: Floats, other: Floats | float, times: float) -> Flags:
         """True where there is no `other`."""
         return ~(sample < times * other) if side > 0 else ~(sample * times > other)
 
