@@ -35,7 +35,8 @@ def decided_days(site: Site, action: Action, key: str | None, months: Months) ->
 
 def stopped_days(site: Site, key: str | None, months: Months) -> Flags:
     """Whether the plant, or a channel's device, stood still through the whole of each day of a period."""
-    return day_shares((each for each in site.decisions if each.action == "stopped" and each.concerns(key)), months) == 1
+    stops = (each for each in site.decisions if each.action == "stopped" and each.concerns(key))
+    return np.asarray(day_shares(stops, months) == 1)
 
 
 def stopped_months(site: Site, key: str | None, months: Months) -> Flags:

@@ -75,6 +75,7 @@ def _at_fault(key: str, series: SiteSeries, unproven: list[Decision]) -> str | N
 
 def _raised(months: Months, own: Monthly, kept: Monthly, at_fault: str) -> Monthly:
     """`own` with the higher of the two high bounds, by month. It is `own` itself where that changes nothing."""
+    daily = own.daily
     if own.daily and kept.daily:
         theirs = _aligned(kept.daily.high, own.daily.high)
         up = _excess(months.total(theirs), own.high)
@@ -83,7 +84,7 @@ def _raised(months: Months, own: Monthly, kept: Monthly, at_fault: str) -> Month
         share = np.divide(up, months.total(by_day), out=np.zeros(len(up)), where=up > 0)
         daily = replace(own.daily, high=own.daily.high + by_day * months.by_day(share))
     else:
-        up, daily = _excess(_aligned(kept.high, own.high), own.high), own.daily
+        up = _excess(_aligned(kept.high, own.high), own.high)
     if not up.any():
         return own
     return replace(own, high=own.high + up, daily=daily, doubts=own.doubts | {(UNPROVEN, at_fault): (0 * up, up)})
