@@ -10,6 +10,9 @@ from transforms.results.account import account
 from transforms.results.calculation import Calculated
 from transforms.sealing import figures
 from transforms.sealing.record import Figures, Seal
+from transforms.series.feed import key_for
+from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.decisions import PLANT_STOPPED
 from transforms.vocabulary.findings import CONTRADICTED, UNLIKELY, midnight
 from transforms.vocabulary.messages import Message, named
 
@@ -72,6 +75,22 @@ def _has_a_gap_in_the_herd(moved: Movement) -> bool:
     return not moved.findings.filter(pl.col("channel").is_in(["animals", "animal_weight"]), rule="gap").is_empty()
 
 
+def _was_stopped(moved: Movement) -> bool:
+    if not moved.monitored or not moved.names & {"creditable", "cap"}:
+        return False
+    model = moved.monitored.model
+    until = model.months.flags([(model.months.start, moved.seal.last_day)])
+    return model.given(PLANT_STOPPED) and bool(model.stopped[until].any())
+
+
+def _logs_the_heat_of_an_open_flare(moved: Movement) -> bool:
+    if not moved.monitored or "project.flare" not in moved.names or moved.seal.methodology != "AMS-III.D":
+        return False
+    site = moved.monitored.model.site
+    labels = (label for name, label in map(split_key, moved.monitored.series.channels) if name == "flare_temperature")
+    return any(site.word(key_for("flare_type", label, site.settings)) == "open" for label in labels)
+
+
 CORRECTIONS = (
     Correction(Message("seal.correction.storage"), lambda moved: "project.storage" in moved.names),
     Correction(Message("seal.correction.limit"), _limit_binds),
@@ -81,6 +100,8 @@ CORRECTIONS = (
     Correction(Message("seal.correction.later_waste"), _splits_a_year_of_waste),
     Correction(Message("seal.correction.vented"), lambda moved: "project.vented" in moved.names),
     Correction(Message("seal.correction.herd"), _has_a_gap_in_the_herd),
+    Correction(Message("seal.correction.stopped"), _was_stopped),
+    Correction(Message("seal.correction.cold_flare"), _logs_the_heat_of_an_open_flare),
 )
 
 

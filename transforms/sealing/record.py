@@ -20,6 +20,7 @@ MANIFEST, INPUTS = "seal.json", "inputs"
 PERIOD = re.compile(r"\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
 RESTORE = Message("seal.damaged.remedy")
 POSSIBLE_YEARS = range(1900, 3000)
+MOST_TONNES = 1e15  # a float no longer holds whole tonnes much beyond this
 
 
 class Part(BaseModel):
@@ -90,10 +91,13 @@ def load_seal(workspace: Workspace, folder: Path) -> Seal:
         content = json.loads((folder / MANIFEST).read_bytes())
         if content["format_version"] > FORMAT_VERSION:
             raise refusal("seal.later_format", version=str(content["format_version"])).at(file=name)
+        json.dumps(content, ensure_ascii=False).encode()  # JSON can spell text that is no Unicode
         seal = Seal.model_validate(content)
     except (OSError, ValueError, LookupError, TypeError, RecursionError, ValidationError) as error:
         raise refusal("seal.damaged").at(file=name) from error
-    if seal.model_fields_set & SINCE_FORMAT_2 != (SINCE_FORMAT_2 if seal.format_version > 1 else set()):
+    fits_format = seal.model_fields_set & SINCE_FORMAT_2 == (SINCE_FORMAT_2 if seal.format_version > 1 else set())
+    tonnes = [seal.overcredited_tco2e, *(each for year in seal.results_tco2e.values() for each in year.values())]
+    if not fits_format or max(map(abs, tonnes)) > MOST_TONNES:
         raise refusal("seal.damaged").at(file=name)
     years = list(range(seal.first_day.year, seal.last_day.year + 1))
     totals = all({"reduction", "creditable"} <= figures.keys() for figures in seal.results_tco2e.values())

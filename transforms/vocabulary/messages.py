@@ -158,7 +158,7 @@ def _number(value: float, pattern: str, language: Language) -> str:
     value = float(value)
     if not math.isfinite(value):
         return "–" if math.isnan(value) else f"{'-' * (value < 0)}∞"
-    if not pattern:
+    if not pattern or abs(value) >= 1e15:  # a pattern may ask for more digits than Babel can hold
         pattern = "#,##0" if 1000 <= abs(value) < 1e15 else "@###" if 1e-6 <= abs(value) < 1000 else "0"
         pattern = "0.###E0" if value and pattern == "0" else pattern
     shown = format_decimal(value, pattern, locale=_locale(language))

@@ -113,6 +113,10 @@ def rewrite(root, change):
         (lambda old: old["results_tco2e"]["2023"].update({"project.storage": 9}), "equation 6 of AMS-III.D"),
         (lambda old: old["results_tco2e"]["2023"].update(creditable=1), "intact. No listed correction"),
         (lambda old: old.update(overcredited_tco2e=0), "missing or damaged"),
+        (lambda old: old.update(product_version="\udcff"), "damaged. Restore"),
+        (lambda old: old["files"].update({"\udcff": {"sha256": "", "size_bytes": 0}}), "damaged. Restore"),
+        (lambda old: old["results_tco2e"]["2023"].update(reduction=1e308), "damaged. Restore"),
+        (lambda old: old["parameters"]["lagoon_depth"].update(value=1e308), "lagoon_depth went from 1E308 to 6"),
     ],
 )
 def test_an_earlier_release_may_differ_in_all_but_figures_and_declared_values(sealed, change, said):
