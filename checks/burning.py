@@ -12,7 +12,7 @@ GAS_MOISTURE = Rule(
 GAS_BASIS = Rule(
     "gas_basis",
     trips="Flow and fraction are on different wet or dry bases while the gas is above 60 °C",
-    effect=REPORTS,
+    effect=f"{REPORTS}: the tool gives no correction, and low takes actual m3 as saturated unless declared dry",
     source=FLARING_TOOL,
     asset="monthly_channels",
 )
@@ -26,7 +26,7 @@ NO_METHANE_FRACTION = Rule(
 FLARE_HOT = Rule(
     "flare_hot",
     trips="The flare's exhaust is above 700 °C; once a month",
-    effect=REPORTS,
+    effect=f"{REPORTS}: the tool takes it as a sign to check the flare, and does not lower the efficiency for it",
     source=FLARING_TOOL,
     asset="monthly_channels",
 )

@@ -20,7 +20,7 @@ OMITTED_DEDUCTION = Rule(
 DEFAULT_USED = Rule(
     "default_used",
     trips="A default or an estimate stands in for the site's own data",
-    effect=REPORTS,
+    effect=f"{REPORTS}: no measured value is in doubt, and the default is already in the figures",
     source=POLICY,
     asset="terms",
 )
@@ -35,14 +35,14 @@ UNCITED = Rule(
 MIXED_AND_SORTED = Rule(
     "mixed_and_sorted",
     trips="Waste is given both mixed and by type",
-    effect=REPORTS,
+    effect=f"{REPORTS}: they are separate loads, and the balances judge their sum against the methane",
     source=POLICY,
     asset="terms",
 )
 UNUSED_CHANNEL = Rule(
     "unused_channel",
     trips="A declared channel enters no equation",
-    effect=REPORTS,
+    effect=f"{REPORTS}: no tonne rests on it",
     source=POLICY,
     asset="terms",
 )

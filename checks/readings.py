@@ -6,7 +6,7 @@ SUSPECT = "A gap on the side where it earns; the other bound holds the reading"
 NO_FILES = Rule(
     "no_files",
     trips="A pattern matches no file",
-    effect=REPORTS,
+    effect=f"{REPORTS}: other patterns may supply its channels, and one with no file at all leaves the site out",
     source=POLICY,
     asset="raw_files",
 )
@@ -79,7 +79,7 @@ HEADING_UNIT = Rule(
 STRAY_STAMP = Rule(
     "stray_stamp",
     trips="A lone stamp is far beyond the rest of its log, or a source has no row in the monitored period",
-    effect="It does not extend the period; time with no row is a gap",
+    effect="It does not extend the period; time with no row is a gap. A deduction with no row leaves the site out",
     source=POLICY,
     thresholds=("lone_stamp_time",),
     asset="monthly_channels",
@@ -143,7 +143,7 @@ WEATHER_COVERAGE = Rule(
 PLANNED_WEATHER = Rule(
     "planned_weather",
     trips="A plan takes its temperatures from weather files",
-    effect=REPORTS,
+    effect=f"{REPORTS}: it concerns a plan, which earns nothing",
     source=POLICY,
     asset="monthly_channels",
 )

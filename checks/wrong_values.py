@@ -11,6 +11,13 @@ UNLIKELY_SAMPLE = Rule(
     asset="monthly_channels",
     answers=("correct", "exclude", "accept"),
 )
+INELIGIBLE_SAMPLE = Rule(
+    "ineligible_sample",
+    trips="Without the samples of days declared ineligible, a month's or year's mean is more than 20% lower",
+    effect="low is worked without them",
+    source=POLICY,
+    asset="monthly_channels",
+)
 SURVEY_BLANK = Rule(
     "survey_blank",
     trips="An answer is blank in a row of a survey that is otherwise filled",

@@ -1,9 +1,11 @@
 """Each rule about a table: once just past its threshold, once just within it."""
 
+import re
 from datetime import date
 
 import pytest
 
+from checks.rulebook import REPORTS, RULES
 from tests.workspaces import compute, compute_site, daily_csv, lagoon_toml, source_toml, write_site
 from transforms.vocabulary.findings import message_of
 from transforms.vocabulary.messages import in_language
@@ -99,3 +101,9 @@ def test_a_calibration_is_announced_thirty_days_ahead(tmp_path, today, said):
     found = compute_site(tmp_path, "plant", today).messages("calibration_due")
     assert said in found
     assert bool(found) == bool(said)
+
+
+def test_a_rule_that_only_reports_says_why():
+    reporting = [rule for rule in RULES if REPORTS.lower() in rule.effect.lower()]
+    assert "default_used" in [rule.name for rule in reporting]
+    assert [rule.name for rule in reporting if not re.fullmatch(rf"{REPORTS}: \S+( \S+){{3,}}", rule.effect)] == []

@@ -120,7 +120,7 @@ def residue(model: Model) -> None:
 
 
 def compliance(model: Model) -> None:
-    """Crediting ends for good once compliance is known to exceed half, or a finished year has no rate.
+    """Crediting ends for good once any one compliance rate exceeds half, or a finished year has no rate.
 
     A year that is only in doubt, or still running, loses only itself.
     """
@@ -235,7 +235,15 @@ METHODOLOGY = Methodology(
             highest=5,
             likely=(0.08, 1.0),
         ),
-        Channel("compliance_rate", "sample", "fraction", "Compliance with rules that demand waste treatment", 0, 1, ()),
+        Channel(
+            "compliance_rate",
+            "sample",
+            "fraction",
+            "Compliance with rules that demand waste treatment",
+            highest=1,
+            labels=(),
+            breached_above=HIGHEST_COMPLIANCE,
+        ),
     ),
     conditions=(
         Condition("fresh_waste", "The waste is fresh, and would have been landfilled"),

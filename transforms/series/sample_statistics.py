@@ -53,10 +53,12 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
     owner = {"site_id": site.site_id, "basis": "monitored", "channel": channel.name, "label": samples.mapping.label}
 
     running = months.total(~stopped_days(site, samples.mapping.key, months))  # days; no sample is due on the others
+    # Dates are counted over the days for which they are due: the monitored period, or each of its months as a whole.
+    in_time = sampling.monthly | (samples.time < period_of(months.start, months.end, site.timezone)[1])
     rows, by_year = [], {}
     for year in range(months.start.year, months.end.year + 1):
         own, within = np.flatnonzero(counting & (years == year)), months.year == year
-        dates, confidence, unsampled = len(np.unique(wall[own] // DAY)), sampling.confidence, None
+        dates, confidence, unsampled = len(np.unique(wall[own[in_time[own]]] // DAY)), sampling.confidence, None
         share_of_year = float((running / months.days_in_month)[within].sum()) / 12
         due = math.floor(sampling.per_year * share_of_year + 1e-9)  # a sample is late only once its turn has passed
         if sampling.monthly:

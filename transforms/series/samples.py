@@ -19,6 +19,7 @@ from transforms.series.decided import stopped_months
 from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Monthly, bounded
+from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
 from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
 from transforms.tables.sampling import SAMPLING_STATISTICS
@@ -33,7 +34,8 @@ def sampled_channels(journal: Journal, months: Months, channels: Sequence[Entrie
     for samples, (monthly, errors) in zip(channels, _judged(journal, months, channels), strict=True):
         key, channel = samples.mapping.key, samples.mapping.channel
         report_sample_lapses(journal, months, samples, errors_at(journal.site, key, samples.time))
-        found[key] = widened_monthly(key, monthly, *shifts(channel, monthly.low, monthly.high, errors))
+        widened = widened_monthly(key, monthly, *shifts(channel, monthly.low, monthly.high, errors))
+        found[key] = with_breach_kept(journal, months, samples, widened)
     return found
 
 
@@ -60,10 +62,16 @@ def _judged(journal: Journal, months: Months, channels: Sequence[Entries]) -> li
         found = suspects_of(journal, once, np.isnan(each.values) & each.beside)
         shown.append(replace(once, values=found.shown) if found else once)
         suspects.append(found)
-    return [
-        (_one_sided(journal, months, samples, found, monthly) if found else monthly, errors)
-        for samples, found, (monthly, errors) in zip(shown, suspects, _estimated(journal, months, shown), strict=True)
-    ]
+
+    def low_of(samples: Entries) -> Floats:
+        return _estimated(Journal(journal.site), months, [samples])[0][0].low
+
+    results = []
+    for samples, found, (monthly, errors) in zip(shown, suspects, _estimated(journal, months, shown), strict=True):
+        sided = _one_sided(journal, months, samples, found, monthly) if found else monthly
+        for_low = replace(samples, values=found.for_low) if found else samples
+        results.append((low_without_ineligible(journal, months, for_low, sided, low_of), errors))
+    return results
 
 
 def _one_sided(journal: Journal, months: Months, samples: Entries, suspects: Suspects, shown: Monthly) -> Monthly:

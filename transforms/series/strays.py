@@ -3,12 +3,15 @@
 import numpy as np
 
 from checks.readings import STRAY_STAMP
+from transforms.methodologies.catalogue import methodology
 from transforms.series.clock import DAY, Clock, day_of
+from transforms.series.decided import stopped_days
 from transforms.series.journal import Journal
 from transforms.series.logs import COVERING, Log
 from transforms.series.readings import Readings
 from transforms.vocabulary.findings import channel_name, midnight, span
-from transforms.vocabulary.site import Mapping
+from transforms.vocabulary.problems import refusal
+from transforms.vocabulary.site import Mapping, Site
 
 MOST_LONE = 3  # policy: more stamps than this are a log that has resumed
 SPACINGS = 6  # policy: a lone stamp is more than this many usual spacings beyond the rest
@@ -39,7 +42,10 @@ def end_without_strays(journal: Journal, readings: Readings, key: str, end: int)
 
 
 def report_strays(journal: Journal, readings: Readings, clock: Clock) -> None:
-    """Findings for stray stamps after the monitored period, and for each source that has no row within it."""
+    """Findings for stray stamps after the monitored period, and for each source that has no row within it.
+
+    Such a source leaves the site out if it is the only one of a deduction, unless the site says that there was none.
+    """
     logs = {log: None for held in readings.logs.values() for log in held if len(log.marks)}
     dated = [log for log in logs if not all(map(_stands_outside_period, log.mappings))]
     timezone = journal.site.timezone
@@ -57,8 +63,24 @@ def report_strays(journal: Journal, readings: Readings, clock: Clock) -> None:
         first, last = (day_of(int(moment), timezone) for moment in log.marks[[0, -1]])
         key = (alone or log.mappings)[0].key
         told = {"channel": channel_name(key), "when": span(*period), "first": first, "last": last}
-        finding = STRAY_STAMP.found("no_row", "warning" if alone else "info", **told)
+        unexplained = [each for each in alone if not _declared_none(journal.site, each, clock)]
+        for mapping in filter(lambda each: _deducts_nothing(journal.site, each), unexplained):
+            about = told | {"channel": channel_name(mapping.key), "name": mapping.channel.name}
+            raise refusal("reading.no_deduction_row", **about).at(file=log.place(0)[0], key=mapping.key)
+        finding = STRAY_STAMP.found("no_row", "warning" if unexplained else "info", **told)
         journal.add(finding, key, period, log.place(0))
+
+
+def _declared_none(site: Site, mapping: Mapping, clock: Clock) -> bool:
+    """Whether the site says that a channel had nothing to record in the whole monitored period."""
+    absent = not {mapping.key, mapping.channel.name}.isdisjoint(site.words("absent"))
+    return absent or bool(stopped_days(site, mapping.key, clock.months).all())
+
+
+def _deducts_nothing(site: Site, mapping: Mapping) -> bool:
+    """Whether having no row would earn. Only tickets can: for a log or for samples, it is a gap."""
+    channel = mapping.channel
+    return mapping.form == "events" and channel.deducted and channel.name not in methodology(site.methodology).feed
 
 
 def _is_read(log: Log, mark: int) -> bool:

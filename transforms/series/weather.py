@@ -1,7 +1,7 @@
 """Air temperature and rainfall, whose sources stand in for one another in the order listed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -17,7 +17,7 @@ from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Daily, Monthly, bounded
 from transforms.series.traces import layout_of, trace_of
 from transforms.vocabulary.channels import AIR
-from transforms.vocabulary.findings import span
+from transforms.vocabulary.findings import UNLIKELY, span
 from transforms.vocabulary.months import Flags, Floats, Ints, Months, months_of
 from transforms.vocabulary.site import Site
 
@@ -29,7 +29,8 @@ class Weather:
     """One channel, day by day over whole calendar years. The arrays have a row for each source.
 
     `total` is the integral over the day's covered seconds; `down` and `up` are how far conflicts move it,
-    and `meter_down` and `meter_up` how far a lapsed calibration moves it further.
+    and `meter_down` and `meter_up` how far a lapsed calibration moves it further. `suspect` holds three such
+    arrays for the readings that are very likely wrong: their seconds, and their smallest and largest integral.
     """
 
     years: Months
@@ -41,6 +42,7 @@ class Weather:
     up: Floats
     meter_down: Floats
     meter_up: Floats
+    suspect: Floats | None = None
 
     def within(self, months: Months) -> tuple[slice, Ints]:
         """The days of a period, and where each of its months begins among them."""
@@ -58,12 +60,16 @@ def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = Fals
     last = max(day_of(max(until for _, until in held) - 1, site.timezone), site.end)
     clock = clock_of(date(first.year, 1, 1), date(last.year, 12, 31), site.timezone, hourly=False)
     days = np.zeros((6, len(held), len(clock.ticks) - 1))
+    suspect = np.zeros((3, *days.shape[1:]))
     for source, (column, _) in enumerate(held):
         cover = covered(column.log) if column.mapping.form == "counter" else (column.start, column.end)
         trace = trace_of(column, layout_of(clock, column.log, *cover))
         if column.mapping.key == AIR.name:
             report_conflicts(journal, trace)
         signal, grid = as_read(trace), trace.grid
+        if len(at := trace.suspects.at):
+            parts = np.ones(len(at)), trace.suspects.least, trace.suspects.most
+            suspect[:, source] = [grid.total_at(at, part, grid.days) for part in parts]
         missing = grid.total_at(signal.estimated.cells, signal.estimated.missing, grid.days)
         days[0, source] = np.round(clock.day_seconds - missing, 3)
         days[1, source] = grid.total(signal.best, grid.days)
@@ -73,7 +79,7 @@ def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = Fals
             doubt = calibration_doubt(site, column.mapping.key, column.mapping.channel, signal)
             days[4:, source] = [grid.total_at(doubt.cells, shift, grid.days) for shift in (doubt.down, doubt.up)]
     files = tuple(column.log.files[0].file for column, _ in held)
-    return Weather(clock.months, files, clock.day_seconds, *days)
+    return replace(Weather(clock.months, files, clock.day_seconds, *days), suspect=suspect)
 
 
 def is_short(site: Site, read: Flags, starts: Ints) -> Flags:
@@ -126,7 +132,24 @@ def temperatures(site: Site, weather: Weather, months: Months) -> tuple[Monthly,
     down = np.where(short, np.fmax(colder, 0), chosen(weather.meter_down) * per_second)
     up = np.where(short, np.fmax(warmer, 0), chosen(weather.meter_up) * per_second)
     air = Monthly(AIR.unit, measured, low, high, best, coverage, doubts)
-    return widened_monthly(AIR.name, air, down, up), short, source
+    return _holding_suspects(weather, months, widened_monthly(AIR.name, air, down, up)), short, source
+
+
+def _holding_suspects(weather: Weather, months: Months, air: Monthly) -> Monthly:
+    """`air`, widened to hold each month's mean as any source gives it with its suspect readings."""
+    if weather.suspect is None or not weather.suspect[0].any():
+        return air
+    days, starts = weather.within(months)
+    seconds, least, most = weather.suspect
+
+    def summed(daily: Floats) -> Floats:
+        return np.add.reduceat(daily[:, days], starts, axis=1)
+
+    time = np.where(summed(seconds) > 0, summed(weather.covered + seconds), np.nan)
+    coldest = np.fmin.reduce(summed(weather.total - weather.down - weather.meter_down + least) / time)
+    warmest = np.fmax.reduce(summed(weather.total + weather.up + weather.meter_up + most) / time)
+    down, up = np.fmax(air.low - coldest, 0), np.fmax(warmest - air.high, 0)
+    return replace(air, low=air.low - down, high=air.high + up, doubts=air.doubts | {(UNLIKELY, AIR.name): (down, up)})
 
 
 def air_temperature(journal: Journal, weather: Weather, months: Months) -> Monthly:

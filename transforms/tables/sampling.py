@@ -25,7 +25,7 @@ SAMPLING_STATISTICS = Table(
         LABEL,
         YEAR,
         count("dates_due", "Dates that needed a sample, pro rata in a part year; 0 where an earlier survey stands"),
-        count("dates_taken", "Distinct dates of the year with a valid sample"),
+        count("dates_taken", "Distinct dates with a valid sample, in the time that `dates_due` covers"),
         count("months_unsampled", "Months with no sample, where each month needs its own; else null").optional,
         count("n", "Valid samples that the year rests on"),
         count("sampled_in", "The year of those samples: an earlier one, where a survey still stands").optional,

@@ -73,6 +73,7 @@ class Channel:
     likely_by_type: tuple[tuple[str, float, float], ...] = ()  # an IPCC type of animal, and its own `likely`
     idle_up_to: float = 0.0  # a steady reading up to this shows that nothing runs, and is not stuck
     only_rises: bool = False  # it counts what has been built so far, so a step up is no spike unless it is undone
+    breached_above: float | None = None  # one sample above this is the value of its year and of every later one
 
     @property
     def is_gas(self) -> bool:

@@ -32,6 +32,8 @@ def choice(name: str, description: str, *choices: str) -> Parameter:
 
 
 SIGNALS = ("flare_temperature", "flame_detected", "exhaust_o2", "exhaust_ch4", "power_running", "heat_running")
+# Policy: a site file may declare more than this, but no more is applied.
+LOOSEST = {"stuck_time": 168.0, "spike_ratio": 20.0}
 # These shape the monthly values, whatever the methodology.
 MONITORING = (
     Parameter("plant_stopped", "", "Days on which the plant did not run", kind="periods"),
@@ -64,8 +66,12 @@ MONITORING = (
     Parameter("longest_substitution", "day", "The longest gap that is substituted", highest=7),
     Parameter("substitution_window", "h", "The readings on each side that a substitute rests on", 1, 720),
     Parameter("outlier_ratio", "", "An analysis this many times from the median and its neighbours is suspect", 2, 9),
-    Parameter("stuck_time", "h", "A gas or flare reading that stays the same this long is stuck", 1, 1000),
-    Parameter("spike_ratio", "", "A reading this many times the usual top of its log is a spike", 1, 100),
+    Parameter(
+        "stuck_time", "h", "A gas or flare reading unchanged for this long is stuck. At most 168 h applies", 1, 1000
+    ),
+    Parameter(
+        "spike_ratio", "", "A reading this many times its log's usual top is a spike. At most 20 applies", 1, 100
+    ),
     Parameter("lone_stamp_time", "day", "A few rows this far beyond their log do not extend the period", 1, 300),
     Parameter(
         "shared_signals",

@@ -10,6 +10,7 @@ from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.decisions import Decision
 from transforms.vocabulary.messages import Value
 from transforms.vocabulary.meters import Meter
+from transforms.vocabulary.parameters import LOOSEST
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.units import Per, Scale
 
@@ -151,9 +152,9 @@ class Site(Record):
         return self.settings[name].number if name in self.settings else None
 
     def threshold(self, name: str) -> float:
-        """A QA/QC threshold: the site's own, else the default."""
+        """A QA/QC threshold: the site's own, as far as it may be loosened, else the default."""
         own = self.declared(name)
-        return factors.defaults("quality")[name].value if own is None else own
+        return factors.defaults("quality")[name].value if own is None else min(own, LOOSEST.get(name, own))
 
     def words(self, name: str) -> tuple[str, ...]:
         return self.settings[name].words if name in self.settings else ()

@@ -203,7 +203,7 @@ def test_a_lone_stamp_far_beyond_its_log_does_not_extend_the_period(last, end, f
 
 @pytest.mark.parametrize(("year", "findings"), [(2013, 1), (2023, 0)])
 def test_a_source_with_no_row_in_the_period_is_a_finding(year, findings):
-    tickets = parsed([f"{year}-01-05", f"{year}-01-20"], (mapping("fuel.diesel", "events"), [1, 2]))
+    tickets = parsed([f"{year}-01-05", f"{year}-01-20"], (mapping("electricity_exported", "events"), [1, 2]))
     assert len(found(series(flow_for(31), tickets), "stray_stamp")) == findings
 
 
