@@ -61,7 +61,8 @@ def billed(amount):
 
 
 def accepting(channel):
-    return f'[[decisions]]\naction = "accept"\nchannel = "{channel}"\nfrom = 2023-01-01\nto = 2023-12-31\nreason = "Invented"'
+    year = "from = 2023-01-01\nto = 2023-12-31"
+    return f'[[decisions]]\naction = "accept"\nchannel = "{channel}"\n{year}\nreason = "Invented"'
 
 
 def powered(mwh):

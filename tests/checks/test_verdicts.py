@@ -59,10 +59,11 @@ def test_every_stated_case_has_a_message():
     assert stated <= catalogue("en").keys() & catalogue("vi").keys()
 
 
-def test_the_released_way_to_state_a_rule_still_gives_findings():
+def test_the_released_way_to_state_a_rule_still_gives_findings(untranslated):
     first = pl.date(2023, 1, pl.int_range(1, 5))
     rows = ROWS.with_columns(
         first=first, after=first.dt.offset_by("1d"), channel=pl.lit("fuel"), label=pl.lit(""), size=0
     )
     [finding] = broken("own", rows, col("used") < 10, lambda row, when: f"{row['used']} on {when}")
     assert (finding.site_id, finding.rule, finding.message) == ("b", "own", "12.0 on 2 January 2023")
+    untranslated.clear()  # the plain text is this caller's own, and not the product's

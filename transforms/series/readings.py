@@ -12,6 +12,7 @@ from transforms.series.entries import Entries, entries_of
 from transforms.series.journal import Journal
 from transforms.series.logs import Log, logs_of
 from transforms.series.screening import report_faults, screened
+from transforms.series.slips import report_slips
 from transforms.series.spikes import without_spikes
 from transforms.series.stuck import set_aside_stuck
 from transforms.series.suspects import with_limits, with_overflows, within_likely_range
@@ -35,11 +36,10 @@ class Readings:
     covers: dict[Log, tuple[Ints, Ints]] = field(default_factory=dict)
 
     def covers_until(self, key: str) -> int | None:
-        """The end of the last reading that is valid or, weather aside, suspect."""
+        """The end of the last reading that is valid or suspect."""
         held: Sequence[Entries | Column] = [self.entries[key]] if key in self.entries else self.columns[key]
         ends = [until for part in held if (until := part.covers_until()) is not None]
-        if not self.mappings[key].channel.weather:
-            ends += [int(each.end[each.suspects.at[-1]]) for each in self.columns.get(key, ()) if len(each.suspects.at)]
+        ends += [int(each.end[each.suspects.at[-1]]) for each in self.columns.get(key, ()) if len(each.suspects.at)]
         return max(ends, default=None)
 
     def problem(self, key: str, cause: str) -> BadInput:
@@ -85,6 +85,8 @@ def mark_suspects(journal: Journal, readings: Readings) -> list[Witness]:
     witnesses = witnesses_of(readings.columns, readings.entries)
     for held in judged:
         held[:] = [without_spikes(journal, column, witnesses) for column in held]
+        for column in held:
+            report_slips(journal, column)
     return witnesses_of(readings.columns, readings.entries)
 
 

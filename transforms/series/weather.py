@@ -22,6 +22,7 @@ from transforms.vocabulary.months import Flags, Floats, Ints, Months, months_of
 from transforms.vocabulary.site import Site
 
 LEAST_OF_A_DAY = 0.5  # policy: a day with readings for less of its time than this is a missing day
+USUAL_AIR = 25.0  # °C, policy: the best estimate where every reading is suspect. No bound rests on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +52,9 @@ class Weather:
 
 
 def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = False) -> Weather | None:
-    """None where no source has a valid reading. With `metered`, calibration counts for the site's own logs."""
+    """None where no source has a valid or suspect reading. With `metered`, calibration counts for the site's own logs."""
     site = journal.site
-    held = [(column, until) for column in columns if (until := column.covers_until()) is not None]
+    held = [(column, until) for column in columns if (until := _read_until(column)) is not None]
     if not held:
         return None
     first = min(day_of(min(int(column.start[0]) for column, _ in held), site.timezone), site.start)
@@ -80,6 +81,12 @@ def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = Fals
             days[4:, source] = [grid.total_at(doubt.cells, shift, grid.days) for shift in (doubt.down, doubt.up)]
     files = tuple(column.log.files[0].file for column, _ in held)
     return replace(Weather(clock.months, files, clock.day_seconds, *days), suspect=suspect)
+
+
+def _read_until(column: Column) -> int | None:
+    """The end of a column's last reading that is valid or suspect."""
+    ends = [column.covers_until(), *column.end[column.suspects.at[-1:]].tolist()]
+    return max((end for end in ends if end is not None), default=None)
 
 
 def is_short(site: Site, read: Flags, starts: Ints) -> Flags:
@@ -116,7 +123,8 @@ def temperatures(site: Site, weather: Weather, months: Months) -> tuple[Monthly,
     time = chosen(weather.covered)
     per_second = np.divide(1, time, out=np.zeros(len(time)), where=time > 0)
     measured = np.divide(chosen(weather.total), time, out=np.full(len(time), np.nan), where=time > 0)
-    best = np.where(time > 0, measured, weather.total.sum() / weather.covered.sum())
+    usual = weather.total.sum() / weather.covered.sum() if weather.covered.any() else USUAL_AIR
+    best = np.where(time > 0, measured, usual)
     coldest = np.nan_to_num(of_days(np.fmin, total - weather.down[:, days]), nan=AIR.lowest)
     warmest = np.nan_to_num(of_days(np.fmax, total + weather.up[:, days]), nan=AIR.highest)
     low = np.where(short, np.minimum(coldest, best), best - chosen(weather.down) * per_second)

@@ -11,6 +11,7 @@ SITES = {
     "JICA-18": (BY_TYPE, {"waste.food": (10, "t"), "methane_produced": (0.1, "t")}),
     "VN_AM004": ({"landfill_type": '"managed"'}, {"waste": (10, "t")}),
 }
+ENOUGH_GAS = {"methane_produced": (0.5, "t")}  # 25 GJ or 6.9 MWh a day, for the sites that give power or heat
 AMOUNT_UNITS = ("t", "MWh", "GJ", "Nm3", "m3", "trips")
 BASES = ("planned", "monitored")
 

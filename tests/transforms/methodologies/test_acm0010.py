@@ -37,7 +37,7 @@ MIXED = {"baseline_system": "{ uncovered_anaerobic_lagoon = 0.5, solid_storage =
         ({"project_n_removed.heated_digester": 0.5}, {}, "project.manure_n2o", N2O * 0.01 * (0.2 + 0.5 * 0.4)),
         (AEROBIC, {}, "project.aerobic_ch4", 21 * 0.101 * 0.5 * 0.6 * POTENTIAL),
         ({}, GAS, "project.pipeline_leak", 21 * 0.365 * 2),
-        ({}, GAS | {"methane_to_heat": (5, "kg/day")}, "project.pipeline_leak", 0),
+        ({}, GAS | {"methane_to_heat": (2.5, "kg/day")}, "project.pipeline_leak", 0),  # within the balance's 5%
         ({"project_heat_factor": '"0.07 t/GJ"'}, {"heat_consumed": (1, "GJ/day")}, "project.heat", 365 * 0.07),
         (POWER, {"electricity_consumed": (1, "MWh/day")}, "project.electricity", 182.5),
         ({}, {}, "leakage.land_n2o", N2O * ON_LAND * (0.4 - 0.2)),

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.transforms.methodologies.solid_waste import BASES, first_year, site, site_toml
+from tests.transforms.methodologies.solid_waste import BASES, ENOUGH_GAS, first_year, site, site_toml
 from tests.workspaces import compute, compute_site, daily_csv, source_toml
 from transforms.workspace.demo import write_demo
 
@@ -24,8 +24,8 @@ STACK = {"stack_gas": (1000, "Nm3"), "stack_ch4": (500, "mg/Nm3"), "stack_n2o": 
     ("term", "parameters", "channels", "expected"),
     [
         ("baseline.landfill_ch4", {}, {}, first_year(3650)),
-        ("baseline.electricity", GRID, {"electricity_exported": (2, "MWh")}, 730 * 0.7),
-        ("baseline.heat", {"heat_factor": '"74.1 t/TJ"'}, {"heat_displaced": (10, "GJ")}, 3650 * 0.0741),
+        ("baseline.electricity", GRID, ENOUGH_GAS | {"electricity_exported": (2, "MWh")}, 730 * 0.7),
+        ("baseline.heat", {"heat_factor": '"74.1 t/TJ"'}, ENOUGH_GAS | {"heat_displaced": (10, "GJ")}, 3650 * 0.0741),
         ("project.electricity", GRID, USED, 365 * 0.7),
         ("project.electricity", {"power_supply": '"captive"'}, USED, 365 * 0.8),
         ("project.fuel", {}, {"fuel.diesel": (0.1, "t")}, 36.5 * 43 * 0.0741),

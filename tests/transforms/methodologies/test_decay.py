@@ -17,7 +17,7 @@ def logged(start, end, parameters=None):
     """A site with uneven daily loads of food, and those loads by day."""
     days = [start + timedelta(day) for day in range((end - start).days + 1)]
     loads = np.random.default_rng(3).integers(0, 90, len(days)) * (1 + np.arange(len(days)) // 200 % 3)
-    log = daily_csv({"waste.food": loads.tolist(), "methane_produced": 0}, len(days), start)
+    log = daily_csv({"waste.food": loads.tolist(), "methane_produced": (loads / 50).tolist()}, len(days), start)
     sources = source_toml("log.csv", {"waste.food": "t", "methane_produced": "t"})
     computed = compute(site_toml("AM0025", parameters, start, end) + sources, {"log.csv": log})
     assert computed.problem is None

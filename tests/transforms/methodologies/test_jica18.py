@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.transforms.methodologies.solid_waste import BASES, first_year, site
+from tests.transforms.methodologies.solid_waste import BASES, ENOUGH_GAS, first_year, site
 
 LANDFILL = first_year(3650, phi=0.75, gwp=25)
 GRID = {"grid_factor": '"0.7 t/MWh"'}
@@ -22,11 +22,16 @@ RESIDUE = {"residue": (2, "t")}
         (
             "baseline.electricity",
             GRID,
-            {"electricity_exported": (2, "MWh"), "electricity_displaced": (1, "MWh")},
+            ENOUGH_GAS | {"electricity_exported": (2, "MWh"), "electricity_displaced": (1, "MWh")},
             766.5,
         ),
-        ("baseline.heat", HEAT, {"heat_displaced": (10, "GJ")}, 3650 * 0.0741),
-        ("baseline.heat", HEAT | {"boiler_efficiency": 0.8}, {"heat_displaced": (10, "GJ")}, 3650 / 0.8 * 0.0741),
+        ("baseline.heat", HEAT, ENOUGH_GAS | {"heat_displaced": (10, "GJ")}, 3650 * 0.0741),
+        (
+            "baseline.heat",
+            HEAT | {"boiler_efficiency": 0.8},
+            ENOUGH_GAS | {"heat_displaced": (10, "GJ")},
+            3650 / 0.8 * 0.0741,
+        ),
         ("project.electricity", GRID, {"electricity_consumed": (1, "MWh")}, 365 * 0.7),
         ("project.fuel", {}, {"fuel.diesel": (0.1, "t")}, 36.5 * 43 * 0.0741),
         ("project.digester_leak", {}, {}, 36.5 * 25 * 0.1),
