@@ -52,7 +52,7 @@ class Weather:
 
 
 def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = False) -> Weather | None:
-    """None where no source has a valid or suspect reading. With `metered`, calibration counts for the site's own logs."""
+    """None where no source has any reading. With `metered`, calibration counts for the site's own logs."""
     site = journal.site
     held = [(column, until) for column in columns if (until := _read_until(column)) is not None]
     if not held:
