@@ -23,10 +23,10 @@ def overrides(calculated: Sequence[Calculated]) -> list[Finding]:
     The tonnes at stake are the monitored ones; they are the plan's only where the monitored result does not gain.
     """
     trials = [
-        (each, name, Variant(plain))
+        (each, name, Variant(without))
         for each in sorted(calculated, key=lambda each: not each.model.monitored)
         for name in _in_question(each.model)
-        if (plain := _without(each.model, name))
+        if (without := _without(each.model, name))
     ]
     found: dict[tuple[str, str, str], Finding] = {}
     for (each, name, plain), values in zip(trials, evaluate([trial[2] for trial in trials]), strict=True):

@@ -57,7 +57,7 @@ class Failure:
                 self.channels[key] = lowered(self.channels[key], self.months, self.cause, kept, likely)
 
     def unread(self, keys: Iterable[str]) -> None:
-        self.keep(keys, 1.0 - self.failed, np.clip(np.nan_to_num(self.column("likely")), 0, 1))
+        self.keep(keys, np.where(self.failed, 0.0, 1.0), np.clip(np.nan_to_num(self.column("likely")), 0, 1))
 
     def low_at_most(self, keys: list[str], most: Floats, claimed: Floats | None = None) -> None:
         """In the failed months, scale the low bounds of some channels, which add up to `claimed`, down to `most`."""
@@ -71,8 +71,9 @@ class Failure:
         """
         more = np.maximum(least - self.total(keys, "high"), 0) * self.failed / max(len(keys), 1)
         days = [daily.best for key in like if (daily := self.channels[key].daily)]
+        shape = np.sum(days, axis=0) if days else None
         for key in keys:
-            self.channels[key] = raised(self.channels[key], self.months, self.cause, more, sum(days) if days else None)
+            self.channels[key] = raised(self.channels[key], self.months, self.cause, more, shape)
 
 
 def _gas(failure: Failure) -> None:
@@ -120,7 +121,7 @@ def _removal(failure: Failure) -> None:
     inflows = [stream] if stream in channels else keys_of(channels, "cod_in")
     sound = channels[key].high[~failure.failed & (channels[key].coverage > 0)]
     failure.high_at_least([key], np.full(len(failure.months), sound.max()) if len(sound) else failure.column("weakest"))
-    failure.keep(inflows, 1.0 - failure.failed)
+    failure.keep(inflows, np.where(failure.failed, 0.0, 1.0))
 
 
 def _invoice(failure: Failure) -> None:

@@ -30,7 +30,7 @@ def daily_rates(signal: Signal) -> Floats:
     grid, estimated = signal.grid, signal.estimated
     read = grid.clock.day_seconds - grid.total_at(estimated.cells, estimated.missing, grid.days)
     total = grid.total(signal.best, grid.days) - grid.total_at(estimated.cells, estimated.added, grid.days)
-    return np.divide(total, read, out=np.full(len(read), np.nan), where=read >= grid.clock.day_seconds / 2)
+    return np.asarray(np.divide(total, read, out=np.full(len(read), np.nan), where=read >= grid.clock.day_seconds / 2))
 
 
 def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mapping[str, Column]) -> dict[str, Signal]:
@@ -43,9 +43,9 @@ def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mappi
         channel, months = columns[key].channel, signal.grid.clock.months
         judged = ~decided_days(site, "accept", key, months) & ~decided_days(site, "stopped", key, months)
         if channel.deducted and key not in feed and columns[key].form != "events":
-            witnesses = [[rates[each] for each in group if each != key] for group in (feed, gases)]
+            fed, gas = ([rates[each] for each in group if each != key] for group in (feed, gases))
             own = np.where(judged, rates[key], np.nan)
-            days = _dips(months, own, *witnesses, site.threshold("spike_ratio"), is_gas=channel.is_gas)
+            days = _dips(months, own, fed, gas, site.threshold("spike_ratio"), is_gas=channel.is_gas)
             if days.any():
                 found[key] = _bounded_dip(journal, key, signal, channel, days, own)
         elif channel.name == "ch4_fraction" and channel.likely:
@@ -107,7 +107,7 @@ def _weak_gas(journal: Journal, months: Months, rates: Mapping[str, Floats], key
 
     line = split_key(key)[1]
     own = [each for each in rates if each.startswith("biogas_") and (not line or split_key(each)[1] == line)]
-    weak = (rates[key] < least) & np.any([np.zeros(len(months.day)), *(rates[each] > 0 for each in own)], axis=0)
+    weak: Flags = (rates[key] < least) & np.any([np.zeros(len(months.day)), *(rates[each] > 0 for each in own)], axis=0)
     if not weak.any():
         return weak
     gas = np.maximum(total("biogas_produced"), total(*(f"biogas_{each}" for each in OUTLETS)))
@@ -117,7 +117,7 @@ def _weak_gas(journal: Journal, months: Months, rates: Mapping[str, Floats], key
     within = (power <= energy * journal.site.threshold("power_efficiency")) & (
         heat <= energy * journal.site.threshold("energy_ratio")
     )
-    return weak & ~months.by_day(within & (power + heat > 0))
+    return np.asarray(weak & ~months.by_day(within & (power + heat > 0)))
 
 
 def _bounded_fraction(
@@ -125,8 +125,9 @@ def _bounded_fraction(
 ) -> Signal:
     highest = float(own[own >= likely[0]].max(initial=0)) or likely[1]
     for stretch in _stretches(journal, signal, days):
-        values = {"channel": channel_name(key), "when": stretch.when, "least": likely[0], "bound": highest}
-        journal.add(WEAK_GAS.found("unlikely", "error", **values), key, stretch, cause=UNLIKELY)
+        name, least = channel_name(key), likely[0]
+        finding = WEAK_GAS.found("unlikely", "error", channel=name, when=stretch.when, least=least, bound=highest)
+        journal.add(finding, key, stretch, cause=UNLIKELY)
     return at_least(signal, (UNLIKELY, key), days, highest)
 
 

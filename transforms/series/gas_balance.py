@@ -55,7 +55,7 @@ def gaps_by_balance(journal: Journal, signals: Mapping[str, Signal], gas: str) -
 
 
 def _unread_cells(signal: Signal) -> Ints:
-    cells = signal.estimated.cells[signal.estimated.missing == 1]
+    cells: Ints = signal.estimated.cells[signal.estimated.missing == 1]
     return cells[signal.low_at(cells) <= 1e-9 * signal.best[cells]]  # not those that substitution filled
 
 

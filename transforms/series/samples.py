@@ -87,7 +87,7 @@ def _one_sided(journal: Journal, months: Months, samples: Entries, suspects: Sus
     low = np.minimum(shown.low, lower.low if lower else 0)
     high = np.maximum(shown.high, upper.high if upper else suspects.ceiling)
     only_suspects = np.isin(np.arange(len(samples.values)), suspects.unread)
-    unread = summarised(journal.site, months, samples).monthly_means(only_suspects * 1.0) == 1
+    unread = summarised(journal.site, months, samples).monthly_means(only_suspects.astype(np.float64)) == 1
     best = np.where(unread, np.clip(suspects.typical, low, high), shown.best)
     down, up = (shift * ~unread for shift in (shown.best - shown.low, shown.high - shown.best))
     doubts = {("sampling", key): (down, up), (UNLIKELY, key): (best - low - down, high - best - up)}

@@ -14,6 +14,7 @@ from transforms.series.suspects import LOW_SIDE_BY_BALANCE, Wording, suspecting
 from transforms.series.witnesses import RUNNING_QUANTILE as RUNNING_QUANTILE
 from transforms.series.witnesses import Witness, gas_share, running_level, shared_rise, witness_of
 from transforms.vocabulary.findings import Finding, channel_name
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.months import Flags, Floats, Ints
 
 LEVELS = names_where(lambda channel: channel.kind == "level" and channel.watched_for_spikes)
@@ -57,7 +58,7 @@ def without_spikes(journal: Journal, column: Column, witnesses: Sequence[Witness
 
 def _wording(column: Column, case: str, times: Floats) -> Wording:
     def wording(stretch: Stretch, first: int) -> Finding:
-        told = {"readings": stretch.pieces, "when": stretch.when, "times": float(times[first])}
+        told: dict[str, Value] = {"readings": stretch.pieces, "when": stretch.when, "times": float(times[first])}
         return SPIKE.found(case, stretch.severity, channel=channel_name(column.mapping.key), **told)
 
     return wording

@@ -10,6 +10,7 @@ from transforms.series.journal import Journal
 from transforms.series.logs import COVERING, Log
 from transforms.series.readings import Readings
 from transforms.vocabulary.findings import channel_name, midnight, span
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Mapping, Site
 
@@ -62,7 +63,7 @@ def report_strays(journal: Journal, readings: Readings, clock: Clock) -> None:
         alone = [each for each in log.mappings if heard.isdisjoint(readings.logs[each.key])]
         first, last = (day_of(int(moment), timezone) for moment in log.marks[[0, -1]])
         key = (alone or log.mappings)[0].key
-        told = {"channel": channel_name(key), "when": span(*period), "first": first, "last": last}
+        told: dict[str, Value] = {"channel": channel_name(key), "when": span(*period), "first": first, "last": last}
         unexplained = [each for each in alone if not _declared_none(journal.site, each, clock)]
         for mapping in filter(lambda each: _deducts_nothing(journal.site, each), unexplained):
             about = told | {"channel": channel_name(mapping.key), "name": mapping.channel.name}

@@ -17,6 +17,7 @@ from transforms.series.journal import Journal, Stretch
 from transforms.series.likely import likely_range
 from transforms.series.screening import SLACK, above_capacity
 from transforms.vocabulary.findings import UNLIKELY, Finding, channel_name, quantity
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.months import Floats, Ints
 from transforms.vocabulary.problems import quoted
 
@@ -84,7 +85,11 @@ def with_limits(journal: Journal, column: Column) -> Column:
     suspects = _of_rows(column, rows, numbers[rows])
 
     def wording(stretch: Stretch, _: int) -> Finding:
-        told = {"channel": channel_name(mapping.key), "readings": stretch.pieces, "when": stretch.when}
+        told: dict[str, Value] = {
+            "channel": channel_name(mapping.key),
+            "readings": stretch.pieces,
+            "when": stretch.when,
+        }
         return UNLIKELY_READING.found("beyond_instrument", stretch.severity, **told)
 
     _report(journal, column, suspects.at, suspects.most, wording)
@@ -116,7 +121,7 @@ def _outside(column: Column, values: Floats, case: str, limit: float) -> Wording
 
     def wording(stretch: Stretch, first: int) -> Finding:
         value, bound = (quantity(each, mapping.channel.unit) for each in (float(values[first]), limit))
-        told = {"readings": stretch.pieces, "when": stretch.when, "column": quoted(mapping.column)}
+        told: dict[str, Value] = {"readings": stretch.pieces, "when": stretch.when, "column": quoted(mapping.column)}
         return UNLIKELY_READING.found(
             case, stretch.severity, channel=channel_name(mapping.key), value=value, limit=bound, **told
         )

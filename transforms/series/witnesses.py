@@ -59,7 +59,7 @@ class Witness:
     def mean(self, start: Ints, end: Ints) -> Floats:
         """The mean over each stretch of time; NaN where nothing was read."""
         total, seconds = self.between(start, end)
-        return np.divide(total, seconds, out=np.full(len(total), np.nan), where=seconds > 1e-3)
+        return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=seconds > 1e-3))
 
     def overall(self, start: Ints, end: Ints) -> float:
         """The mean over several stretches together; NaN where nothing was read."""

@@ -47,8 +47,9 @@ def test_a_spike_of_any_length_earns_nothing_and_stays_in_high(days, factor):
     water = times(noisy(100), days, factor)
     result = daily(wastewater=water, biogas_produced=noisy(500, 1))
     assert totals(result, WATER) == approx([water.sum() - water[days].sum(), water.sum()])
-    [finding] = result.findings
+    finding, *others = result.findings
     severity = "error" if days.stop - days.start > 30 else "warning"
+    assert [each.rule for each in others] == ["unit_slip"] * (severity == "error" and factor == 1000)
     assert (finding.rule, finding.severity, finding.line) == ("spike", severity, days.start + 2)
 
 
