@@ -1,5 +1,6 @@
 """The rules about monthly tables run in the stages that make those tables."""
 
+import shutil
 from datetime import date
 
 import polars as pl
@@ -7,6 +8,8 @@ import polars as pl
 from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml, write_site
 from transforms.stages import gathering
 from transforms.stages.store import NOTED, Store
+from transforms.tables.inputs import MONTHLY_CHANNELS
+from transforms.vocabulary.findings import LEFT_OUT
 from transforms.workspace.layout import Workspace
 
 UNITS = {
@@ -24,7 +27,7 @@ METER = '[[meters]]\nname = "FT-1"\nchannels = "wastewater"\nerror = "2 %"\ncali
 def test_each_stage_notes_its_own_rules_and_what_is_due_is_never_cached(tmp_path, monkeypatch):
     for site_id, own in (("strict", {}), ("lenient", {"balance_tolerance": '"22 %"'})):
         toml = lagoon_toml(own, False, rest=source_toml("log.csv", UNITS) + METER)
-        write_site(tmp_path, site_id, toml, {"log.csv": LOG})
+        write_site(tmp_path, site_id, toml, {"log.csv": LOG + "\n" * len(own)})  # identical files share a cache entry
     assert run_cli("run", tmp_path, "--no-reports").code == 0
     store = Store(Workspace.at(tmp_path))
 
@@ -47,3 +50,11 @@ def test_each_stage_notes_its_own_rules_and_what_is_due_is_never_cached(tmp_path
 
     monkeypatch.setattr(gathering, "date", InApril)
     assert gathering.make_channels(store)[NOTED].filter(rule="calibration_due").is_empty()
+
+    # With the cache lost, a file that has changed since the readings were made leaves out its own site alone.
+    shutil.rmtree(tmp_path / "output/cache")
+    (tmp_path / "sites/strict/log.csv").write_text(LOG.replace("2023-01-05,100", "2023-01-05,101"))
+    again = gathering.make_channels(store)
+    assert set(again[MONTHLY_CHANNELS]["site_id"]) == {"lenient"}
+    [(site_id, message)] = again[NOTED].filter(rule=LEFT_OUT).select("site_id", "message").rows()
+    assert (site_id, "log.csv: has changed since" in message) == ("strict", True)

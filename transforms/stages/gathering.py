@@ -26,12 +26,7 @@ def channel_batches(store: Store) -> Iterator[Tables]:
     """The monthly and daily channels of one batch of sites after another. There is always at least one batch."""
     for batch in store.batches_by_days(store.site_ids()) or [[]]:
         tables = _gather(store, batch, INPUT_FILES, (*SERIES_TABLES, INPUT_FILES))
-        # Where the cache has lost a site, its files were read again. They must be those that `readings` lists.
-        read = tables.pop(INPUT_FILES)
-        changed = read.join(store.read(INPUT_FILES, batch), on=("site_id", "file", "sha256"), how="anti")
-        if len(changed):
-            raise refusal("run.file_changed").at(file=changed["file"][0])
-        yield tables
+        yield {table: tables[table] for table in SERIES_TABLES}
 
 
 def make_channels(store: Store) -> Tables:
@@ -43,11 +38,18 @@ def _gather(store: Store, batch: list[str], files: Table, wanted: tuple[Table, .
     reader = Reader.cached(store.workspace)
 
     def of_sites(some: list[str]) -> Tables:
-        listed, sites = listing(store.read(files, some)), store.sites(some)
+        rows, sites = store.read(files, some), store.sites(some)
+        listed = listing(rows)
         jobs = [(site, listed[site_id]) for site_id, site in sites.items()]
         read_ahead(reader, jobs)
         found = joined(pool.map(lambda job: reader.tables(job[0], job[1], wanted), jobs), (*wanted, NOTED))
-        return channels_reviewed(sites, found, date.today()) if MONTHLY_CHANNELS in wanted else found
+        if MONTHLY_CHANNELS not in wanted:
+            return found
+        # Where the cache has lost a site, its files were read again. They must be those that `readings` lists.
+        changed = found[INPUT_FILES].join(rows, on=("site_id", "file", "sha256"), how="anti")
+        if len(changed):
+            raise refusal("run.file_changed").at(file=changed["file"][0])
+        return channels_reviewed(sites, found, date.today())
 
     with ThreadPoolExecutor(THREADS) as pool:
         return joined(by_site(of_sites, batch), (*wanted, NOTED))
