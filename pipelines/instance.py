@@ -62,5 +62,7 @@ def _is_damaged(path: Path) -> bool:
     try:
         with closing(sqlite3.connect(path)) as connection:
             return bool(connection.execute("pragma quick_check(1)").fetchall() != [("ok",)])
+    except UnicodeDecodeError:  # SQLite's report quotes the damaged bytes
+        return True
     except sqlite3.Error as error:
         return is_damage(error)
