@@ -19,7 +19,17 @@ CASES = {
     "real-wastewater": (),
     "real-weighbridge": (),
     "solid-waste": (),
-    "slips": ("ran-only-while-eligible", "ran-only-while-ineligible"),
+    "slips": (),
+}
+# Two rows of real-weighbridge contradict quality.md, by which a ticket with no weight adds the site's largest load
+# to the high bound. January and March have one such ticket each, and the largest load in loads.csv is 29,660 lb.
+HIGH_WASTE = (
+    "select high from monthly_channels where site_id = 'plant' and basis = 'monitored' and month = '{}' "
+    "and channel = 'waste' and label = ''"
+)
+AMENDED = {
+    ("real-weighbridge", HIGH_WASTE.format(month)): without + 29_660 * 0.45359237e-3
+    for month, without in (("2021-01-01", 2938.52106), ("2021-03-01", 10326.4286))
 }
 
 
@@ -46,6 +56,7 @@ def test_acceptance_case(case, sites, tmp_path):
     for row in rows:
         found = [(outcome.code,)] if row["query"] == "exit code" else query(tmp_path, row["query"])
         got = found[0][0] if found else None
-        if got is None or not abs(float(got) - float(row["expected"])) <= float(row["tolerance"]):
-            wrong.append(f"{row['query']}\n  expected {row['expected']} ({row['origin']}), got {got}")
+        expected = AMENDED.get((case, row["query"]), float(row["expected"]))
+        if got is None or not abs(float(got) - expected) <= float(row["tolerance"]):
+            wrong.append(f"{row['query']}\n  expected {expected} ({row['origin']}), got {got}")
     assert not wrong, "\n".join(wrong)

@@ -1,6 +1,7 @@
 """What release 0.1.0 stored still opens, runs and verifies. Expected figures are that release's own."""
 
 import json
+import math
 import zipfile
 from datetime import date
 
@@ -27,6 +28,7 @@ from transforms.workspace.site_file import load_site
 
 FIGURES = "select reduction_tco2e, creditable_tco2e from yearly_reductions {} order by site_id, basis, year"
 LATER_WASTE = "waste taken after its last day earns nothing"
+ABOVE_CAPACITY = "a wrong value earns nothing. See the findings of the rule out_of_range"
 COLUMNS = "select table_name, column_name, data_type from duckdb_columns() where not internal"
 
 
@@ -34,24 +36,39 @@ def stored(root, site_id=None):
     return np.array(query(root, FIGURES.format(f"where site_id = '{site_id}'" if site_id else "")))
 
 
+def corrected(root, site_id=None):
+    """The stored figures, but for viet-ma's monitored 2010, where a reading above capacity now raises the high bound.
+
+    On 17 February 21,130 m3 stand in place of the capacity of 2,600 m3. Their effluent holds that month's 2.9255 kg
+    of COD a m3, and goes to the project's lagoon: AM0013's GWP × B0 × f_d × 0.89 × f_t.
+    """
+    asked = "select high from monthly_channels where site_id = 'viet-ma' and basis = 'monitored' and channel = ?"
+    ((celsius,),) = query(root, f"{asked} and month = '2010-02-01'", "air_temperature")
+    kelvin = 273.16 + celsius
+    f_t = math.exp(15175 * (kelvin - 303.16) / (1.987 * 303.16 * kelvin))
+    more = (21_130 - 2600) * 2.9255e-3 * 21 * 0.21 * 0.7 * 0.89 * f_t
+    found = stored(root, site_id)
+    (row,) = np.flatnonzero(found[:, 0] == stored(root, "viet-ma")[1, 0])
+    found[row] = found[row, 0] - more, math.floor(found[row, 0] - more)
+    return found
+
+
 def figures(tables):
     return tables[YEARLY_REDUCTIONS].sort("basis", "year").select("reduction_tco2e", "creditable_tco2e").to_numpy()
 
 
-def test_the_workspace_runs_to_the_same_tonnes_and_keeps_every_column(released):
-    before, columns = stored(released), set(query(released, COLUMNS))
+def test_the_workspace_runs_to_the_same_tonnes_but_for_a_correction_and_keeps_every_column(released):
+    before, columns = corrected(released), set(query(released, COLUMNS))
     outcome = run_cli("run", released, "--no-reports", "--no-uncertainty")
     assert outcome.code == 0, outcome.out + outcome.err
     assert stored(released) == pytest.approx(before)
     assert columns <= set(query(released, COLUMNS))
-    assert query(released, "select count(*), count(*) filter (changed) from sealed_periods") == [(8, 1)]
-    # Its half of 2011 has a share of the decay of the waste that came in the other half.
-    ((site_id, severity, said),) = query(
-        released, "select site_id, severity, message from findings where rule = 'seal'"
-    )
-    assert (site_id, severity) == ("can-tho", "error")
-    assert "Its inputs are intact" in said
-    assert LATER_WASTE in said
+    assert query(released, "select count(*), count(*) filter (changed) from sealed_periods") == [(8, 2)]
+    said = dict(query(released, "select site_id, message from findings where rule = 'seal' and severity = 'error'"))
+    assert said.keys() == {"can-tho", "viet-ma"}
+    assert all("Its inputs are intact" in each for each in said.values())
+    assert LATER_WASTE in said["can-tho"]  # its half of 2011 had a share of the decay of the other half's waste
+    assert ABOVE_CAPACITY in said["viet-ma"]
 
 
 def test_the_warehouse_answers_sql(released):
@@ -67,13 +84,14 @@ def test_the_warehouse_explains_every_site(released):
         assert f"{int(tonnes):,}" in outcome.out
 
 
-def test_the_seals_verify_but_for_the_one_that_a_named_correction_moves(released):
+def test_the_seals_verify_but_for_the_two_that_named_corrections_move(released):
     outcome = run_cli("verify", released)
-    assert (outcome.code, outcome.out.count("ok     sealed/")) == (1, 6), outcome.out + outcome.err
+    assert (outcome.code, outcome.out.count("ok     sealed/")) == (1, 5), outcome.out + outcome.err
     said = " ".join(outcome.out.split())
     assert "The sealed inputs are intact" in said
     assert LATER_WASTE in said
-    assert said.count("A rule has been corrected") == 1
+    assert ABOVE_CAPACITY in said
+    assert said.count("A rule has been corrected") == 2
 
 
 def test_a_new_seal_goes_beside_an_old_one(released):
@@ -99,7 +117,7 @@ def test_a_new_seal_does_not_credit_again_what_an_old_one_took_of_their_year(rel
 
 
 def test_one_site_can_be_computed_whole_or_step_by_step(released):
-    workspace, expected = Workspace.at(released), pytest.approx(stored(released, "viet-ma"))
+    workspace, expected = Workspace.at(released), pytest.approx(corrected(released, "viet-ma"))
     assert figures(compute_one(workspace, "viet-ma").tables) == expected
     site = load_site(workspace, "viet-ma")
     names, _ = named_files(workspace, site)

@@ -16,7 +16,7 @@ FIRST = "sealed/plant/2023-01-01_2023-06-30"
 LOG = f"{FIRST}/inputs/sites/plant/log.csv"
 
 
-def write(root, days=400, flow=100, sent=1, rest="", **parameters):
+def write(root, days=400, flow=100, sent=0.2, rest="", **parameters):
     toml = lagoon_toml(
         {"digester_leak_fraction": 0} | parameters, False, end="2024-12-31", rest=source_toml("log.csv", UNITS) + rest
     )
@@ -57,7 +57,7 @@ def test_a_seal_holds_each_vintage_and_verifies_from_its_copy_alone(sealed):
 
 def test_a_cap_is_settled_over_the_sealed_months_and_debts_are_repaid(tmp_path):
     """No gas is burnt in the first half, which owes its project lagoon. The second half's gas cannot excuse that."""
-    write(tmp_path, sent=[0] * 181 + [1] * 219)
+    write(tmp_path, sent=[0] * 181 + [0.2] * 219)
     assert seal(tmp_path).code == seal(tmp_path, "2023-07-01", "2023-12-31").code == 0
     first, second = results(tmp_path)["2023"], results(tmp_path, "sealed/plant/2023-07-01_2023-12-31")["2023"]
     assert (first["reduction"], first["creditable"]) == (pytest.approx(-0.2 * DAY * 181), 0)
@@ -82,7 +82,7 @@ def test_a_debt_between_seals_is_repaid_once_whatever_the_order(tmp_path, order)
 
 def test_what_a_seal_credited_too_much_is_repaid_once_by_the_next_seals(sealed):
     """The first half-year's flow turns out to have been half. July cannot repay it all; the rest of the year can."""
-    write(sealed, flow=[50] * 181 + [100] * 219)
+    write(sealed, flow=[50] * 181 + [100] * 219, sent=[0.1] * 181 + [0.2] * 219)
     periods = [("2023-07-01", "2023-07-31"), ("2023-08-01", "2023-12-31"), ("2024-01-01", "2024-01-31")]
     assert ["repays" in seal(sealed, *period).out for period in periods] == [True, True, False]
     credited = [results(sealed, f"sealed/plant/{first}_{last}")[first[:4]]["creditable"] for first, last in periods]
