@@ -138,6 +138,8 @@ def _print_left_out(rows: list[dict[str, Any]]) -> None:
     for row in rows[:MOST_LEFT_OUT]:
         name, reason = row["programme_id"] or row["site_id"], terminal.worded(message_of(row))
         terminal.say(f"  {name}: {reason}" if name and name not in reason else f"  {reason}", "red")
+    if len(rows) > MOST_LEFT_OUT:
+        terminal.say(Message("terminal.more_left_out", count=len(rows) - MOST_LEFT_OUT), "red")
 
 
 def _whole(value: float) -> Message:

@@ -1,17 +1,23 @@
 """Every sentence for people comes from the catalogue, and the catalogue has it in each language."""
 
 import ast
+import csv
 import re
 
 import pytest
+from pydantic import BaseModel, Field
 
 from checks.rulebook import RULES
+from data import FOLDER
 from tests.wording import Module, literals, mismatched, plain_texts, product, unused
 from tests.workspaces import compute
 from transforms.methodologies.catalogue import channels, methodologies
+from transforms.methodologies.model import UNCITED
 from transforms.vocabulary.findings import Finding, message_of
 from transforms.vocabulary.messages import LANGUAGES, catalogue, fields, in_language
 from transforms.vocabulary.problems import BadInput
+from transforms.workspace.document import validated
+from transforms.workspace.settings import check_range
 
 SITE = 'methodology = "AM0013"\nstart = 2024-01-01\nend = 2024-12-31\n'
 LOG = """
@@ -61,6 +67,34 @@ def test_every_key_has_a_name(kind):
         assert entries - set(catalogue(language)) == set(), language
 
 
+def test_one_vietnamese_word_has_one_meaning():
+    """Alone, 'cơ sở' could be a site, a basis or a baseline; and 'Dự án' as a heading is the site."""
+    vietnamese, alone = catalogue("vi"), re.compile(r"(?<!đường )cơ sở(?! tính| dữ liệu)", re.IGNORECASE)
+    assert [entry for entry, words in vietnamese.items() if alone.search(words)] == []
+    assert {catalogue("en")[entry] for entry, words in vietnamese.items() if words == "Dự án"} == {"Site"}
+
+
+def test_the_products_own_notes_on_sources_have_their_vietnamese():
+    tables = (path.read_text("utf-8").splitlines() for path in (FOLDER / "factors").rglob("*.csv"))
+    sources = {row.get("source") or "" for lines in tables for row in csv.DictReader(lines)}
+    policies = {each for each in sources if each.startswith("Policy of biogas-mrv")}
+    assert policies
+    own = {UNCITED, *policies, *(f"Default of {name}" for name in methodologies())}
+    assert {each for each in own if f"phrase.{each}" not in catalogue("vi")} == set()
+
+
+def test_a_limit_prints_as_it_is_typed_and_its_unit_in_vietnamese():
+    class Target(BaseModel):
+        year: int = Field(le=2150)
+
+    with pytest.raises(BadInput) as late:
+        validated(Target, {"year": 9999})
+    with pytest.raises(BadInput) as negative:
+        check_range(-5, -5, 0, float("inf"), "head")
+    assert in_language(late.value.remedy, "vi") == "Giá trị phải nhỏ hơn hoặc bằng 2150."
+    assert in_language(negative.value.remedy, "vi") == "Hãy ghi giá trị từ 0 con trở lên."
+
+
 def test_no_vietnamese_sentence_is_its_english():
     def is_sentence(entry):
         """It has two words in a row. A format, a symbol or a proper name may be the same in both."""
@@ -77,6 +111,12 @@ def test_no_vietnamese_sentence_is_its_english():
         (SITE + 'province = "Tay Nin"\n' + LOG, "", "không nhận ra tỉnh 'Tay Nin'. Có phải bạn muốn viết 'Tây Ninh'"),
         (SITE + LOG + 'stamp = "mid"', "", "Giá trị phải là 'start' hoặc 'end'."),
         (SITE + LOG + "header_row = 0", "", "Giá trị phải lớn hơn hoặc bằng 1."),
+        (
+            SITE + LOG + "[eligibility]\nresidence = { broken = [[2023-02-01, 2023-01-01]] }",
+            "",
+            "'[2023-02-01, 2023-01-01]'",
+        ),
+        (SITE.replace("AM0013", "household") + "eligibility.in_use = false\n" + LOG, "", "không có lựa chọn nào"),
         (SITE + LOG.replace("m3/day", "ton"), "", "hai cách. Hãy viết t cho 1.000 kg"),
         (SITE + LOG.replace("m3/day", "kWh"), "", "đơn vị 'kWh' sai thứ nguyên đối với nước thải"),
         (SITE + LOG, "%PDF-1.7", "log.csv: đây là tài liệu PDF, không phải tệp văn bản. Hãy lưu thành CSV."),

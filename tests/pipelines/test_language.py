@@ -22,6 +22,8 @@ def ran(tmp_path_factory):
     (root / "programmes").mkdir()
     (root / "programmes/homes.toml").write_text(RATE + MISCOUNTED, encoding="utf-8")
     (root / "programmes/empty.toml").write_text(RATE, encoding="utf-8")
+    for number in range(22):
+        (root / f"programmes/unread-{number}.toml").write_text("not TOML")
     return root, run_cli("run", root, "--no-reports", "--no-uncertainty", "--lang", "vi")
 
 
@@ -38,6 +40,12 @@ def test_findings_and_reasons_for_leaving_out_are_vietnamese(ran):
     assert outcome.code == 1
     assert "cảnh báo: homes: Năm 2023, các tỉnh cộng lại là 3.700, còn dòng tổng ghi 4.250." in outcome.out
     assert "programmes/empty.toml: chương trình không có đơn vị nào. Hãy thêm [counts]" in outcome.out
+
+
+def test_of_many_left_out_the_rest_are_counted_and_can_be_listed(ran):
+    root, outcome = ran
+    assert '… và 3 mục nữa. Để xem tất cả: biogas-mrv sql <thư mục làm việc> "from left_out"' in outcome.out
+    assert run_cli("sql", root, "from left_out", "--format", "csv").out.count("\n") == 1 + 23
 
 
 def test_the_warehouse_keeps_english(ran):

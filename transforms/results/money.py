@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from transforms.vocabulary.messages import Message, columns_of, named, sentences
 from transforms.vocabulary.months import Floats, Months
 from transforms.vocabulary.site import Money
 
@@ -55,13 +56,18 @@ def appraisal(money: Money, found: Flows, basis: str) -> Iterator[dict[str, Any]
     """One row without credits, and one for each price."""
     discounted = found.present(found.tonnes, money.benchmark)
     cost = -found.present(found.cash, money.benchmark) / discounted if discounted > 0 else None
-    assumptions = (
-        f"Before tax and inflation, with no residual value. {money.investment:,.0f} {money.currency} is invested at "
-        f"the start; {money.revenue:,.0f} is earned and {money.running_cost:,.0f} spent a year for "
-        f"{found.times[-1]:.4g} years, each at the year's end. The {basis} creditable tonnes are sold in their own "
-        f"year, at {money.exchange_rate:,.10g} {money.currency} per {money.price_currency}. Money and tonnes are "
-        f"discounted at the benchmark.{f' Source: {money.source}' if money.source else ''}"
+    stated = Message(
+        "finance.assumed",
+        investment=money.investment,
+        revenue=money.revenue,
+        running_cost=money.running_cost,
+        years=float(found.times[-1]),
+        basis=named("terminal.basis", basis),
+        rate=money.exchange_rate,
+        currency=money.currency,
+        price_currency=money.price_currency,
     )
+    assumptions = sentences(stated, Message("finance.assumed_source", source=money.source) if money.source else "")
     for price in sorted({0.0, *money.credit_prices}):
         cash = found.cash + price * money.exchange_rate * found.credits
         npv = found.present(cash, money.benchmark)
@@ -74,5 +80,5 @@ def appraisal(money: Money, found: Flows, basis: str) -> Iterator[dict[str, Any]
             "benchmark": money.benchmark,
             "meets_benchmark": npv >= 0,
             "cost_per_tonne": None if cost is None else cost / money.exchange_rate,
-            "assumptions": assumptions,
+            **columns_of("assumptions", assumptions),
         }

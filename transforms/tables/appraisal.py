@@ -64,6 +64,8 @@ FINANCE = Table(
         Column("meets_benchmark", "BOOLEAN", "Whether npv is 0 or more"),
         number("cost_per_tonne", "Present net cost without credits, over the discounted reduction").optional,
         text("assumptions", "What the figures assume"),
+        text("assumptions_id", "Their entry in the catalogue of each language"),
+        text("assumptions_values", "The values that fill it in, as JSON"),
     ),
     ("site_id", "credit_price"),
 )

@@ -40,6 +40,8 @@ def refusal(message_id: str, /, **values: Value) -> BadInput:
 def suggest(name: str, choices: Iterable[str], most: int = 40) -> Message:
     """A remedy that offers the nearest name and lists the valid ones."""
     valid = list(dict.fromkeys(choices))
+    if not valid:
+        return Message("problem.no_choices")
     guess = did_you_mean(name, valid)
     if len(valid) > most and guess:
         return guess
@@ -56,8 +58,23 @@ def did_you_mean(name: str, choices: Iterable[str], plain: Callable[[str], str] 
 
 def quoted(text: object, most: int = 60) -> str:
     """A user's text as it goes into a message: in quotes, on one line, and short."""
-    shown = str(text)
+    shown = _as_typed(text)
     return repr(shown if len(shown) <= most else shown[:most] + "…")
+
+
+def _as_typed(value: object) -> str:
+    """A list or table of TOML with its items as they are written there, and not as Python shows them."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_item, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_item(each)}" for key, each in value.items()) + "}"
+    return str(value)
+
+
+def _item(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f'"{value}"' if isinstance(value, str) else _as_typed(value)
 
 
 def causes(error: BaseException) -> list[BaseException]:

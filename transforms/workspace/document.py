@@ -137,7 +137,7 @@ def _expected(error: Mapping[str, Any]) -> Message:
         return EXPECTED[error["type"]]
     context = error.get("ctx", {})
     for bound in LIMITS.keys() & context.keys():
-        return Message(LIMITS[bound], limit=context[bound])
+        return Message(LIMITS[bound], limit=str(context[bound]))  # as it is typed: it may be a year
     if error["type"] == "literal_error":
         return Message("workspace.expected.choice", choices=context["expected"].rsplit(" or ", 1))
     if "pattern" in context:

@@ -8,6 +8,7 @@ from typing import Any
 
 from transforms.methodologies.catalogue import channels
 from transforms.methodologies.specification import Methodology
+from transforms.vocabulary.findings import unit_name
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -141,7 +142,7 @@ def _number(known: Parameter, value: object) -> float:
 def check_range(written: object, number: float, lowest: float, highest: float, unit: str) -> None:
     if lowest <= number <= highest:
         return
-    shown = "" if unit in ("", "fraction") else f" {unit}"
+    shown = "" if unit in ("", "fraction") else Message("workspace.in_unit", unit=unit_name(unit))
     if highest < float("inf"):
         allowed = Message("workspace.give_between", lowest=lowest, highest=highest, unit=shown)
     else:

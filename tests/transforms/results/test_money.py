@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from tests.workspaces import compute, lagoon_toml
+from transforms.vocabulary.messages import in_language, restored
 
 VIET_MA = (Path(__file__).parents[3] / "data/demo/sites/viet-ma/site.toml").read_text(encoding="utf-8")
 MONEY = '[money]\ncurrency = "USD"\ninvestment = 1000\nrunning_cost = 100\nrevenue = 300\nbenchmark = "10 %"\n'
@@ -24,6 +25,14 @@ def test_a_life_beyond_the_crediting_period_earns_no_credits():
     without, with_credits = site.rows("finance")["npv"]
     assert without == pytest.approx(-1000 + 200 / 1.1 + 200 / 1.1**2 + 100 / 1.1**2.5)
     assert with_credits - without == pytest.approx(2 * site.reductions("creditable_tco2e")[0] / 1.1)
+
+
+def test_the_assumptions_are_stated_in_each_language():
+    row = compute(lagoon_toml(rest=MONEY + 'years = 2.5\nsource = "Invented"')).rows("finance").row(0, named=True)
+    assert "1,000 USD is invested at the start; 300 is earned and 100 spent a year for 2.5 years" in row["assumptions"]
+    told = in_language(restored(row["assumptions_id"], row["assumptions_values"], ""), "vi")
+    assert "1.000 USD; mỗi năm thu 300 và chi 100 trong 2,5 năm" in told
+    assert told.endswith("Nguồn: Invented")
 
 
 def test_a_project_that_never_earns_has_no_rate():

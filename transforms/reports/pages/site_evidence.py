@@ -126,7 +126,8 @@ def finance(site: SiteRows) -> Section:
         ]
         for row in prices
     ]
-    assumed = joined(": ", say("page.assumptions"), prices[0]["assumptions"])
+    stated = restored(prices[0].get("assumptions_id"), prices[0].get("assumptions_values"), prices[0]["assumptions"])
+    assumed = joined(": ", say("page.assumptions"), stated)
     return Section("finance", title, [Grid("finance", "", headers, rows), Note(assumed)])
 
 

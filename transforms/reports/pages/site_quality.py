@@ -33,6 +33,7 @@ from transforms.tables import doubt, inputs, results
 from transforms.tables.sampling import SAMPLING_STATISTICS
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import quantity
+from transforms.vocabulary.messages import phrase
 
 # A month that lacks one day must not look whole, so the last step is sharp.
 COVERAGE_COLOURS = [[0, "#a8380b"], [0.5, "#e88a2e"], [0.99998, "#fbe3b3"], [0.99999, "#8dbfe0"], [1, "#8dbfe0"]]
@@ -131,7 +132,7 @@ def sampling(site: SiteRows) -> Section:
     ]
     blocks: list[Block] = [Note(say("page.sampling_meaning")), Grid("sampling", "", headers, list(map(_sampled, rows)))]
     if sources := sorted({row["source"] for row in rows} - {""}):
-        blocks.append(Note(say("page.sampling_sources", sources=sources)))
+        blocks.append(Note(say("page.sampling_sources", sources=list(map(phrase, sources)))))
     return Section("sampling", title, blocks)
 
 
