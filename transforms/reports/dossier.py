@@ -8,13 +8,17 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from transforms.reports.period import Covered
+from transforms.results.account import Account, account
 from transforms.results.calculation import Calculated, model_of
 from transforms.results.channel_tables import CHANNEL_TABLES, series_of
 from transforms.results.evaluation import Variant, evaluate
 from transforms.tables.catalogue import WAREHOUSE
 from transforms.tables.definition import Table
 from transforms.tables.inputs import SITES
+from transforms.tables.results import FINDINGS
 from transforms.tables.sharing import SHARED_READINGS
+from transforms.vocabulary.findings import midnight
 from transforms.vocabulary.site import Basis, Site
 
 OF_SITES = tuple(table for table in WAREHOUSE if table.sql is None and {"site_id", "level"} & set(table.schema))
@@ -25,6 +29,7 @@ class Dossier:
     site_id: str
     tables: dict[Table, pl.DataFrame]
     run: dict[str, Any] | None = None  # the row of the table runs
+    period: Covered | None = None  # where given, the outputs are for these days of the monitored basis alone
 
     @property
     def computed(self) -> bool:
@@ -41,6 +46,36 @@ class Dossier:
         models = [model_of(self.site, series) for series in all_series]
         values = evaluate([Variant(model) for model in models], every_step=True)
         return {each[0].basis: Calculated(*each) for each in zip(all_series, models, values, strict=True)}
+
+    @cached_property
+    def account(self) -> Account:
+        """The monitored basis's account: of `period`, or with none, of all its days."""
+        monitored, period = self.calculated["monitored"], self.period
+        if period is None:
+            return account(monitored)
+        days = monitored.model.months.flags([(period.first, period.last)])
+        return account(monitored, days, period.others, period.overcredited)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        """Those that touch `period`, or have no time of their own. With no period, all."""
+        rows, period = self.tables[FINDINGS], self.period
+        if period is None:
+            return rows
+        touches = (pl.col("period_start") < midnight(period.last, 1)) & (pl.col("period_end") > midnight(period.first))
+        return rows.filter(touches.fill_null(True))
+
+    @property
+    def open_points(self) -> pl.DataFrame:
+        """The findings that a verifier would send the report back for, costliest first."""
+        tonnes = pl.max_horizontal("cost_tco2e", "at_stake_tco2e", 0)
+        rows = self.findings.filter("open_point")
+        return rows.sort(tonnes, pl.col("severity") == "error", descending=True, maintain_order=True)
+
+    @property
+    def is_draft(self) -> bool:
+        """A period is a draft until it is sealed and has no open point."""
+        return bool(self.period and not self.period.stamp) or not self.open_points.is_empty()
 
 
 def dossiers(connection: duckdb.DuckDBPyConnection, site_ids: Sequence[str]) -> Iterator[Dossier]:

@@ -8,10 +8,12 @@ from pydantic import BaseModel, ConfigDict
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.decisions import Decision
-from transforms.vocabulary.messages import Value
+from transforms.vocabulary.messages import Message, Value
 from transforms.vocabulary.meters import Meter
+from transforms.vocabulary.monitoring import MonitoringPeriod
 from transforms.vocabulary.parameters import LOOSEST
-from transforms.vocabulary.problems import BadInput, refusal
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
+from transforms.vocabulary.text import folded
 from transforms.vocabulary.units import Per, Scale
 
 Basis = Literal["planned", "monitored"]
@@ -143,10 +145,21 @@ class Site(Record):
     meters: tuple[Meter, ...] = ()
     tables: tuple[str, ...] = ()  # other files that the settings were read from
     decisions: tuple[Decision, ...] = ()
+    monitoring_periods: tuple[MonitoringPeriod, ...] = ()  # in order of time
 
     @property
     def file(self) -> str:
         return f"sites/{self.site_id}/site.toml"
+
+    def period(self, name: str) -> MonitoringPeriod:
+        """The monitoring period of this name. Raises BadInput where there is none."""
+        for each in self.monitoring_periods:
+            if folded(each.name) == folded(name):
+                return each
+        if not self.monitoring_periods:
+            raise refusal("period.none_declared").at(file=self.file)
+        names = [each.name for each in self.monitoring_periods]
+        raise BadInput(Message("period.unknown", name=quoted(name)), suggest(name, names), file=self.file)
 
     def declared(self, name: str) -> float | None:
         return self.settings[name].number if name in self.settings else None

@@ -15,6 +15,7 @@ from transforms.workspace.document import Block, at_key, document, validated
 from transforms.workspace.layout import Workspace
 from transforms.workspace.meters import with_meters
 from transforms.workspace.money import MoneyBlock, money
+from transforms.workspace.monitoring_periods import PeriodBlock, monitoring_periods
 from transforms.workspace.plan_entries import plan
 from transforms.workspace.power_plants import margins
 from transforms.workspace.settings import declarations, settings, word
@@ -41,6 +42,7 @@ class SiteFile(Block):
     money: MoneyBlock | None = None
     meters: Any = None
     decisions: Any = None
+    monitoring_periods: list[PeriodBlock] = Field(default_factory=list)
     eligibility: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -110,6 +112,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
             source(block, f"sources[{number}]", f"sites/{site_id}", timezone, known, declared)
             for number, block in enumerate(written.sources, 1)
         ),
+        monitoring_periods=monitoring_periods(written.monitoring_periods, written.start, written.end),
         eligibility=declarations(written.eligibility, methodology),
     )
     return site.model_copy(update={"decisions": declared_stops(site)})

@@ -1,0 +1,30 @@
+"""One site's dossier straight from its files: what a run would publish of it, with no Dagster and no warehouse."""
+
+from datetime import date
+
+from transforms.reports.dossier import OF_SITES, Dossier
+from transforms.stages.discovery import calibration_rows, site_row
+from transforms.stages.one_site import OneSite, compute_one
+from transforms.stages.review import ordered
+from transforms.stages.store import NOTED
+from transforms.tables.decisions import DECISIONS
+from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS
+from transforms.tables.inputs import SITES
+from transforms.tables.results import FINDINGS
+from transforms.workspace.layout import Workspace
+
+
+def dossier_of(workspace: Workspace, site_id: str, today: date | None = None) -> Dossier:
+    """Raises BadInput for a site whose files cannot be read. What needs other sites, or the draws, is empty."""
+    return as_dossier(compute_one(workspace, site_id, today))
+
+
+def as_dossier(found: OneSite) -> Dossier:
+    about = site_row(found.site) | ({} if found.calculated else {"status": "left_out"})
+    tables = {table: table.of_frames([]) for table in OF_SITES} | found.tables
+    tables[SITES] = SITES.of_rows([about])
+    tables[CALIBRATIONS] = CALIBRATIONS.of_rows(calibration_rows(found.site))
+    tables[FINDINGS] = ordered(tables.pop(NOTED), tables[DOUBT_COSTS], tables[DECISIONS])
+    return Dossier(
+        found.site.site_id, {table: rows.sort(table.key) if table.key else rows for table, rows in tables.items()}
+    )
