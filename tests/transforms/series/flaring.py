@@ -33,7 +33,7 @@ def burnt(*logs, methodology="AM0013", meters=(), **parameters):
     """Steady readings keep the sums simple, so none counts as stuck."""
     files = [[each] for each in logs]
     ranges = {name: Setting(numbers=value) for name, value in parameters.items() if isinstance(value, tuple)}
-    plant = site(files, stuck_time=1000, **{name: value for name, value in parameters.items() if name not in ranges})
+    plant = site(files, stuck_time=168, **{name: value for name, value in parameters.items() if name not in ranges})
     update = {"methodology": methodology, "settings": plant.settings | ranges, "meters": meters}
     return monitored(plant.model_copy(update=update), files)
 

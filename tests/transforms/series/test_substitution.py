@@ -7,16 +7,20 @@ GAS = "biogas_to_flare"
 HALF = 1.9767 * 10 / 143**0.5  # 144 readings at 100 ± 10; t from a table, with 143 degrees of freedom
 
 
-def with_gap(hours=24, gas=None, fraction=0.6, sign="flare_temperature", shown=800, rule="substitute"):
+def with_gap(hours=24, gas=None, fraction=True, sign="flare_temperature", shown=800, rule="substitute"):
     """96 hours, the gap, and 96 more. The outer 24 on each side lie beyond the window."""
     before = [50] * 24 + [90, 110] * 36
+    signs = shown if isinstance(shown, list) else [shown] * hours
+    if sign == "flare_temperature":  # a live thermocouple moves
+        signs = [each and each - hour % 2 for hour, each in enumerate(signs)]
+    around = [0.59, 0.61] * 48
     log = parsed(
         every(HOUR, "2023-01-01", 192 + hours),
         (mapping(GAS, "per_row"), before + [gas] * hours + before[::-1]),
-        (mapping("ch4_fraction", "level"), [0.6] * 96 + [fraction] * hours + [0.6] * 96),
-        (mapping(sign, "level"), [0] * 96 + (shown if isinstance(shown, list) else [shown] * hours) + [0] * 96),
+        (mapping("ch4_fraction", "level"), around + (around * 2 if fraction else [None] * hours)[:hours] + around),
+        (mapping(sign, "level"), [0] * 96 + signs + [0] * 96),
     )
-    return series(log, gap_rule=rule, stuck_time=1000)  # steady readings keep the sums simple
+    return series(log, gap_rule=rule, stuck_time=48)  # a steady day keeps the sums simple
 
 
 @pytest.mark.parametrize("how", [{}, {"sign": "flame_detected", "shown": 1}])
@@ -30,7 +34,9 @@ def test_a_gap_takes_the_limits_of_its_neighbours_and_is_not_measured(how):
 
 
 def test_a_fraction_is_substituted_while_the_flow_is_read():
-    assert bounds(with_gap(gas=100, fraction=None), "ch4_fraction") == approx([0.6] * 3)
+    shift = HALF / 1000 * 24 / 216  # the fraction is 0.6 ± 0.01, and the gap is 24 of the 216 hours
+    expected = [0.6 - shift, 0.6, 0.6 + shift]
+    assert bounds(with_gap(gas=100, fraction=None), "ch4_fraction") == approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize(
