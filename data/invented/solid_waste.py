@@ -42,6 +42,7 @@ def plant() -> pl.DataFrame:
         exported_kwh=(methane * around(3700, 0.02)).round(0),
         residue_t=around(300, 0.06),
         stack_nm3=(methane * 21_000).round(0),
+        engine_t=methane * around(0.98, 0.004),
     )
 
 

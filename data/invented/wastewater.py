@@ -7,6 +7,8 @@ import polars as pl
 
 from data.invented.drawing import Files, day, days_of, noise
 
+CLOSED = day.is_between(date(2010, 7, 5), date(2010, 7, 25))
+
 
 def weather() -> Files:
     """Two years in the layout of a NASA POWER daily file. Six days of May 2010 are missing."""
@@ -24,7 +26,9 @@ def weather() -> Files:
 
 
 def starch_plant() -> Files:
-    """Faults: a flow meter silent for four days, a slipped decimal point, a word in a cell, a month with no COD."""
+    """Faults: a flow meter silent for four days, a slipped decimal point, a word in a cell, a month with no COD,
+    a month of heat in MJ under GJ, and a COD with its digits swapped. While it is closed, only its power is read.
+    """
     days = days_of(date(2009, 1, 1), date(2010, 12, 31))
     around = noise(2, len(days))
     load = around(1, 0.05)
@@ -45,17 +49,20 @@ def starch_plant() -> Files:
         .otherwise((gas * 0.985).round(0).cast(pl.String))
         .alias("Khí vào lò"),
         around(62, 0.015).round(1).alias("CH4"),
-        (gas * 0.0155).round(1).alias("Nhiệt"),
-        around(1650, 0.05).cum_sum().round(0).alias("Công tơ"),
+        (gas * 0.0155 * pl.when(day.dt.truncate("1mo") == date(2010, 11, 1)).then(1000).otherwise(1))
+        .round(1)
+        .alias("Nhiệt"),
+        (around(1650, 0.05) * ~CLOSED.shift(fill_value=False)).cum_sum().round(0).alias("Công tơ"),
     )
+    daily = daily.with_columns(pl.when(~CLOSED).then(pl.exclude("day", "Ngày", "Công tơ")))
     samples = days_of(date(2009, 1, 5), date(2010, 12, 31), "1w").filter(day.dt.truncate("1mo") != date(2010, 8, 1))
     around = noise(3, len(samples))
     laboratory = samples.select(
         day.dt.strftime("%d/%m/%Y").alias("Ngày lấy mẫu"),
-        around(16_400, 0.06).alias("COD chế biến"),
+        pl.when(day == date(2010, 4, 12)).then(61_400).otherwise(around(16_400, 0.06)).alias("COD chế biến"),
         around(7400, 0.08).alias("COD rửa"),
         around(2900, 0.1).alias("COD ra"),
-    )
+    ).filter(samples.select(~CLOSED).to_series())
     return {
         f"sites/viet-ma/logs/invented_daily_{year}.csv": rows.drop("day").write_csv()
         for (year,), rows in daily.group_by(day.dt.year())

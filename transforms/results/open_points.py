@@ -94,6 +94,8 @@ def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]
     result, plan = account(monitored), account(planned, planned.model.months.flags([(months.start, months.end)]))
     above = result.reduction - plan.reduction >= 1
     if not above.any():
+        if site.above_plan:
+            yield ABOVE_PLAN.found("within", "info", why=site.above_plan)
         return
     tonnes, expected = float(result.reduction[above].sum()), float(plan.reduction[above].sum())
     years = [str(year) for year in result.years[above]]
