@@ -48,7 +48,7 @@ METHANE_ABOVE_BIOGAS = Rule(
 )
 ENERGY_BALANCE = Rule(
     "energy_balance",
-    trips="A month's power or heat is more than its methane, and any fuel, can give",
+    trips="A month's power or heat is more than its methane, and any fuel, can give; or a generator's, than its fuel",
     effect=f"The month is unread for low. `accept` allows heat up to {MOST_HEAT} times; no gas meter is an open point",
     source=POLICY,
     thresholds=("power_efficiency", "energy_ratio"),
@@ -58,6 +58,7 @@ ENERGY_BALANCE = Rule(
         "heat": _of(
             "heat", ~(_OPEN & (col("claimed") > 0) & _TIMES.is_between(col("energy_ratio"), MOST_HEAT, "right"))
         ),
+        "generator": _of("generator", col("claimed") <= col("held") * col("power_efficiency")),
         "impossible_heat": _of("heat", col("claimed") <= col("held") * MOST_HEAT),
         "unchecked": col("held").is_not_null() | (col("claimed") == 0) | (col("basis") == "planned"),
     },
@@ -137,7 +138,8 @@ WHOLE_AND_PARTS = Rule(
 )
 DIP = Rule(
     "dip",
-    trips="A continuously metered deduction is many times below its median, while feed and gas hold their level",
+    trips="A continuously metered deduction is many times below its median, while feed and gas hold their level; "
+    "or stack gas or air is less than the gas burnt",
     effect="Those days are unread for high",
     source=POLICY,
     thresholds=("spike_ratio",),
@@ -181,7 +183,7 @@ LEDGERS = (
     (METHANE_POTENTIAL, ledgers.methane_against_feed, {"far_exceeded": UNLIKELY}),
     (FEED_BALANCE, ledgers.feed_against_methane, dict.fromkeys(("barren", "slipped"), UNLIKELY)),
     (GAS_BALANCE, ledgers.gas, dict.fromkeys(("biogas", "methane"), CONTRADICTED)),
-    (ENERGY_BALANCE, ledgers.energy, dict.fromkeys(("power", "heat", "impossible_heat"), UNLIKELY)),
+    (ENERGY_BALANCE, ledgers.energy, dict.fromkeys(("power", "heat", "impossible_heat", "generator"), UNLIKELY)),
     (EFFLUENT_BALANCE, ledgers.effluent, {"short": CONTRADICTED}),
     (COD_BALANCE, ledgers.cod, {"removal": UNLIKELY}),
     (INVOICE, ledgers.invoices, {"disagrees": CONTRADICTED}),

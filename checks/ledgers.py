@@ -176,7 +176,19 @@ def energy(facts: Facts) -> pl.DataFrame:
     most_methane = pl.when(~col("gas_accepted")).then(col("most") * facts.threshold("potential_ratio"))
     held = col("methane").clip(None, most_methane.fill_null(float("inf"))) * METHANE_GJ_PER_T + col("fuel")
     rows = rows.join(most, on=("site_id", "basis", "month"), how="left").with_columns(held=held)
-    usual = pl.when(kind="power").then(0.35).otherwise(0.85)  # an engine's and a boiler's, for the best estimate only
+    burnt = col("label").replace_strict(ncv, default=0.0) * col("high")
+    generators = _by_month(  # judged by the year, as its factor is: a tank is filled in one month and burnt in the next
+        facts,
+        ("captive_generation", "captive_fuel"),
+        channel=_named(("captive_generation",)),
+        claimed=_total("low", "captive_generation") * GJ_PER_MWH,
+        held=pl.when((col("channel") == "captive_fuel").any()).then(
+            burnt.filter(col("channel") == "captive_fuel").sum()
+        ),
+    ).drop_nulls(["claimed", "held"])
+    generators = generators.with_columns(col("claimed", "held").sum().over(YEAR), kind=pl.lit("generator"))
+    rows = pl.concat([rows, generators], how="diagonal_relaxed")
+    usual = pl.when(kind="heat").then(0.85).otherwise(0.35)  # a boiler's and an engine's, for the best estimate only
     return rows.with_columns(
         size=col("claimed") - col("held").fill_null(0), likely=col("held") * usual / col("claimed")
     )
@@ -204,7 +216,8 @@ def cod(facts: Facts) -> pl.DataFrame:
     extremes = inflows.group_by(MONTHS).agg(
         strongest=pl.max("own"), weakest=pl.min("least"), any_agreed=pl.any("agreed")
     )
-    rows = facts.decided.filter(channel="cod_out").join(inflows, on=(*MONTHS, "label"), how="left")
+    outflows = facts.decided.filter(col("channel").is_in(("cod_out", "lagoon_cod_out")))
+    rows = outflows.join(inflows, on=(*MONTHS, "label"), how="left")
     rows = rows.join(extremes, on=MONTHS).with_columns(
         cod_in=pl.coalesce("own", "strongest"),
         weakest=pl.coalesce("least", "weakest"),

@@ -62,7 +62,8 @@ SPIKE = Rule(
 )
 UNLIKELY_READING = Rule(
     "unlikely_reading",
-    trips="A logged level is outside its likely range, or a cell gives only a limit, such as `>5000`",
+    trips="A logged level is outside its likely range, a log that moved is frozen, "
+    "or a cell gives only a limit, such as `>5000`",
     effect=SUSPECT,
     source=POLICY,
     asset="monthly_channels",

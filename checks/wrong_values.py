@@ -4,7 +4,7 @@ from checks.rule import POLICY, Rule
 
 UNLIKELY_SAMPLE = Rule(
     "unlikely_sample",
-    trips="A sample or a survey's mean is outside its likely range, or a sample is far from the others",
+    trips="A sample or a survey's mean is outside its likely range, or a sample is far from the others, or frozen",
     effect="low is worked without a sample that is too high, and high without one that is too low",
     source=POLICY,
     thresholds=("outlier_ratio", "spike_ratio"),
@@ -28,7 +28,7 @@ SURVEY_BLANK = Rule(
 )
 UNLIKELY_TICKET = Rule(
     "unlikely_ticket",
-    trips="A ticket is many times the 98th percentile, or a month of tickets many times the median month",
+    trips="A ticket is many times the 98th percentile, or frozen; or a month is many times the median month",
     effect="Only high counts it",
     source=POLICY,
     thresholds=("spike_ratio",),

@@ -6,6 +6,7 @@ import numpy as np
 
 from checks.balances import DIP, WEAK_GAS
 from checks.ledgers import GJ_PER_MWH, METHANE_GJ_PER_T, POWER
+from transforms.methodologies import stacks
 from transforms.methodologies.catalogue import methodology
 from transforms.series.decided import decided_days
 from transforms.series.grid import runs
@@ -22,7 +23,9 @@ FEWEST_DAYS, LEAST_SHARE = 14, 0.2
 # its quartiles differ by less than this; and it seldom dips for less than a week, as a machine that is switched does.
 STEADY, BRIEF_DAYS, MOST_BRIEF = 2, 7, 0.05
 HOLDS = 0.5  # feed or gas holds its level while it has moved by less than this share
+LIVELY = 0.1  # gas that moves by this share on a median day follows its feed's strength, and may dip for days
 DAY_SECONDS = 86400
+LEAN = 3.5  # times the least air that burns the gas: an exhaust with 15% oxygen
 
 
 def daily_rates(signal: Signal) -> Floats:
@@ -45,9 +48,11 @@ def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mappi
         if channel.deducted and key not in feed and columns[key].form != "events":
             fed, gas = ([rates[each] for each in group if each != key] for group in (feed, gases))
             own = np.where(judged, rates[key], np.nan)
-            days = _dips(months, own, fed, gas, site.threshold("spike_ratio"), is_gas=channel.is_gas)
+            days = _dips(months, own, fed, gas, site.threshold("spike_ratio"), channel)
             if days.any():
                 found[key] = _bounded_dip(journal, key, signal, channel, days, own)
+            if channel.name in (stacks.METERED, stacks.AIR):
+                found |= _above_gas(journal, key, found.get(key, signal), rates)
         elif channel.name == "ch4_fraction" and channel.likely:
             days = _weak_gas(journal, months, rates, key, channel.likely[0]) & judged
             if days.any():
@@ -55,7 +60,9 @@ def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mappi
     return found
 
 
-def _dips(months: Months, own: Floats, feed: list[Floats], gases: list[Floats], ratio: float, *, is_gas: bool) -> Flags:
+def _dips(
+    months: Months, own: Floats, feed: list[Floats], gases: list[Floats], ratio: float, channel: Channel
+) -> Flags:
     """The days on which a continuous deduction is `ratio` times below its median, while feed and gas hold."""
     read, none = ~np.isnan(own), np.zeros(len(own), np.bool_)
     if np.count_nonzero(own > 0) < FEWEST_DAYS or not (feed or gases):
@@ -83,9 +90,16 @@ def _dips(months: Months, own: Floats, feed: list[Floats], gases: list[Floats], 
         holds &= np.sum(changes, axis=0) >= -HOLDS * sum(usuals)
     if gases:
         changes, usuals = zip(*map(moved, gases), strict=True)
-        holds &= np.all(np.abs(changes) <= HOLDS * (max(median, *usuals) if is_gas else max(usuals)), axis=0)
+        holds &= np.all(np.abs(changes) <= HOLDS * (max(median, *usuals) if channel.is_gas else max(usuals)), axis=0)
+    elif channel.is_gas:  # with no other meter, only a step tells a fault from a start-up or a thinning herd
+        known, at = np.pad(own[read], 2), np.cumsum(read)[low] + 1
+        beside = np.max([known[at[first] - 2], known[at[first] - 1], known[at[last] + 1], known[at[last] + 2]], axis=0)
+        lively = np.median(np.abs(np.diff(np.log(own[sound])))) > LIVELY
+        real = (beside < HOLDS * median) | (lively & (lengths < FEWEST_DAYS))
+        holds[stretch[np.repeat(real, lengths)]] = False
     brief = np.repeat(lengths < BRIEF_DAYS, lengths) & holds[stretch]
-    none[low[holds[stretch]]] = brief.sum() <= MOST_BRIEF * sound.sum()
+    counted = channel.unit == "head"  # a count of a few a day falls to nothing by chance
+    none[low[holds[stretch] & ~(brief & counted)]] = brief.sum() <= MOST_BRIEF * sound.sum()
     return none
 
 
@@ -96,6 +110,32 @@ def _bounded_dip(journal: Journal, key: str, signal: Signal, channel: Channel, d
         finding = DIP.found("dead", "error", channel=channel_name(key), when=stretch.when, usual=usual, bound=bound)
         journal.add(finding, key, stretch, cause=UNLIKELY)
     return at_least(signal, (UNLIKELY, key), days, highest)
+
+
+def _above_gas(journal: Journal, key: str, signal: Signal, rates: Mapping[str, Floats]) -> dict[str, Signal]:
+    """A stack's gas or air, if in some months it is less than the gas of even the smallest burner that ran.
+
+    Its high bound then takes what all that gas would need in a lean-burning engine, were it pure methane.
+    """
+    months, label = signal.grid.clock.months, split_key(key)[1]
+    burners = [
+        np.nan_to_num(rates[each]) * nm3
+        for gas, nm3 in (("biogas", 1), ("methane", 1 / METHANE_T_PER_NM3))
+        for each in keys_of(rates, *(f"{gas}_to_{use}" for use in stacks.BURNERS))
+        if split_key(each)[1] == label
+    ]
+    if not burners:
+        return {}
+    read = ~np.isnan(rates[key])
+    smallest = np.min([months.total(each * read) for each in burners], axis=0)
+    days = months.by_day(months.total(np.nan_to_num(rates[key])) < smallest) & read
+    if not days.any():
+        return {}
+    high = float(np.sum(burners, axis=0)[days].max()) * stacks.LEAST_AIR * LEAN
+    for stretch in _stretches(journal, signal, days):
+        told = {"channel": channel_name(key), "when": stretch.when, "bound": quantity(high * DAY_SECONDS, "Nm3/day")}
+        journal.add(DIP.found("below_gas", "error", **told), key, stretch, cause=UNLIKELY)
+    return {key: at_least(signal, (UNLIKELY, key), days, high)}
 
 
 def _weak_gas(journal: Journal, months: Months, rates: Mapping[str, Floats], key: str, least: float) -> Flags:

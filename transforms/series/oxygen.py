@@ -9,6 +9,7 @@ from transforms.series.entries import Entries
 from transforms.series.journal import Journal
 from transforms.series.result import Monthly
 from transforms.series.samples import judged, report_sample_lapses
+from transforms.series.suspect_samples import unfrozen
 from transforms.vocabulary.months import Floats, Months
 
 RAW, DEFICIENT = "residue_o2", "oxygen_deficient"
@@ -17,6 +18,7 @@ LEAST_O2 = 0.1 - 1e-12  # AM0025: deficient under 10%. Exactly 10% is not, whate
 
 def deficient_share(journal: Journal, months: Months, samples: Entries) -> Monthly:
     """While the analyser is overdue, a sample within its error of the limit counts on either side."""
+    samples = replace(samples, values=unfrozen(journal, samples))
     channel = replace(samples.mapping.channel, name=DEFICIENT, lowest=0, highest=1, likely=None)
     mapping = samples.mapping.model_copy(update={"channel": channel})
 

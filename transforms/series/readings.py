@@ -9,6 +9,7 @@ from transforms.series.correcting import corrections_hidden, decided_files, with
 from transforms.series.counters import counter_column
 from transforms.series.declared import names_where
 from transforms.series.entries import Entries, entries_of
+from transforms.series.frozen import without_frozen
 from transforms.series.journal import Journal
 from transforms.series.logs import Log, logs_of
 from transforms.series.screening import report_faults, screened
@@ -82,6 +83,7 @@ def mark_suspects(journal: Journal, readings: Readings) -> list[Witness]:
     judged = [held for key, held in readings.columns.items() if readings.mappings[key].channel.faults_reported]
     for held in judged:
         held[:] = [within_likely_range(journal, with_limits(journal, with_overflows(column))) for column in held]
+        held[:] = [without_frozen(journal, column) for column in held]
     witnesses = witnesses_of(readings.columns, readings.entries)
     for held in judged:
         held[:] = [without_spikes(journal, column, witnesses) for column in held]

@@ -102,6 +102,13 @@ def _abrupt(column: Column, levels: Floats, first: Ints, last: Ints, ratio: floa
     return np.asarray(falls if column.mapping.channel.only_rises else falls | (levels[first] > before * ratio / 2))
 
 
+def _surge(levels: Floats, first: Ints, last: Ints, top: float, ratio: float) -> Flags:
+    """Whether each run is one peak that the readings climb to and fall from, through one on each side above `top`."""
+    padded = np.pad(levels, 2, constant_values=np.nan)
+    shoulder, foot = np.minimum(padded[first + 1], padded[last + 3]), np.maximum(padded[first], padded[last + 4])
+    return np.asarray((first == last) & (foot <= top) & (shoulder > top) & (levels[first] < ratio * shoulder))
+
+
 def _spikes(column: Column, sizes: Floats, top: float, ratio: float, witnesses: Sequence[Witness]) -> Ints:
     """The marks that are above `ratio` times the usual top, in runs that no other channel shares."""
     running = np.flatnonzero(sizes > 0)
@@ -120,6 +127,8 @@ def _spikes(column: Column, sizes: Floats, top: float, ratio: float, witnesses: 
         during = column.start[running[at[first]]], column.end[running[at[last]]]
         times = np.maximum.reduceat(levels[at], first) / usual
         wrong = ~shared_rise(own, witnesses, during, times, ordinary, brief=brief)
+        if brief:
+            wrong &= ~_surge(levels, at[first], at[last], usual, ratio)
         if not brief or column.mapping.channel.only_rises:
             wrong &= _abrupt(column, levels, at[first], at[last], ratio)
         found.append(at[ranges(first[wrong], last[wrong] + 1)])

@@ -10,6 +10,7 @@ from checks.wrong_values import SURVEY_BLANK, UNLIKELY_SAMPLE
 from transforms.series.clock import DAY, from_wall, month_of, to_wall
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
+from transforms.series.frozen import frozen
 from transforms.series.grid import runs
 from transforms.series.journal import Journal, Stretch
 from transforms.series.likely import likely_range
@@ -22,6 +23,7 @@ from transforms.vocabulary.months import Flags, Floats, Ints
 STEADY_QUARTILES = 2  # a stream whose quartiles differ this many times varies too much to show an outlier
 FEWEST_TO_COMPARE = 5  # answers or tickets
 TOP_QUANTILE = 0.98
+LEAST_YES = 0.011  # a yes-or-no answer up to this, and not 0, is a 1 that was read as 1% or less
 FEWEST_PASTED, MOST_COPIES = (
     10,
     3,
@@ -70,7 +72,8 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
     judged = np.where(decided_at(site, "accept", key, samples.time), np.nan, values)
     low, high = sampling.likely or likely_range(site, channel, samples.mapping.label)
     side = (judged > high * (1 + ROUNDING)) * 1 - (judged < low * (1 - ROUNDING))  # 1 is too high, −1 too low
-    if sampling.survey or (channel.sampling is None and not (values > 0).any()):  # no pigs, or never a detour
+    may_lack = sampling.survey and not channel.likely_by_type  # a household may have no pigs; no pig weighs nothing
+    if may_lack or (channel.sampling is None and not (values > 0).any()):  # or never a detour
         side[judged == 0] = 0
     reasons = [(side.copy(), Message("sampling.outside_range", low=low, high=quantity(high, channel.unit)))]
     inside = np.where(side == 0, values, np.nan)
@@ -94,11 +97,15 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
                     found[own] = int(values[own].mean() > high) - int(given.mean() < low)
             add(found, Message("sampling.mean_outside_range", low=low, high=quantity(high, channel.unit)))
 
+    repeated = frozen(np.where(side == 0, judged, np.nan), samples.time) & (not sampling.proportion)
+    add(repeated * 1, Message("sampling.frozen"))
+
     valid = ~np.isnan(values)
     over, under = ~np.isnan(samples.at_least), ~np.isnan(samples.at_most)
     # A question that nobody answered in a year was not asked in it.
     blank = blank & np.isin(years, years[valid]) & sampling.survey
-    if not (side.any() or (blank | over | under).any()):
+    garbled = ((samples.written > 1) | ((judged > 0) & (judged < LEAST_YES))) & sampling.proportion
+    if not (side.any() or (blank | over | under | garbled).any()):
         return None
     sound = valid & (side == 0)
     period = month_of(to_wall(samples.time, site.timezone)).astype(np.int64) if sampling.monthly else years
@@ -108,6 +115,11 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
     _report_blanks(journal, samples, np.flatnonzero(blank))
     for_low, for_high = np.where(side > 0, np.nan, values), np.where(side < 0, np.nan, values)
     for_low[blank], for_high[blank] = 0, np.fmax.reduce(for_high) if not sampling.proportion else 1
+    for_low[garbled], for_high[garbled] = 0, 1
+    for own, during in _groups(journal, samples, np.flatnonzero(garbled)):
+        finding = UNLIKELY_SAMPLE.found("garbled", name=channel_name(key), count=len(own), when=span(*during))
+        journal.add(finding, key, during, samples.place(own[0]), UNLIKELY, len(own))
+    for_high[repeated] = np.fmax.reduce(for_high)  # a frozen sample may as well be too low
     for_high[over] = np.fmax(samples.at_least[over], np.fmax.reduce(for_high))
     for_low[under] = channel.lowest
     for own, during in _groups(journal, samples, np.flatnonzero(over | under)):
@@ -117,6 +129,17 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
     ceiling = high if np.isfinite(high) else values[valid].max()
     shown = np.where(sound | unread, values, np.nan)
     return Suspects(for_low, for_high, shown, np.flatnonzero(unread), float(typical), float(ceiling))
+
+
+def unfrozen(journal: Journal, samples: Entries) -> Floats:
+    """The values, with NaN for each that is frozen, for samples that are only compared with a limit."""
+    accepted = decided_at(journal.site, "accept", samples.mapping.key, samples.time)
+    repeated = frozen(samples.values, samples.time) & ~accepted
+    for own, during in _groups(journal, samples, np.flatnonzero(repeated)):
+        key = samples.mapping.key
+        finding = UNLIKELY_SAMPLE.found("frozen", name=channel_name(key), count=len(own), when=span(*during))
+        journal.add(finding, key, during, samples.place(own[0]))
+    return np.where(repeated, np.nan, samples.values)
 
 
 def outliers(values: Floats, ratio: float, run_ratio: float) -> Ints:

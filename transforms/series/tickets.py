@@ -9,6 +9,7 @@ from checks.wrong_values import UNLIKELY_TICKET
 from transforms.series.clock import Clock
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
+from transforms.series.frozen import frozen
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal, month_runs
 from transforms.series.signals import Doubt, Estimated, Signal
@@ -40,6 +41,8 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
 
     once, nothing = weighed & ~tickets.repeat, np.zeros(len(values))
     unlikely, estimate = _unlikely(journal, clock, tickets, once, witnesses)
+    repeated = _frozen(journal, tickets, once & ~unlikely)
+    unlikely |= repeated
     sound = once & ~unlikely
     largest = float(values[sound].max() if sound.any() else np.fmax.reduce(values, initial=0))
 
@@ -62,7 +65,7 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
 
     # A weight that was set aside as impossible was a load all the same, and one above `capacity` may be true.
     refused = within & np.isnan(values) & ~tickets.blank
-    suspect = doubt(UNLIKELY, unlikely, estimate, values - estimate)
+    suspect = doubt(UNLIKELY, unlikely, estimate, np.where(repeated, np.fmax(values, largest), values) - estimate)
     signal = Signal(
         grid,
         per_second(once, np.where(unlikely, estimate, values)),
@@ -72,6 +75,19 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
     return signal.doubting(
         doubt("gaps", (within & blank) | refused, nothing, np.fmax(np.fmax(tickets.written, tickets.at_least), largest))
     )
+
+
+def _frozen(journal: Journal, tickets: Entries, counted: Flags) -> Flags:
+    """Which of the `counted` tickets repeat one weight. On a ticket that has no other column, that may be 0."""
+    key, alone = tickets.mapping.key, all(len(log.mappings) == 1 for log in tickets.logs)
+    found = frozen(np.where(counted, tickets.values, np.nan), tickets.time, zeros=alone)
+    found &= ~decided_at(journal.site, "accept", key, tickets.time)
+    if len(at := np.flatnonzero(found)):
+        stretches = days_of(journal, tickets.time[at], np.ones(len(at)))
+        during = stretches[0].start, stretches[-1].end
+        finding = UNLIKELY_TICKET.found("frozen", "error", name=channel_name(key), count=len(at), when=span(*during))
+        journal.add(finding, key, during, tickets.place(at[0]), UNLIKELY, len(at))
+    return found
 
 
 def _unlikely(
