@@ -4,8 +4,9 @@ Usage: python -m benchmarks.checks WORKSPACE      (sites with one-minute logs)
 
 Ingest reads, hashes and parses every file, one at a time. The checks are timed inside a real run of `monitored`, with
 every logged channel given a meter that is overdue for a month. They include the bounds of gaps and the wording of
-findings, but not gathering a column, laying it on a grid, or summing it by month. The rules about tables run once
-over all sites, as in a run. The last figure counts all of `monitored` as a check, and so is a ceiling.
+findings, but not gathering a column, laying it on a grid, or summing it by month. The rules between channels, those
+about terms and the open points run once over all sites, as in a run.
+The last figure counts all of `monitored` as a check, and so is a ceiling.
 """
 
 import sys
@@ -23,6 +24,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.ingest.read import read_file
 from transforms.results import calculation
 from transforms.results.channel_tables import tables_of
+from transforms.results.open_points import open_points
 from transforms.series import columns, logs, monitored, readings
 from transforms.series.result import SiteSeries
 from transforms.stages import review
@@ -37,10 +39,27 @@ REPEATS = 5
 CHECKS = {
     "Screening and counter resets": [(readings, "report_faults"), (readings, "screened"), (readings, "counter_column")],
     "Stuck readings": [(readings, "set_aside_stuck")],
-    "Spikes": [(readings, "report_spikes")],
+    "Spikes, likely ranges and frozen logs": [(monitored, "mark_suspects")],
+    "Stray stamps, headings and frequency": [
+        (monitored, name)
+        for name in (
+            "end_without_strays",
+            "report_strays",
+            "signal_in_either_unit",
+            "monthly_in_either_unit",
+            "report_rare_readings",
+            "report_idle_levels",
+            "doubting_density",
+        )
+    ],
     "Conflicts and gaps": [(columns, "by_mark"), (monitored, "bounded_signal"), (monitored, "substitutes")],
+    "Dips and the gas balance": [
+        (monitored, name) for name in ("without_dips", "gaps_by_balance", "methane_balance", "counted_once")
+    ],
+    "Decisions": [(readings, "decided_files"), (monitored, "with_stops"), (monitored, "unearning")],
+    "Fingerprints, for double counting": [(monitored, "fingerprints")],
     "Flare efficiency and burners": [(monitored, "unburnt")],
-    "Sampling": [(monitored, "sampled_channels")],
+    "Samples and tickets": [(monitored, "sampled_channels"), (monitored, "ticket_signal")],
     "Calibration": [(monitored, "widened_signal")],
 }
 
@@ -62,11 +81,18 @@ def overdue(site: Site) -> Site:
 def in_checks(site: Site, files: list[list[Parsed]]) -> dict[str, float]:
     spent: dict[str, float] = dict.fromkeys(CHECKS, 0.0)
 
-    def timed(check: str, sign: int, work: Callable[..., Any]) -> Callable[..., Any]:
-        def run(*arguments: Any) -> Any:
+    running: list[str | None] = [None]  # the checks under way, innermost last: time counts only for that one
+
+    def timed(check: str | None, work: Callable[..., Any]) -> Callable[..., Any]:
+        def run(*arguments: Any, **named: Any) -> Any:
+            running.append(check)
             began = time.perf_counter()
-            result = work(*arguments)
-            spent[check] += sign * (time.perf_counter() - began)
+            result = work(*arguments, **named)
+            seconds = time.perf_counter() - began
+            running.pop()
+            for name, sign in ((check, 1), (running[-1], -1)):
+                if name:
+                    spent[name] += sign * seconds
             return result
 
         return run
@@ -74,9 +100,9 @@ def in_checks(site: Site, files: list[list[Parsed]]) -> dict[str, float]:
     with ExitStack() as stack:
         for check, places in CHECKS.items():
             for module, name in places:
-                stack.enter_context(patch.object(module, name, timed(check, 1, getattr(module, name))))
-        # Screening is where a column is first gathered, which a run with no checks would do too.
-        stack.enter_context(patch.object(logs.Log, "column", timed(next(iter(CHECKS)), -1, logs.Log.column)))
+                stack.enter_context(patch.object(module, name, timed(check, getattr(module, name))))
+        # A check is where a column is first gathered, which a run with no checks would do too.
+        stack.enter_context(patch.object(logs.Log, "column", timed(None, logs.Log.column)))
         monitored.monitored(site, files)
     return spent
 
@@ -99,17 +125,22 @@ def main(root: Path) -> None:
         for check, seconds in min(runs, key=lambda run: sum(run.values())).items():
             spent[check] += seconds
         series += filter(None, [monitored.monitored(late, files)])
-    tables = tables_of(series) | calculation.tabulate(calculation.calculate(sites, series)[0])[0]
-    tables[NOTED] = noted([])
     metered = {site_id: overdue(site) for site_id, site in sites.items()}
-    spent["Rules about tables"] = best_of(
-        REPEATS, lambda: (review.channels_reviewed(metered, tables, date.today()), review.term_findings(tables))
-    )
+    channels = tables_of(series) | {NOTED: noted([])}
+    calculated = calculation.calculate(metered, series)[0]
+    tables = channels | calculation.tabulate(calculated)[0]
+    of_batch = {
+        "Rules between channels": lambda: review.channels_reviewed(metered, channels, date.today()),
+        "Rules about terms": lambda: review.term_findings(tables),
+        "Open points": lambda: open_points(calculated),
+    }
+    spent |= {name: best_of(REPEATS, work) for name, work in of_batch.items()}
+    in_batch = sum(spent[name] for name in of_batch)
     whole = {"Ingest": reading, "`monitored`, as declared": as_declared, "`monitored`, with overdue meters": lapsed}
     for name, seconds in (whole | spent).items():
         report(name, 1000 * seconds / len(sites), "ms a site")
     report(f"All checks over ingest, {len(sites)} sites", sum(spent.values()) / reading, "×", 0.5)
-    report("All of `monitored` and the table rules, over ingest", (lapsed + spent["Rules about tables"]) / reading, "×")
+    report("All of `monitored` and the table rules, over ingest", (lapsed + in_batch) / reading, "×")
 
 
 if __name__ == "__main__":
