@@ -1,0 +1,31 @@
+"""Every kind of invented, sound site."""
+
+from tests.slips import manure_plants, waste_plants, wastewater_plants
+from tests.slips.operation import Operation
+from tests.slips.records import Plant
+
+# Each with its months of records. Under VN_AM004, waste first earns in the fourteenth.
+KINDS = {
+    build.__name__: (build, months)
+    for build, months in (
+        (wastewater_plants.starch, 6),
+        (wastewater_plants.distillery, 6),
+        (waste_plants.city, 6),
+        (waste_plants.cannery, 6),
+        (waste_plants.canteens, 6),
+        (waste_plants.hotels, 6),
+        (waste_plants.market, 24),
+        (waste_plants.fish_market, 18),
+        (manure_plants.flaring_farm, 6),
+        (manure_plants.fattening_farm, 6),
+        (manure_plants.large_farm, 6),
+        (manure_plants.dairy, 6),
+        (manure_plants.villages, 6),
+        (manure_plants.commune, 6),
+    )
+}
+
+
+def plant_of(kind: str, seed: int = 12, habits: frozenset[str] = frozenset()) -> Plant:
+    build, months = KINDS[kind]
+    return build(Operation(seed, habits, months))
