@@ -11,9 +11,11 @@ IDLE_DECISION = Rule(
 )
 UNPROVEN_DECISION = Rule(
     "unproven_decision",
-    trips="An exclusion, or one device's stop, would lower a high bound and has no `evidence`",
-    effect="high stays what it would be without that decision",
+    trips="A decision with no `evidence` would lower a deduction's high bound, accept a slip of unit, or add credit",
+    effect="high stays as without that decision, and the slip stays unread. Added credit is an open point",
     source=POLICY,
+    thresholds=("slip_ratio",),
+    open_point=True,
     asset="monthly_channels",
 )
 FLOW_WHILE_STOPPED = Rule(

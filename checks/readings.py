@@ -96,8 +96,9 @@ CONFLICT = Rule(
 )
 DUPLICATE = Rule(
     "duplicate",
-    trips="Tickets or samples are identical in every column, or tickets of two files agree in time and amount",
-    effect="They count once. Of identical tickets in one file, high counts all",
+    trips="Tickets or samples are identical in every column, tickets of two files agree in time and amount, "
+    "a run of tickets repeats another's days and weights, or two labels of an amount have the same readings",
+    effect="They count once. Of identical tickets in one file, of runs and of labels, high counts all",
     source=POLICY,
     asset="monthly_channels",
 )

@@ -93,3 +93,12 @@ def test_a_usage_survey_gives_a_register_its_range_and_a_bare_rate_has_none(tmp_
     ranges = "select reduction_tco2e, low_tco2e, high_tco2e from uncertainty where level = 'programme' order by name"
     # Wilson's 95% interval for 80 of 100 is 0.7112 to 0.8666, and the 20 digesters would give 100 t.
     assert query(tmp_path, ranges) == [pytest.approx((80, 71.12, 86.66), abs=1), (pytest.approx(80), None, None)]
+
+
+def test_a_site_s_loss_explains_more_credit_than_reduction(tmp_path):
+    write_site(tmp_path, "a", lagoon_toml())
+    write_site(tmp_path, "b", lagoon_toml({"grid_factor": '"1 t/MWh"'}, {"electricity_consumed": '"700 MWh/year"'}))
+    assert run_cli("run", tmp_path, "--no-reports", "--no-uncertainty").code == 0
+    (row,) = query(tmp_path, "select reduction_tco2e, creditable_tco2e, loss_tco2e, repaid_tco2e from national_totals")
+    gain = 21 * METHANE
+    assert row == pytest.approx((2 * gain - 700, int(gain), gain - 700, gain % 1))

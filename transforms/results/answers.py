@@ -1,7 +1,9 @@
 """Findings and the decisions that answer them: the block to paste, and the errors that are no longer open points."""
 
 import json
+import math
 from datetime import datetime, time, timedelta
+from typing import Any
 
 import polars as pl
 
@@ -12,7 +14,12 @@ from transforms.vocabulary.decisions import MOMENT, Action
 
 col = pl.col
 ANSWERS = {rule.name: rule.answers for rule in RULES if rule.answers}
-ABOUT = ("rule", "channel", "label", "period_start", "period_end")
+ABOUT = ("rule", "channel", "label", "period_start", "period_end", "message_values")
+# The values of a message that say how far off a reading is: a ratio, or the two sides of one.
+RATIOS = ("times", "best_month")
+SIDES = (("first", "median"), ("potential_t", "methane"), ("inflow", "effluent"), ("claimed", "held"))
+NEAR_A_POWER = 0.2  # in powers of ten: 6.3 to 16 times is about ten times
+ANY_SLIP = 2  # from 100 times, a ratio is taken for a slip whatever its digits
 
 
 def with_answers(findings: pl.DataFrame, decisions: pl.DataFrame) -> pl.DataFrame:
@@ -49,10 +56,35 @@ def _parameter_block(message_values: str) -> str:
     return f'[[decisions]]\naction = "accept"\nparameter = {name}\nreason = ""'
 
 
-def _block(rule: str, channel: str, label: str | None, start: datetime, after: datetime) -> str:
-    """The TOML of a decision about one finding. It takes an action that needs no value, if the rule has one."""
+def _numbers(values: dict[str, Any]) -> dict[str, float]:
+    """A message's stored numbers by name, with those of its quantities and of the messages within it."""
+    found: dict[str, float] = {}
+    for name, each in values.items():
+        if isinstance(each, dict):
+            inner = _numbers(each.get("values", {}))
+            found |= {name: inner["value"]} if "value" in inner else inner
+        elif isinstance(each, int | float):
+            found[name] = each
+    return found
+
+
+def _looks_mistyped(message_values: str | None) -> bool:
+    """Whether a finding's value is off by about a power of ten, as a wrong unit or decimal mark leaves it."""
+    told = _numbers(json.loads(message_values or "{}"))
+    ratios = [told.get(name, 0) for name in RATIOS] + [told.get(a, 0) / told[b] for a, b in SIDES if told.get(b)]
+    powers = [abs(math.log10(each)) for each in ratios if each > 0]
+    return any(each >= ANY_SLIP or (round(each) and abs(each - round(each)) <= NEAR_A_POWER) for each in powers)
+
+
+def _block(rule: str, channel: str, label: str | None, start: datetime, after: datetime, values: str | None) -> str:
+    """The TOML of a decision about one finding.
+
+    It takes an action that needs no value, if the rule has one, unless the reading looks mistyped.
+    """
     actions: tuple[Action, ...] = ANSWERS[rule]
     action = next((each for each in actions if each != "correct"), "correct")
+    if "correct" in actions and _looks_mistyped(values):
+        action = "correct"
     whole_days = after > start and start.time() == after.time() == time()
     first, last = (start.date(), after.date() - timedelta(1)) if whole_days else (start, max(after - MOMENT, start))
     lines = [

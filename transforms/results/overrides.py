@@ -13,6 +13,7 @@ from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, figure, quantity
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.site import Site
 
 NOISE = 1e-6  # t CO2e
 
@@ -79,6 +80,17 @@ def _judged(model: Model, name: str, gain: float) -> Iterator[Finding]:
         yield replace(finding, at_stake_tco2e=gain)
 
 
+def loosened(site: Site) -> list[str]:
+    """The names of the QA/QC thresholds that a site sets to let more through. Facts about the plant are not such."""
+    return [
+        name
+        for name, default in factors.defaults("quality").items()
+        if (own := site.declared(name)) is not None and not math.isclose(own, default.value)
+        if name not in OF_THE_PLANT
+        if LOOSENS.get(name, "either") in ("either", "higher" if own > default.value else "lower")
+    ]
+
+
 def loosened_thresholds(model: Model) -> Iterator[Finding]:
     """A finding on each QA/QC threshold that lets more through than its default."""
     for name, default in factors.defaults("quality").items():
@@ -88,7 +100,7 @@ def loosened_thresholds(model: Model) -> Iterator[Finding]:
         if name in OF_THE_PLANT:
             if not model.site.settings[name].source:
                 yield UNCITED.found("no_source", name=name, why=Message("open_point.widens_a_check"))
-        elif LOOSENS.get(name, "either") in ("either", "higher" if own > default.value else "lower"):
+        elif name in loosened(model.site):
             values = quantity(own, default.unit), quantity(default.value, default.unit)
             yield LOOSENED_THRESHOLD.found("declared", name=name, own=values[0], default=values[1])
 

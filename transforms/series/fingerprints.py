@@ -1,6 +1,7 @@
 """Fingerprints of a site's readings, by which the same readings are known in another file or at another site.
 
 They rest on dates and daily values alone, so a copy that was saved again, split or given more columns keeps them.
+An amount's monthly totals have their own, which a copy that was summed by month keeps.
 The hash is plain integer arithmetic, and so the same on every machine and in every release.
 """
 
@@ -11,7 +12,7 @@ import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from transforms.series.clock import DAY, to_wall
+from transforms.series.clock import DAY, SECOND, to_wall
 from transforms.series.readings import Readings
 from transforms.tables.blocks import Blocks
 from transforms.tables.sharing import READING_FINGERPRINTS
@@ -22,6 +23,8 @@ from transforms.vocabulary.site import Site
 # two plants agree on a run of 12 once in 10¹² tries.
 RUN_DAYS = 12
 FEWEST_VALUES, FEWEST_VALUES_IF_SHORTER = 8, 6
+RUN_MONTHS, ROUND_DIGITS = 6, 2  # all 6 totals differ, and none has so few digits that two plans might share it
+OF_MONTHS = 1 << 24  # added to the day of a monthly total, so that it is never taken for a daily value
 HEAD = "head"  # the unit of the levels that earn as amounts do: animals and households
 DayValues = tuple[Ints, Ints, Floats]  # each day with readings, the last day that they cover, and their value
 
@@ -39,6 +42,9 @@ def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
             kept = np.flatnonzero(values > 0)
             kept = kept[np.unique(days[kept], return_index=True)[1]]
             first, last, hashes = _runs(days[kept], until[kept], values[kept])
+            if channel.kind == "amount":
+                of_months = [_month_runs(*each) for each in _totals(readings, key, site.timezone)]
+                first, last, hashes = map(np.concatenate, zip((first, last, hashes), *of_months, strict=True))
             inside = (last >= start) & (first <= end)
             rows.add(
                 site_id=site.site_id,
@@ -66,11 +72,36 @@ def _daily(readings: Readings, key: str, timezone: str) -> Iterator[DayValues]:
             yield day[heads], until, sums / np.maximum(np.add.reduceat(valid, heads, dtype=np.int64), 1)
 
 
-def _runs(days: Ints, until: Ints, values: Floats) -> tuple[Ints, Ints, Ints]:
+def _totals(readings: Readings, key: str, timezone: str) -> Iterator[tuple[Ints, Floats]]:
+    """For each source of an amount: the day on which each ticket or row begins, and its amount, which may be NaN."""
+    if tickets := readings.entries.get(key):
+        yield to_wall(tickets.time, timezone) // DAY, tickets.values * ~tickets.repeat
+    for column in readings.columns.get(key, ()):
+        yield to_wall(column.start, timezone) // DAY, column.values * (column.end - column.start) / SECOND
+
+
+def _month_runs(days: Ints, amounts: Floats) -> tuple[Ints, Ints, Ints]:
+    """The first day, last day and hash of each run of monthly totals, less those that are round in sum or by day."""
+    heads = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))
+    months, position = np.unique(days[heads].astype("datetime64[D]").astype("datetime64[M]"), return_inverse=True)
+    if len(months) < RUN_MONTHS:
+        return days[:0], days[:0], days[:0]
+    totals = np.bincount(position, np.add.reduceat(np.nan_to_num(amounts), heads)).astype(np.float64)
+    first, after = (each.astype("datetime64[D]").astype(np.int64) for each in (months, months + 1))
+    rounded = (
+        np.isclose(pl.Series(each).round_sig_figs(ROUND_DIGITS).to_numpy(), each, rtol=1e-9, atol=0)
+        for each in (totals, totals / (after - first))
+    )
+    kept = (totals > 0) & ~np.logical_or(*rounded)
+    opens, closes, hashes = _runs(first[kept] + OF_MONTHS, after[kept] - 1, totals[kept], RUN_MONTHS)
+    return opens - OF_MONTHS, closes, hashes
+
+
+def _runs(days: Ints, until: Ints, values: Floats, longest: int = RUN_DAYS) -> tuple[Ints, Ints, Ints]:
     """The first day, last day and hash of each run that is varied enough. Values count to seven digits."""
     if len(days) < FEWEST_VALUES_IF_SHORTER:
         return days[:0], days[:0], days[:0]
-    length, bits = min(RUN_DAYS, len(days)), values.astype(np.float32).view(np.uint32).astype(np.uint64)
+    length, bits = min(longest, len(days)), values.astype(np.float32).view(np.uint32).astype(np.uint64)
     ordered = np.sort(sliding_window_view(bits, length))
     distinct = 1 + (ordered[:, 1:] != ordered[:, :-1]).sum(axis=1)
     varied = np.flatnonzero(distinct >= (FEWEST_VALUES if length == RUN_DAYS else FEWEST_VALUES_IF_SHORTER))

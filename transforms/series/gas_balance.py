@@ -13,8 +13,9 @@ from transforms.series.journal import Journal, month_runs
 from transforms.series.rebounding import keys_of, overall
 from transforms.series.result import ChannelInput, Daily, Monthly
 from transforms.series.signals import Doubt, Signal
+from transforms.series.stopping import has_stops, stopped_cells_of
 from transforms.vocabulary.channels import METHANE_T_PER_NM3, OUTLETS, Channel, split_key
-from transforms.vocabulary.findings import channel_name, quantity, span
+from transforms.vocabulary.findings import STOPPED, channel_name, quantity, span
 from transforms.vocabulary.months import Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -33,7 +34,48 @@ def storage(site: Site, gas: str) -> float:
 
 
 def gaps_by_balance(journal: Journal, signals: Mapping[str, Signal], gas: str) -> dict[str, Signal]:
-    """The uses of `gas`, biogas or methane, whose gaps the gas produced bounds.
+    """The uses of `gas`, biogas or methane, whose high bound the gas produced sets, in their gaps and their stops."""
+    found = _in_gaps(journal, signals, gas)
+    return found | _in_stops(journal, {**signals, **found}, gas) if has_stops(journal.site) else found
+
+
+def _in_stops(journal: Journal, signals: Mapping[str, Signal], gas: str) -> dict[str, Signal]:
+    """The uses that are said to have stopped while more gas was produced than the meters and the tolerance explain.
+
+    That gas raises the high bound of the stopped time, as in a gap. Of several stopped uses, a flare takes it first.
+    """
+    site, amount = journal.site, Channel(gas, "amount", UNITS[gas], "")
+    made = keys_of(signals, f"{gas}_produced")
+    uses = [key for each in OUTLETS for key in keys_of(signals, f"{gas}_{each}")]
+    if not made or not uses:
+        return {}
+    days = {key: daily for key in (*made, *uses) if (daily := signals[key].monthly(amount).daily)}
+    produced = _total({key: replace(days[key], best=np.nan_to_num(days[key].measured)) for key in made}, "best")
+    unshown, found = produced - _total({key: days[key] for key in uses}, "best"), {}
+    for key in uses:
+        flow, grid, months = signals[key], signals[key].grid, signals[key].grid.clock.months
+        # A stop names the channel as it is logged, which may be the biogas that this methane is worked out from.
+        names = {key, key.replace("methane_", "biogas_", 1)}
+        cells = np.flatnonzero(stopped_cells_of(site, names, grid))
+        seconds = grid.total_at(cells, np.ones(len(cells)), grid.days)
+        slack = months.total(produced * seconds / grid.clock.day_seconds) * tolerance(site) + storage(site, gas)
+        more = months.total((unshown - (days[key].high - days[key].best)) * (seconds > 0))
+        beyond = more > slack + 1e-9 * months.total(produced)
+        if not beyond.any():
+            continue
+        for run, during in month_runs(months, beyond):
+            values = {"channel": channel_name(key), "bound": quantity(more[run].sum(), UNITS[gas])}
+            finding = GAS_BALANCE.found("stop", when=span(*during), **values)
+            journal.add(finding, key, during, (site.file, None), STOPPED, more[run].sum())
+        rate = more * beyond / np.maximum(months.total(seconds), 1e-3)
+        month = np.searchsorted(grid.months, cells, side="right") - 1
+        found[key] = flow.doubting(Doubt(STOPPED, key, cells, np.zeros(len(cells)), rate[month]))
+        unshown = np.where(months.by_day(beyond) & (seconds > 0), 0, unshown)
+    return found
+
+
+def _in_gaps(journal: Journal, signals: Mapping[str, Signal], gas: str) -> dict[str, Signal]:
+    """The uses whose gaps the gas produced bounds.
 
     A gap holds at least the gas that no other meter shows, and at most that plus the tolerance. Only its high bound
     moves: gas that was not metered never earns.

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from transforms.ingest.parsed import Parsed
 from transforms.methodologies.catalogue import methodology
 from transforms.series import oxygen
+from transforms.series.accepted_slips import without_accepted_slips
 from transforms.series.burning import unburnt
 from transforms.series.calibration import report_lapses, widened_signal
 from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
+from transforms.series.copies import without_copied_labels
 from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
 from transforms.series.dips import without_dips
@@ -47,8 +50,9 @@ from transforms.vocabulary.site import Site
 
 def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
     """`files[i]` are those of `site.sources[i]`. None where the site has logged nothing but weather and lab samples."""
-    series = _as_decided(site, files)
-    return series and with_say_kept(site, series, lambda other: _as_decided(other, files))
+    series_of = partial(_as_decided, files=files)
+    series = series_of(site)
+    return series and with_say_kept(*without_accepted_slips(site, series, series_of), series_of)
 
 
 def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
@@ -83,6 +87,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     signals = {key: doubting_density(site, key, each) for key, each in signals.items()}
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
+    signals |= without_copied_labels(journal, readings, prints, signals)
 
     report_rare_readings(journal, readings.logs)
     report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})

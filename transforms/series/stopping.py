@@ -1,5 +1,7 @@
 """Time in which the plant, or one device, did not run: it is no gap, and what a meter shows in it does not earn."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from checks.decisions import FLOW_WHILE_STOPPED
@@ -19,6 +21,11 @@ def stopped_cells(site: Site, mapping: Mapping, grid: Grid) -> Flags:
     keys = [mapping.key]
     if use := mapping.channel.shows_burning:
         keys += [key_of(f"{gas}_to_{use}", split_key(mapping.key)[1]) for gas in ("biogas", "methane")]
+    return stopped_cells_of(site, keys, grid)
+
+
+def stopped_cells_of(site: Site, keys: Iterable[str], grid: Grid) -> Flags:
+    """The cells that lie wholly in a stop of the plant, or of the device behind one of some channels."""
     return np.asarray(np.any([np.logical_and(*_ends_stopped(site, key, grid)) for key in keys], axis=0))
 
 

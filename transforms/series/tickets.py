@@ -7,6 +7,7 @@ import numpy as np
 from checks.readings import DUPLICATE, MISSING_WEIGHT
 from checks.wrong_values import UNLIKELY_TICKET
 from transforms.series.clock import Clock
+from transforms.series.copies import exported_again
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
 from transforms.series.frozen import frozen
@@ -39,7 +40,9 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
         cells = np.flatnonzero(lower + higher)
         return Doubt(cause, key, cells, lower[cells], higher[cells])
 
-    once, nothing = weighed & ~tickets.repeat, np.zeros(len(values))
+    again = weighed & ~tickets.repeat & exported_again(tickets.time, values, tickets.repeat, journal.site.timezone)
+    again &= ~decided_at(journal.site, "accept", key, tickets.time)
+    once, nothing = weighed & ~tickets.repeat & ~again, np.zeros(len(values))
     unlikely, estimate = _unlikely(journal, clock, tickets, once, witnesses)
     repeated = _frozen(journal, tickets, once & ~unlikely)
     unlikely |= repeated
@@ -51,6 +54,11 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
         amount = quantity(stretch.weight, unit)
         finding = DUPLICATE.found("tickets", channel=name, tickets=stretch.pieces, when=stretch.when, amount=amount)
         journal.add(finding, key, stretch, tickets.place(repeats[stretch.first]), "duplicates")
+    copies = np.flatnonzero(again)
+    for stretch in days_of(journal, tickets.time[copies], values[copies]):
+        amount = quantity(stretch.weight, unit)
+        finding = DUPLICATE.found("run", channel=name, tickets=stretch.pieces, when=stretch.when, amount=amount)
+        journal.add(finding, key, stretch, tickets.place(copies[stretch.first]), "duplicates")
     twins = np.flatnonzero(weighed & tickets.twinned)
     for stretch in days_of(journal, tickets.time[twins], values[twins]):
         finding = DUPLICATE.found("two_files", channel=name, tickets=stretch.pieces, when=stretch.when)
@@ -71,7 +79,7 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
         per_second(once, np.where(unlikely, estimate, values)),
         Estimated(suspect.cells, suspect.down, np.zeros(len(suspect.cells))),
     )
-    signal = signal.doubting(suspect).doubting(doubt("duplicates", weighed & tickets.repeat, nothing, values))
+    signal = signal.doubting(suspect).doubting(doubt("duplicates", weighed & ~once, nothing, values))
     return signal.doubting(
         doubt("gaps", (within & blank) | refused, nothing, np.fmax(np.fmax(tickets.written, tickets.at_least), largest))
     )

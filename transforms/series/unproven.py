@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from checks.decisions import UNPROVEN_DECISION
+from transforms.methodologies.catalogue import methodology
 from transforms.series.result import Monthly, SiteSeries
-from transforms.vocabulary.channels import USES, split_key
+from transforms.vocabulary.channels import USES, Channel, split_key
 from transforms.vocabulary.decisions import Decision
 from transforms.vocabulary.findings import UNPROVEN, channel_name, span
 from transforms.vocabulary.months import Floats, Months
@@ -17,6 +18,7 @@ from transforms.vocabulary.site import Site
 ROUNDING = 1e-9  # relative
 GASES = ("biogas", "methane")
 BURNT = {f"{gas}_to_{use}" for gas in GASES for use in USES}
+OF_THE_FEED = ("cod_in", "waste_share", "animal_weight")  # they describe what earns
 
 
 def with_say_kept(site: Site, series: SiteSeries, series_of: Callable[[Site], SiteSeries | None]) -> SiteSeries:
@@ -24,7 +26,7 @@ def with_say_kept(site: Site, series: SiteSeries, series_of: Callable[[Site], Si
 
     `series_of` makes the monitored series of a site with other decisions.
     """
-    unproven = [each for each in site.decisions if _needs_evidence(each, series)]
+    unproven = [each for each in site.decisions if _needs_evidence(site, each, series)]
     if not unproven:
         return series
     try:
@@ -54,15 +56,28 @@ def with_say_kept(site: Site, series: SiteSeries, series_of: Callable[[Site], Si
     return replace(series, channels=channels, findings=[*series.findings, *findings])
 
 
-def _needs_evidence(decision: Decision, series: SiteSeries) -> bool:
+def _needs_evidence(site: Site, decision: Decision, series: SiteSeries) -> bool:
     """A stop of the whole plant needs none: it costs all the credit of its time.
 
     Nor does a burner's, where production is metered: the gas balance charges gas that no meter shows to be used.
+    A correction needs it unless its channel is one that earns.
     """
-    if decision.evidence or decision.key is None or decision.action not in ("exclude", "stopped"):
+    if decision.evidence or decision.key is None or decision.action not in ("correct", "exclude", "stopped"):
         return False
+    if decision.action == "correct":
+        mapped = (each.channel for source in site.sources for each in source.mappings if each.key == decision.key)
+        return any(_sets_a_deduction(site, each) for each in mapped)
     balanced = any(split_key(key)[0] == "methane_produced" for key in series.channels)
     return not (decision.action == "stopped" and balanced and split_key(decision.key)[0] in BURNT)
+
+
+def _sets_a_deduction(site: Site, channel: Channel) -> bool:
+    """Whether it is a deducted amount, or a level or an analysis of what is burnt or leaves the plant."""
+    if channel.name in (*methodology(site.methodology).feed, *OF_THE_FEED):
+        return False
+    if channel.kind == "amount":
+        return channel.deducted
+    return not (channel.weather or channel.gas_level or (channel.sampling and channel.sampling.survey))
 
 
 def _at_fault(key: str, series: SiteSeries, unproven: list[Decision]) -> str | None:

@@ -2,15 +2,18 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from checks.decisions import IDLE_DECISION
+from checks.decisions import IDLE_DECISION, UNPROVEN_DECISION
+from checks.open_points import LOOSENED_THRESHOLD
 from transforms.ingest.parsed import Parsed
 from transforms.results.account import account
 from transforms.results.calculation import calculate
 from transforms.results.channel_tables import Tables, series_of, tables_of
+from transforms.results.overrides import loosened
 from transforms.series.decided import stopped_days
 from transforms.series.monitored import monitored
 from transforms.series.plan import planned
@@ -22,9 +25,9 @@ from transforms.tables.inputs import DAILY_CHANNELS
 from transforms.tables.results import YEARLY_REDUCTIONS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.decisions import PLANT_STOPPED, Decision, day_shares
-from transforms.vocabulary.findings import Finding, midnight, span
+from transforms.vocabulary.findings import Finding, figure, midnight, span
 from transforms.vocabulary.problems import BadInput
-from transforms.vocabulary.site import Site
+from transforms.vocabulary.site import Basis, Site
 
 DECISION_TABLES = (DECISIONS, UNDECIDED)
 
@@ -33,14 +36,17 @@ def with_decision_tables(
     site: Site, files: Sequence[Sequence[Parsed]], series: Sequence[SiteSeries], tables: Tables
 ) -> Tables:
     """One site's tables with DECISION_TABLES added. A site that has decisions is computed once more, without them."""
-    if not site.decisions:
-        return tables | {table: table.of_frames([]) for table in DECISION_TABLES}
     logged = next((each for each in series if each.basis == "monitored"), None)
+    undecided = UNDECIDED.of_rows(_undecided(site, files, series)) if site.decisions else UNDECIDED.of_frames([])
+    if logged and (points := list(_at_stake(site, files, logged, undecided))):
+        tables = tables | {NOTED: NOTED.of_frames([tables[NOTED], noted(points)])}
+    if not site.decisions:
+        return tables | {DECISIONS: DECISIONS.of_frames([]), UNDECIDED: undecided}
     touched = logged.touched if logged else {}
     idle = [_idle(site, each) for each in site.decisions if not _matches(site, each, logged)]
     return tables | {
         DECISIONS: DECISIONS.of_rows(_row(site, each, touched.get(each.number, Touched())) for each in site.decisions),
-        UNDECIDED: UNDECIDED.of_rows(_undecided(site, files, series)),
+        UNDECIDED: undecided,
         DAILY_CHANNELS: _with_status(site, logged, tables[DAILY_CHANNELS]) if logged else tables[DAILY_CHANNELS],
         NOTED: NOTED.of_frames([tables[NOTED], noted(idle)]),
     }
@@ -94,21 +100,57 @@ def _idle(site: Site, decision: Decision) -> Finding:
     return finding.of_site(site.site_id).at(decision.file, decision.line)
 
 
+def _creditable(site: Site, series: SiteSeries | None) -> dict[int, float]:
+    """The creditable tonnes of each year of one basis; none where it has no result."""
+    sites = {site.site_id: site}
+    judged = series_of(with_balances(sites, tables_of([series]))[0]) if series else []
+    accounts = map(account, calculate(sites, judged)[0])
+    return {year: float(t) for each in accounts for year, t in zip(each.years.tolist(), each.creditable, strict=True)}
+
+
+def _recomputed(site: Site, files: Sequence[Sequence[Parsed]], basis: Basis) -> dict[int, float]:
+    """The same for a site whose decisions or settings were changed, from its files."""
+    try:
+        return _creditable(site, (monitored if basis == "monitored" else planned)(site, files))
+    except BadInput:
+        return {}
+
+
 def _undecided(site: Site, files: Sequence[Sequence[Parsed]], series: Sequence[SiteSeries]) -> Iterator[dict[str, Any]]:
     """Rows of UNDECIDED, for each basis and year of `series`."""
     settings = {name: each for name, each in site.settings.items() if name != PLANT_STOPPED}
     plain = site.model_copy(update={"decisions": (), "settings": settings})
     for own in series:
-        try:
-            other = (monitored if own.basis == "monitored" else planned)(plain, files)
-        except BadInput:
-            other = None
-        sites = {site.site_id: plain}
-        judged = series_of(with_balances(sites, tables_of([other]))[0]) if other else []
-        accounts = map(account, calculate(sites, judged)[0])
-        tonnes = {year: t for each in accounts for year, t in zip(each.years.tolist(), each.creditable, strict=True)}
+        tonnes = _recomputed(plain, files, own.basis)
         for year in range(own.months.start.year, own.months.end.year + 1):
-            yield dict(zip(UNDECIDED.schema, (site.site_id, own.basis, year, float(tonnes.get(year, 0))), strict=True))
+            yield dict(zip(UNDECIDED.schema, (site.site_id, own.basis, year, tonnes.get(year, 0.0)), strict=True))
+
+
+def _at_stake(
+    site: Site, files: Sequence[Sequence[Parsed]], logged: SiteSeries, undecided: pl.DataFrame
+) -> Iterator[Finding]:
+    """Open points for the tonnes that rest on corrections and acceptances with no evidence, or on loose thresholds."""
+    bare = [each for each in site.decisions if each.action in ("correct", "accept") and not each.evidence]
+    names = loosened(site)
+    if not bare and not names:
+        return
+    tonnes = sum(_creditable(site, logged).values())
+
+    def without(**changes: object) -> float:
+        return sum(_recomputed(site.model_copy(update=changes), files, "monitored").values())
+
+    if bare and tonnes:
+        rest = tuple(each for each in site.decisions if each not in bare)
+        plain = without(decisions=rest) if rest else float(undecided.filter(basis="monitored")["undecided_tco2e"].sum())
+        if (gain := tonnes - plain) > 0:
+            numbers = [str(each.number) for each in bare]
+            finding = UNPROVEN_DECISION.found("earns", numbers=numbers, tonnes=figure(gain))
+            yield replace(finding, at_stake_tco2e=gain).of_site(site.site_id).at(bare[0].file, bare[0].line)
+    if names and tonnes:
+        settings = {name: each for name, each in site.settings.items() if name not in names}
+        if (gain := tonnes - without(settings=settings)) > 0:
+            finding = LOOSENED_THRESHOLD.found("earns", names=names, tonnes=figure(gain))
+            yield replace(finding, at_stake_tco2e=gain).of_site(site.site_id).at(site.file)
 
 
 def _with_status(site: Site, series: SiteSeries, days: pl.DataFrame) -> pl.DataFrame:

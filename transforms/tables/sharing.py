@@ -4,14 +4,14 @@ from transforms.tables.definition import CHANNEL, LABEL, SITE_ID, Column, Table,
 
 READING_FINGERPRINTS = Table(
     "reading_fingerprints",
-    "A fingerprint of each run of a channel's days that is too varied to recur by chance. Runs overlap.",
+    "A fingerprint of each run of a channel's days, or monthly totals, too varied to recur by chance. Runs overlap.",
     (
         SITE_ID,
         CHANNEL,
         LABEL,
         Column("first_day", "DATE", "First day of the run within the crediting period"),
         Column("last_day", "DATE", "Last day of the run within the crediting period"),
-        count("fingerprint", "A hash of the run's dates and daily values, whatever file, column or channel held them"),
+        count("fingerprint", "A hash of the run's dates and values, whatever file, column or channel held them"),
     ),
 )
 SHARED_READINGS = Table(

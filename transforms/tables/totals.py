@@ -12,6 +12,12 @@ CUMULATIVE = tuple(
     replace(each, name=f"cumulative_{each.name}", description=f"The sum of {each.name} up to this year")
     for each in CREDIT
 )
+# What is left of a contribution's reduction after the four parts of CREDIT.
+_REST = f"reduction_tco2e - {' - '.join(CREDIT_NAMES)}"
+RECONCILING = (
+    number("loss_tco2e", "The losses that lower the reduction and no one's credit of this year; 0 or negative"),
+    amount("repaid_tco2e", "What repays debts or is lost in rounding. The six parts add up to the reduction"),
+)
 
 LEFT_OUT = Table(
     "left_out",
@@ -53,12 +59,15 @@ def _totals(name: str, description: str, *by: str) -> Table:
             LACKS,
             *CREDIT,
             *CUMULATIVE,
+            *RECONCILING,
         ),
         sql=f"""select {keys}basis, scenario, year, units, reduction_tco2e,
                 sum(reduction_tco2e) over so_far as cumulative_tco2e,
-                common_gwp_tco2e, unconverted_tco2e, {lacks} as lacks, {", ".join(CREDIT_NAMES)}, {running}
+                common_gwp_tco2e, unconverted_tco2e, {lacks} as lacks, {", ".join(CREDIT_NAMES)}, {running},
+                loss_tco2e, repaid_tco2e
             from (select {keys}basis, scenario, year, sum(units) as units, sum(reduction_tco2e) as reduction_tco2e,
                     sum(common_gwp_tco2e) as common_gwp_tco2e, {sums},
+                    sum(least({_REST}, 0)) as loss_tco2e, sum(greatest({_REST}, 0)) as repaid_tco2e,
                     coalesce(sum(reduction_tco2e) filter (common_gwp_tco2e is null), 0) as unconverted_tco2e
                 from contributions where {rows} group by all) t
             window so_far as (partition by {keys}basis, scenario order by year)""",

@@ -95,3 +95,16 @@ def test_every_output_gives_the_copy_nothing(tmp_path):
     assert "those of the site 'a'" in " ".join(run_cli("explain", tmp_path, "b", "--year", 2023).out.split())
     assert "in no monitored total: 1" in (tmp_path / "output/reports/index.html").read_text("utf-8")
     assert (tmp_path / "output/reports/b.xlsx").exists()
+
+
+@pytest.mark.parametrize(("is_round", "expected"), [(False, {"a"}), (True, {"a", "b"})])
+def test_a_copy_that_was_summed_by_month_is_caught_unless_its_figures_are_round(tmp_path, is_round, expected):
+    month = np.arange("2023-01", "2023-08", dtype="datetime64[D]").astype("datetime64[M]").astype(int) % 12
+    flow = 80.0 + 7 * month if is_round else np.random.default_rng(7).uniform(90, 110, len(month)).round(2)
+    levels = {"cod_in": 10, "air_temperature": 28, "ch4_fraction": 60}
+    amounts = {"wastewater": flow, "biogas_to_power": 400 + 0 * flow, "electricity_consumed": 40 + 0 * flow}
+    add(tmp_path, "a", {"log.csv": daily_csv(levels | {key: v.tolist() for key, v in amounts.items()}, len(month))})
+    sums = np.array([np.bincount(month, each).round(2) for each in amounts.values()]).T
+    rows = [("date", *levels, *amounts), *((date(2023, n, 1), *levels.values(), *v) for n, v in enumerate(sums, 1))]
+    add(tmp_path, "b", {"log.csv": "".join(",".join(map(str, row)) + "\n" for row in rows)})
+    assert counted(tmp_path) == expected
