@@ -188,14 +188,21 @@ def explain(
 
 @app.command()
 def seal(
-    folder: Folder, site: SiteId, first: Annotated[datetime, FROM], last: Annotated[datetime, TO], lang: Lang = None
+    folder: Folder,
+    site: SiteId,
+    first: Annotated[datetime | None, FROM] = None,
+    last: Annotated[datetime | None, TO] = None,
+    lang: Lang = None,
+    period: Annotated[str | None, typer.Option(metavar="P", help="A monitoring period of site.toml.")] = None,
 ) -> None:
     """Freeze a monitoring period: its results, its parameters and a copy of its inputs."""
-    from pipelines.sealing import print_seal
+    from pipelines.sealing import days_to_seal, print_seal
     from transforms.workspace.layout import Workspace
 
     _speak(lang, folder)
-    print_seal(Workspace.at(folder), site, first.date(), last.date())
+    workspace = Workspace.at(folder)
+    days = days_to_seal(workspace, site, period, first.date() if first else None, last.date() if last else None)
+    print_seal(workspace, site, *days)
 
 
 @app.command()

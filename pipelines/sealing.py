@@ -5,12 +5,25 @@ from pathlib import Path
 
 from pipelines import terminal
 from transforms.sealing.record import MANIFEST, seal_folders
-from transforms.sealing.sealing import faults_of, seal_period
+from transforms.sealing.sealing import faults_of, known_site, seal_period
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace, as_spelled
+from transforms.workspace.site_file import load_site
 
 TOTALS = ("baseline", "project", "leakage", "cap", "reduction", "creditable")
+
+
+def days_to_seal(
+    workspace: Workspace, site_id: str, period: str | None, first: date | None, last: date | None
+) -> tuple[date, date]:
+    """The first and last days, from either --period or both --from and --to."""
+    if period is None and first and last:
+        return first, last
+    if period is None or first or last:
+        raise refusal("seal.which_days")
+    found = load_site(workspace, known_site(workspace, site_id)).period(period)
+    return found.first, found.last
 
 
 def print_seal(workspace: Workspace, site_id: str, first: date, last: date) -> None:

@@ -15,11 +15,15 @@ DAY = timedelta(days=1)
 
 
 def check_period(monitored: Calculated, first: date, last: date) -> None:
+    """Raises BadInput unless the days lie within the monitored results, and none was verified elsewhere."""
     site, months = monitored.model.site, monitored.model.months
+    for each in site.monitoring_periods:
+        if each.verified_elsewhere and first <= each.last and each.first <= last:
+            raise refusal("seal.verified_elsewhere", name=quoted(each.name), first=each.first, last=each.last)
+    if months.start <= first and months.end < last <= site.end:
+        raise refusal("seal.outruns_logs", first=first, last=last, end=months.end)
     if not months.start <= first <= last <= months.end:
         raise refusal("seal.outside_period", first=first, last=last, start=months.start, end=months.end)
-    if (first.day != 1 and first != site.start) or ((last + DAY).day != 1 and last != site.end):
-        raise refusal("seal.splits_month", first=first, last=last)
 
 
 def figures_of(

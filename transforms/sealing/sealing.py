@@ -37,13 +37,19 @@ from transforms.workspace.site_file import load_site
 LITTER = (*IGNORED, ".DS_Store", "Thumbs.db", "desktop.ini")  # left by looking at a folder
 
 
+def known_site(workspace: Workspace, site_id: str) -> str:
+    """The id as its folder spells it. Raises BadInput where there is no such site."""
+    site_id = as_spelled(site_id, workspace.site_ids())
+    if site_id not in workspace.site_ids():
+        raise BadInput(Message("seal.no_site", site=quoted(site_id)), suggest(site_id, workspace.site_ids()))
+    return site_id
+
+
 def seal_period(workspace: Workspace, site_id: str, first: date, last: date) -> Seal:
     """The seal is built elsewhere, from its own copy, and moved into sealed/ in one step."""
     if first > last:
         raise refusal("seal.backwards", first=first, last=last)
-    site_id = as_spelled(site_id, workspace.site_ids())
-    if site_id not in workspace.site_ids():
-        raise BadInput(Message("seal.no_site", site=quoted(site_id)), suggest(site_id, workspace.site_ids()))
+    site_id = known_site(workspace, site_id)
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "seal.lock"):
         others = [load_seal(workspace, folder) for folder in seal_folders(workspace, site_id)]

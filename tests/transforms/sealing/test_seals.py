@@ -157,8 +157,8 @@ def respell(old, new):
     ("first", "last", "said"),
     [
         ("2023-06-01", "2023-07-31", "overlaps"),
-        ("2023-07-01", "2023-07-15", "splits a month"),
-        ("2023-07-01", "2024-06-30", "not within the monitored period"),
+        ("2023-07-01", "2024-06-30", "outruns the logs"),
+        ("2024-02-01", "2025-06-30", "not within the monitored period"),
         ("2023-09-01", "2023-07-31", "on or before"),
     ],
 )
