@@ -35,6 +35,24 @@ UNLIKELY_TICKET = Rule(
     asset="monthly_channels",
     answers=("correct", "exclude", "accept"),
 )
+TWO_LEVELS = Rule(
+    "two_levels",
+    trips="A log, tickets or samples step abruptly between two levels far apart, and no other channel shares the step",
+    effect="low takes the smaller level throughout, and high the larger",
+    source=POLICY,
+    thresholds=("spike_ratio",),
+    asset="monthly_channels",
+    answers=("correct", "accept"),
+)
+TICKETS_STOP = Rule(
+    "tickets_stop",
+    trips="A deduction's tickets stop while the plant runs on",
+    effect="high takes their usual rate; with fewer than 10 days of tickets, an [open point](open-points.md)",
+    source=POLICY,
+    asset="monthly_channels",
+    open_point=True,
+    answers=("accept",),
+)
 UNLIKELY_PARAMETER = Rule(
     "unlikely_parameter",
     trips="A declared parameter is outside its likely range",

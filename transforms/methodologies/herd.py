@@ -56,6 +56,7 @@ WEIGHT = Channel(
     ),
     slip="mass",
     spikes=True,
+    steady_within=2.0,
 )
 PRODUCED = Channel("animals_produced", "amount", "head", "Animals raised, in place of a head count", needs_label=True)
 DAYS_ALIVE = by_class("days_alive", "day", "Days that each of animals_produced spends on the farm", highest=366)

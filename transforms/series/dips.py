@@ -6,6 +6,7 @@ import numpy as np
 
 from checks.balances import DIP, WEAK_GAS
 from checks.ledgers import GJ_PER_MWH, METHANE_GJ_PER_T, POWER
+from checks.wrong_values import TWO_LEVELS
 from transforms.methodologies import stacks
 from transforms.methodologies.catalogue import methodology
 from transforms.series.decided import decided_days
@@ -13,7 +14,8 @@ from transforms.series.grid import runs
 from transforms.series.journal import Journal, Stretch
 from transforms.series.rebounding import at_least, keys_of, overall
 from transforms.series.signals import Signal
-from transforms.vocabulary.channels import METHANE_T_PER_NM3, OUTLETS, Channel, split_key
+from transforms.series.witnesses import STANDS_IN
+from transforms.vocabulary.channels import METHANE_T_PER_NM3, OUTLETS, Channel, key_of, split_key
 from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.site import Mapping as Column
@@ -47,8 +49,11 @@ def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mappi
         judged = ~decided_days(site, "accept", key, months) & ~decided_days(site, "stopped", key, months)
         if channel.deducted and key not in feed and columns[key].form != "events":
             fed, gas = ([rates[each] for each in group if each != key] for group in (feed, gases))
-            own = np.where(judged, rates[key], np.nan)
+            own = np.where(judged & ~_at_two_levels(journal, key, months), rates[key], np.nan)
             days = _dips(months, own, fed, gas, site.threshold("spike_ratio"), channel)
+            if days.any() and channel.energy_gj:
+                others = (np.nan_to_num(rates[each]) * columns[each].channel.energy_gj for each in rates if each != key)
+                days &= ~_replaced(days, own * channel.energy_gj, np.asarray(sum(others) + np.zeros(len(own))))
             if days.any():
                 found[key] = _bounded_dip(journal, key, signal, channel, days, own)
             if channel.name in (stacks.METERED, stacks.AIR):
@@ -58,6 +63,25 @@ def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mappi
             if days.any():
                 found[key] = _bounded_fraction(journal, key, signal, channel.likely, days, rates[key])
     return found
+
+
+def _at_two_levels(journal: Journal, key: str, months: Months) -> Flags:
+    """The days whose high bound already takes the larger of the channel's two levels."""
+    days = np.zeros(len(months.day), np.bool_)
+    for each in journal.findings:
+        if each.rule == TWO_LEVELS.name and key_of(each.channel or "", each.label or "") == key:
+            days |= (months.day >= np.datetime64(each.period_start)) & (months.day < np.datetime64(each.period_end))
+    return days
+
+
+def _replaced(days: Flags, own: Floats, others: Floats) -> Flags:
+    """The `days` of each dip in an energy input for which the other inputs made up. Both are in GJ per second."""
+    at, replaced = np.flatnonzero(days), np.zeros(len(days), np.bool_)
+    first, last = runs(at)
+    lost = np.add.reduceat(np.nanmedian(own[~days]) - own[at], first)
+    gained = np.add.reduceat(others[at] - others[~days].mean(), first)
+    replaced[at] = np.repeat(gained >= STANDS_IN * lost, last - first + 1)
+    return replaced
 
 
 def _dips(

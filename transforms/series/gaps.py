@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from checks.readings import CONFLICT, GAP, SUBSTITUTED
-from transforms.series.clock import from_wall, months_later, to_wall
+from transforms.methodologies.catalogue import methodology
+from transforms.series.clock import DAY, SECOND, from_wall, months_later, to_wall
 from transforms.series.columns import Column, Suspects
 from transforms.series.declared import names_where
 from transforms.series.grid import Grid, runs
@@ -17,7 +18,7 @@ from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.stopping import has_stops, stopped_cells
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
-from transforms.series.witnesses import Witness, gas_share
+from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share
 from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Flags, Floats, Ints
@@ -26,6 +27,7 @@ HERD = names_where(lambda channel: channel.gap_rule == "lapsing")
 GAS_CONDITIONS = names_where(lambda channel: channel.gap_rule == "lowest_reading")
 DAY_SECONDS = 86400
 TRICKLE = 0.2  # policy: of a meter's median running day; a digester that is no longer fed still gives a little
+LONGEST_SURGE = 5 * DAY_SECONDS  # policy: a feed that reads too high for longer is unread, whatever the gas shows
 _duration = lru_cache(maxsize=1024)(duration)  # a log's gaps are many, and their lengths few
 
 
@@ -78,6 +80,9 @@ def bounded_signal(
     suspect = np.isin(gaps, suspects.at, assume_unique=True)
     held = suspects.at.searchsorted(gaps[suspect])
     high[suspect] = np.where(suspects.too_high[held], suspects.most[held], high[suspect])
+    surges = np.flatnonzero(suspect)[suspects.too_high[held]]
+    if len(surges) and trace.mapping.channel.kind == "amount":
+        low[surges] = _ordinary_feed(journal, trace, gaps[surges], totals, covered, witnesses)
     low = np.minimum(low, high)
     estimate = np.clip(usual, low, high)
     allowed = ~suspect[gaps.searchsorted(substitute.cells)]
@@ -94,6 +99,28 @@ def bounded_signal(
     for cause, own in (("gaps", ~suspect), (UNLIKELY, suspect)):
         signal = signal.doubting(Doubt(cause, key, gaps[own], (estimate - low)[own], (high - estimate)[own]))
     return _holding(signal, key, suspects)
+
+
+def _ordinary_feed(
+    journal: Journal, trace: Trace, cells: Ints, totals: Floats, covered_seconds: Floats, witnesses: Sequence[Witness]
+) -> Floats:
+    """The low bound, per second, of cells that read too high: 0, or a modest day's feed while the gas holds.
+
+    A modest day is the lower quartile of the days read, whose `totals` are given. Only a brief surge gets it.
+    """
+    channel, edges, read = trace.mapping.channel, trace.grid.edges, covered_seconds >= DAY_SECONDS / 2
+    first, last = runs(cells)
+    start, end = edges[cells[first]], edges[cells[last] + 1]
+    gas = gas_share(witnesses, start, np.maximum(end, start + DAY))
+    if (
+        gas is None
+        or channel.is_gas
+        or channel.name not in methodology(journal.site.methodology).feed
+        or not read.any()
+    ):
+        return np.zeros(len(cells))
+    normal = (gas >= GAS_HOLDS) & ((end - start) / SECOND <= LONGEST_SURGE)
+    return np.repeat(normal * np.quantile(totals[read] / covered_seconds[read], 0.25), last - first + 1)
 
 
 def _holding(signal: Signal, key: str, suspects: Suspects) -> Signal:

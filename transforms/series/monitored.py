@@ -71,7 +71,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     samples, produced = [], [each for key, each in signals.items() if split_key(key)[0].endswith("_produced")]
     for key, entries in readings.entries.items():
         if entries.mapping.form == "events":
-            signals[key] = ticket_signal(journal, clock, entries, produced)
+            signals[key] = ticket_signal(journal, clock, entries, produced, witnesses)
         elif key != oxygen.RAW:
             samples.append(entries)
         elif oxygen.DEFICIENT in readings.mappings:
@@ -79,7 +79,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
         else:
             channels[oxygen.DEFICIENT] = oxygen.deficient_share(journal, clock.months, entries)
             journal.derived(oxygen.DEFICIENT, ChannelInput("channel", key))
-    channels |= sampled_channels(journal, clock.months, samples)
+    channels |= sampled_channels(journal, clock.months, samples, witnesses)
     channels = {
         key: monthly_in_either_unit(journal, readings, key, each, clock.months) for key, each in channels.items()
     }

@@ -22,16 +22,19 @@ from transforms.series.result import Monthly, bounded
 from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
 from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
+from transforms.series.witnesses import Witness
 from transforms.tables.sampling import SAMPLING_STATISTICS
 from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity, span
 from transforms.vocabulary.messages import Message, Value, phrase
 from transforms.vocabulary.months import Floats, Months
 
 
-def sampled_channels(journal: Journal, months: Months, channels: Sequence[Entries]) -> dict[str, Monthly]:
+def sampled_channels(
+    journal: Journal, months: Months, channels: Sequence[Entries], witnesses: Sequence[Witness] = ()
+) -> dict[str, Monthly]:
     """The monthly values of channels that each have a valid sample, by key, widened for overdue calibration."""
     found = {}
-    for samples, (monthly, errors) in zip(channels, _judged(journal, months, channels), strict=True):
+    for samples, (monthly, errors) in zip(channels, _judged(journal, months, channels, witnesses), strict=True):
         key, channel = samples.mapping.key, samples.mapping.channel
         report_sample_lapses(journal, months, samples, errors_at(journal.site, key, samples.time))
         widened = widened_monthly(key, monthly, *shifts(channel, monthly.low, monthly.high, errors))
@@ -54,12 +57,14 @@ def judged(journal: Journal, months: Months, samples: Entries) -> tuple[Monthly,
     return _judged(journal, months, [samples])[0]
 
 
-def _judged(journal: Journal, months: Months, channels: Sequence[Entries]) -> list[tuple[Monthly, Floats]]:
+def _judged(
+    journal: Journal, months: Months, channels: Sequence[Entries], witnesses: Sequence[Witness] = ()
+) -> list[tuple[Monthly, Floats]]:
     """Each channel's values and calibration errors. A repeated row counts once, and a suspect one on one side only."""
     shown, suspects = [], []
     for each in channels:
         once = replace(each, values=counted_once(journal, each))
-        found = suspects_of(journal, once, np.isnan(each.values) & each.beside)
+        found = suspects_of(journal, once, np.isnan(each.values) & each.beside, witnesses)
         shown.append(replace(once, values=found.shown) if found else once)
         suspects.append(found)
 

@@ -1,18 +1,20 @@
 """Readings, runs of readings and months that stand far from the rest of their log, and that nothing bears out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from checks.readings import SPIKE
 from transforms.series.clock import DAY, SECOND, month_of, to_wall
-from transforms.series.columns import Column
+from transforms.series.columns import Column, Suspects
 from transforms.series.declared import names_where
 from transforms.series.grid import NO_CELLS, ranges, runs
 from transforms.series.journal import Journal, Stretch
+from transforms.series.steps import ratio_of, steps_of
 from transforms.series.suspects import LOW_SIDE_BY_BALANCE, Wording, suspecting
+from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share, running_level, shared_rise, witness_of
 from transforms.series.witnesses import RUNNING_QUANTILE as RUNNING_QUANTILE
-from transforms.series.witnesses import Witness, gas_share, running_level, shared_rise, witness_of
 from transforms.vocabulary.findings import Finding, channel_name
 from transforms.vocabulary.messages import Value
 from transforms.vocabulary.months import Flags, Floats, Ints
@@ -23,7 +25,6 @@ PROBES = 4000
 FEWEST = 3  # readings, or months, of which one can be told from the rest
 PARTS = 12  # a log is cut into these, so that a long wrong run cannot set the level that it is judged by
 SHORTEST_EMPTY_BARN = 14 * DAY  # policy: a digester's gas shows the loss of its herd within this time
-GAS_HOLDS = 0.8  # policy: the share of its usual gas at which a digester is still being fed
 
 
 def report_spikes(journal: Journal, column: Column) -> None:
@@ -32,19 +33,32 @@ def report_spikes(journal: Journal, column: Column) -> None:
 
 
 def without_spikes(journal: Journal, column: Column, witnesses: Sequence[Witness]) -> Column:
-    """The column with its spikes, its months that are far too high, and a level's sudden dips made suspect."""
+    """The column with its spikes, its months that are far too high, and a level's sudden dips made suspect.
+
+    A column with two levels is bounded by both, and is then judged as if it were all at the smaller.
+    """
     channel, values = column.mapping.channel, column.values
     if not channel.watched_for_spikes or len(values) < FEWEST:
         return column
+    stamps = column.end - 1 if column.mapping.form == "counter" else column.log.marks
+    steps = steps_of(journal, witness_of(column), witnesses, stamps, lambda at: column.log.place(column.row_of(at)))
+    if steps:
+        at = np.flatnonzero(steps.doubted)
+        least, most = values[at] * steps.to_low[at], np.minimum(values[at] * steps.to_high[at], channel.highest)
+        column = replace(
+            column, suspects=column.suspects.joined(Suspects(at, least, most, np.zeros(len(at), np.bool_)))
+        )
+        values = values * steps.levelled
+    narrow = ratio_of(journal.site, channel)
     ratio, probes = journal.site.threshold("spike_ratio"), values[:: len(values) // PROBES + 1]
     # The probes only spare a sound log the sort: they give less than any level that a reading is judged by.
-    if np.fmax.reduce(values) > ratio * running_level(probes, 0.4):
-        sizes = _sizes(column)
+    if np.fmax.reduce(values) > narrow * running_level(probes, 0.4):
+        sizes = _sizes(replace(column, values=values))
         if np.count_nonzero(sizes > 0) >= FEWEST:
             top = _usual_top(sizes, ratio)
-            at = _spikes(column, sizes, top, ratio, witnesses)
+            at = _spikes(column, sizes, top, narrow, witnesses)
             column = suspecting(journal, column, at, _wording(column, "high", sizes[at] / top), too_high=True)
-            sizes[at] = ratio * top  # one spike must not make its whole month fail
+            sizes[at] = narrow * top  # one spike must not make its whole month fail
             at, times = _high_months(column, sizes, ratio, witnesses, journal.site.timezone)
             rest = ~np.isnan(column.values[at])
             column = suspecting(journal, column, at[rest], _wording(column, "month", times[rest]), too_high=True)
@@ -98,8 +112,9 @@ def _abrupt(column: Column, levels: Floats, first: Ints, last: Ints, ratio: floa
     )
     if len(levels) < NEIGHBOURS * PARTS:  # in a short log, five readings are a season
         before, after = padded[first + NEIGHBOURS - 1], padded[last + NEIGHBOURS + 1]
-    falls = levels[last] > after * ratio / 2
-    return np.asarray(falls if column.mapping.channel.only_rises else falls | (levels[first] > before * ratio / 2))
+    step = max(ratio / 2, np.sqrt(ratio))
+    falls = levels[last] > after * step
+    return np.asarray(falls if column.mapping.channel.only_rises else falls | (levels[first] > before * step))
 
 
 def _surge(levels: Floats, first: Ints, last: Ints, top: float, ratio: float) -> Flags:

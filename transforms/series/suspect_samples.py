@@ -1,5 +1,6 @@
 """Which samples and survey answers are very likely wrong, and what each bound takes in their place."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -15,6 +16,8 @@ from transforms.series.grid import runs
 from transforms.series.journal import Journal, Stretch
 from transforms.series.likely import likely_range
 from transforms.series.sample_statistics import UNREGULATED
+from transforms.series.steps import steps_of_entries
+from transforms.series.witnesses import Witness
 from transforms.vocabulary.findings import UNLIKELY, channel_name, midnight, quantity, span
 from transforms.vocabulary.likely_values import ROUNDING, likely_of
 from transforms.vocabulary.messages import Message
@@ -64,7 +67,7 @@ def counted_once(journal: Journal, samples: Entries) -> Floats:
     return np.where(again, np.nan, samples.values)
 
 
-def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | None:
+def suspects_of(journal: Journal, samples: Entries, blank: Flags, witnesses: Sequence[Witness] = ()) -> Suspects | None:
     """Judge one channel's samples, and report what is found. None where all are likely and no answer is `blank`."""
     site, key, values = journal.site, samples.mapping.key, samples.values
     channel = samples.mapping.channel
@@ -83,9 +86,12 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
         reasons.append((found, why))
         side[:] += found
 
+    steps = steps_of_entries(journal, samples, inside, witnesses) if sampling.steady else None
     if sampling.steady and (inside > 0).any():
         median = quantity(float(np.median(inside[inside > 0])), channel.unit)
-        far = outliers(inside, site.threshold("outlier_ratio"), site.threshold("spike_ratio"))
+        far = outliers(
+            inside * steps.levelled if steps else inside, site.threshold("outlier_ratio"), site.threshold("spike_ratio")
+        )
         add(far, Message("sampling.far_from_others", median=median))
     if sampling.survey:
         add(far_above(inside, site.threshold("spike_ratio")) * 1, Message("sampling.far_above_answers"))
@@ -105,7 +111,7 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
     # A question that nobody answered in a year was not asked in it.
     blank = blank & np.isin(years, years[valid]) & sampling.survey
     garbled = ((samples.written > 1) | ((judged > 0) & (judged < LEAST_YES))) & sampling.proportion
-    if not (side.any() or (blank | over | under | garbled).any()):
+    if not (side.any() or (steps and steps.doubted.any()) or (blank | over | under | garbled).any()):
         return None
     sound = valid & (side == 0)
     period = month_of(to_wall(samples.time, site.timezone)).astype(np.int64) if sampling.monthly else years
@@ -114,6 +120,8 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags) -> Suspects | 
         _report(journal, samples, found, why, unread)
     _report_blanks(journal, samples, np.flatnonzero(blank))
     for_low, for_high = np.where(side > 0, np.nan, values), np.where(side < 0, np.nan, values)
+    if steps:
+        for_low, for_high = for_low * steps.to_low, np.minimum(for_high * steps.to_high, channel.highest)
     for_low[blank], for_high[blank] = 0, np.fmax.reduce(for_high) if not sampling.proportion else 1
     for_low[garbled], for_high[garbled] = 0, 1
     for own, during in _groups(journal, samples, np.flatnonzero(garbled)):

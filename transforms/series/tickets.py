@@ -1,6 +1,7 @@
 """Tickets: no row means no load, so there are no gaps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,17 +15,23 @@ from transforms.series.frozen import frozen
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal, month_runs
 from transforms.series.signals import Doubt, Estimated, Signal
+from transforms.series.silences import through_silence
+from transforms.series.steps import steps_of_entries
 from transforms.series.suspect_samples import days_of, far_above
+from transforms.series.witnesses import Witness
 from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity, span
 from transforms.vocabulary.months import Flags, Floats, Ints
 
 FEWEST_MONTHS = 3  # with tickets, for their median to mean anything
 
 
-def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: Iterable[Signal] = ()) -> Signal:
+def ticket_signal(
+    journal: Journal, clock: Clock, tickets: Entries, witnesses: Iterable[Signal] = (), records: Sequence[Witness] = ()
+) -> Signal:
     """Each load falls in the hour of its stamp. Only the high bound counts repeated, unweighed and unlikely tickets.
 
     `witnesses` are amounts that other meters show, such as the gas produced: a busy month that they share is real.
+    `records` are all the site's other records, which may bear out a step, and show whether the plant runs.
     """
     grid, key, values = grid_of(clock), tickets.mapping.key, tickets.values
     name, unit = channel_name(key), tickets.mapping.channel.unit
@@ -43,7 +50,9 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
     again = weighed & ~tickets.repeat & exported_again(tickets.time, values, tickets.repeat, journal.site.timezone)
     again &= ~decided_at(journal.site, "accept", key, tickets.time)
     once, nothing = weighed & ~tickets.repeat & ~again, np.zeros(len(values))
-    unlikely, estimate = _unlikely(journal, clock, tickets, once, witnesses)
+    steps = steps_of_entries(journal, tickets, np.where(tickets.repeat, np.nan, values), records)
+    levelled = replace(tickets, values=values * steps.levelled) if steps else tickets
+    unlikely, estimate = _unlikely(journal, clock, levelled, once, witnesses)
     repeated = _frozen(journal, tickets, once & ~unlikely)
     unlikely |= repeated
     sound = once & ~unlikely
@@ -80,7 +89,9 @@ def ticket_signal(journal: Journal, clock: Clock, tickets: Entries, witnesses: I
         Estimated(suspect.cells, suspect.down, np.zeros(len(suspect.cells))),
     )
     signal = signal.doubting(suspect).doubting(doubt("duplicates", weighed & ~once, nothing, values))
-    return signal.doubting(
+    if steps:
+        signal = signal.doubting(doubt(UNLIKELY, sound, values * (1 - steps.to_low), values * (steps.to_high - 1)))
+    return through_silence(journal, tickets, signal, records).doubting(
         doubt("gaps", (within & blank) | refused, nothing, np.fmax(np.fmax(tickets.written, tickets.at_least), largest))
     )
 

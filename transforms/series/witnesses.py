@@ -15,6 +15,8 @@ from transforms.vocabulary.site import Mapping as ColumnMapping
 
 RUNNING_QUANTILE = 0.98  # policy: of the non-zero readings, so that a flow that switches on is no spike
 STORM_MM = 20  # policy: the WMO's index of a day of very heavy rain, R20mm
+STANDS_IN = 0.25  # policy: the least share of an energy input that its substitute gives, as a generator does
+GAS_HOLDS = 0.8  # policy: the share of its usual gas at which a digester is still being fed
 GAS = (*GAS_TWINS, *GAS_TWINS.values())
 _NOMINAL_SECONDS = {"month": 365.25 / 12 * 86400, "year": 365.25 * 86400}
 
@@ -119,10 +121,12 @@ def shared_rise(
 
     Another channel must rise by at least the square root of `times`: over its own 98th percentile for a `brief` rise,
     and else over its mean in the `ordinary` time of `own`. Heavy rain bears out a flow of water, and gas that
-    another use gave up, or that was produced on top, bears out a use of gas.
+    another use gave up, or that was produced on top, bears out a use of gas. So does the energy that another input
+    gave up, for an energy input.
     """
     channel, (start, end) = own.mapping.channel, during
     shared, gas_freed = np.zeros(len(start), np.bool_), np.zeros(len(start))
+    energy_freed = np.zeros(len(start))
     for other in independent(own, witnesses):
         if other.mapping.channel.weather:
             days = (end - start) / DAY
@@ -131,9 +135,13 @@ def shared_rise(
             continue
         now, usual = other.mean(start, end), other.overall(*ordinary)
         shared |= (now > 0) & (now >= np.sqrt(times) * (other.top if brief else usual))
+        energy_freed += np.nan_to_num(usual - now) * other.mapping.channel.energy_gj
         if _is_use(channel) and other.mapping.channel.name in GAS and other.mapping.channel.unit == channel.unit:
             gas_freed += np.nan_to_num(usual - now if _is_use(other.mapping.channel) else now - usual)
-    return shared | ((gas_freed > 0) & (gas_freed >= (own.mean(start, end) - own.overall(*ordinary)) / 2))
+    more = own.mean(start, end) - own.overall(*ordinary)
+    if channel.energy_gj:
+        shared |= (energy_freed > 0) & (energy_freed >= STANDS_IN * more * channel.energy_gj)
+    return shared | ((gas_freed > 0) & (gas_freed >= more / 2))
 
 
 def gas_share(witnesses: Sequence[Witness], start: Ints, end: Ints) -> Floats | None:

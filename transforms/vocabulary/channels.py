@@ -74,6 +74,8 @@ class Channel:
     idle_up_to: float = 0.0  # a steady reading up to this shows that nothing runs, and is not stuck
     only_rises: bool = False  # it counts what has been built so far, so a step up is no spike unless it is undone
     breached_above: float | None = None  # one sample above this is the value of its year and of every later one
+    steady_within: float = math.inf  # it barely moves, so this ratio replaces a larger spike_ratio for steps and spikes
+    energy_gj: float = 0.0  # of an energy input: roughly the GJ in one unit, to tell when another takes its place
 
     @property
     def is_gas(self) -> bool:
@@ -150,7 +152,7 @@ SHARED = (
     ),
     Channel(
         "gas_pressure", "level", "kPa", "Absolute gas pressure at the flow meter", 50, 30_000,
-        gap_rule="lowest_reading", likely=(60.0, 800.0), spikes=True, gas_level=True,
+        gap_rule="lowest_reading", likely=(60.0, 800.0), spikes=True, steady_within=1.8, gas_level=True,
     ),
     Channel(
         "flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000, shows_burning="flare",
@@ -172,13 +174,13 @@ SHARED = (
         "stack_ch4", "sample", "mg/Nm3", "Methane in stack gas", sampling=STACK, also=("ppm", 0.716),
         likely=(0.0, 10_000.0),
     ),
-    Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys", deducted=True),
+    Channel("electricity_consumed", "amount", "MWh", "Electricity that the project buys", deducted=True, energy_gj=3.6),
     Channel("electricity_exported", "amount", "MWh", "Electricity sent to the grid"),
     Channel("heat_displaced", "amount", "GJ", "Heat from biogas that replaces fossil heat"),
-    Channel("heat_consumed", "amount", "GJ", "Heat that the project itself uses", deducted=True),
+    Channel("heat_consumed", "amount", "GJ", "Heat that the project itself uses", deducted=True, energy_gj=1.0),
     Channel(
         "fuel", "amount", "t", "Fossil fuel that the project burns", 0, math.inf, FUELS, True, density="fuel_density",
-        deducted=True,
+        deducted=True, energy_gj=43.0,
     ),
     _invoice("electricity_bought", "MWh", "Electricity bought", "electricity_consumed"),
     _invoice("electricity_sold", "MWh", "Electricity sold", "electricity_exported"),

@@ -41,9 +41,9 @@ def totals(result, key):
     return result.channels[key].low.sum(), result.channels[key].high.sum()
 
 
-@pytest.mark.parametrize("days", [slice(40, 41), slice(40, 52), slice(59, 151), slice(250, 365)])
+@pytest.mark.parametrize("days", [slice(40, 46), slice(40, 52), slice(59, 99), slice(330, 365)])
 @pytest.mark.parametrize("factor", [10, 1000])
-def test_a_spike_of_any_length_earns_nothing_and_stays_in_high(days, factor):
+def test_a_spike_of_days_or_weeks_earns_nothing_and_stays_in_high(days, factor):
     water = times(noisy(100), days, factor)
     result = daily(wastewater=water, biogas_produced=noisy(500, 1))
     assert totals(result, WATER) == approx([water.sum() - water[days].sum(), water.sum()])
@@ -51,6 +51,15 @@ def test_a_spike_of_any_length_earns_nothing_and_stays_in_high(days, factor):
     severity = "error" if days.stop - days.start > 30 else "warning"
     assert [each.rule for each in others] == ["unit_slip"] * (severity == "error" and factor == 1000)
     assert (finding.rule, finding.severity, finding.line) == ("spike", severity, days.start + 2)
+
+
+@pytest.mark.parametrize(("gas_then", "kept"), [(1, True), (0.5, False)])
+def test_a_brief_surge_of_feed_keeps_a_modest_day_while_the_gas_holds(gas_then, kept):
+    days = slice(40, 43)
+    water = times(noisy(100), days, 10)
+    result = daily(wastewater=water, biogas_produced=times(noisy(500, 1), days, gas_then))
+    rest = np.delete(water, days)
+    assert totals(result, WATER) == approx([rest.sum() + kept * 3 * np.quantile(rest, 0.25), water.sum()])
 
 
 def test_a_month_far_above_the_others_is_unread_as_a_whole():
@@ -93,7 +102,7 @@ def test_storms_seasons_start_ups_and_switching_lose_nothing():
 def test_a_season_does_not_excuse_a_slip_within_it():
     water = times(times(noisy(100), slice(250, 365), 20), 300, 10)
     result = daily(wastewater=water, biogas_produced=times(noisy(500, 1), slice(250, 365), 15))
-    assert totals(result, WATER)[0] == approx(water.sum() - water[300])
+    assert totals(result, WATER)[0] == approx(np.delete(water, 300).sum() + np.quantile(np.delete(water, 300), 0.25))
 
 
 @pytest.mark.parametrize(("rises", "low"), [([7, 8, 5000, 6, 7, 8], 36), ([7, 8, *[0] * 9, 70, 6, 7], 98)])
