@@ -50,7 +50,7 @@ def test_an_hourly_log_steps_at_the_very_hour():
     assert (finding.rule, finding.period_start) == ("two_levels", datetime(2023, 5, 6, 10))
 
 
-@pytest.mark.parametrize(("key", "form"), [(FUEL, "events"), ("cod_out", "sample")])
+@pytest.mark.parametrize(("key", "form"), [(FUEL, "events"), ("cod_in", "sample")])
 def test_tickets_and_samples_have_levels_too(key, form):
     truth = noisy(3)[:52]
     result = beside_gas(parsed(WEEKS, (mapping(key, form), times(truth, slice(20, None), 0.1))))
