@@ -114,3 +114,19 @@ ABOVE_PLAN = Rule(
     asset="reductions",
     open_point=True,
 )
+NARRATIVE = Rule(
+    "narrative",
+    trips="A site has monitoring periods, and `[report]` lacks a part that its standard's outline needs",
+    effect=OPEN_POINT,
+    source="The outlines of the CDM, VCS and JCM monitoring reports",
+    asset="reductions",
+    open_point=True,
+)
+PROJECT_DATES = Rule(
+    "project_dates",
+    trips="Construction began after start-up, or start-up came after the crediting period began or gas was metered",
+    effect=OPEN_POINT,
+    source=POLICY,
+    asset="reductions",
+    open_point=True,
+)

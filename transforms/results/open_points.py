@@ -14,6 +14,7 @@ from transforms.methodologies.model import Model
 from transforms.methodologies.treatment import AEROBIC, DIGESTER, SYSTEM_OF_STAGE
 from transforms.results.account import account
 from transforms.results.evaluation import Calculated
+from transforms.results.narrative_points import narrative_points
 from transforms.results.overrides import loosened_thresholds, overrides, uncited_dry_gas
 from transforms.series.derivation import rests_on
 from transforms.vocabulary.findings import Finding, channel_name, midnight
@@ -39,6 +40,7 @@ def open_points(calculated: Sequence[Calculated]) -> list[Finding]:
             found += [*loosened_thresholds(monitored.model), *uncited_dry_gas(monitored.model)]
         if not site.model:
             found += _crediting_period(site)
+            found += narrative_points(site, monitored)
             found += _meters(monitored.model) if monitored else ()
             found += _above_plan(monitored, planned) if monitored and planned else ()
         findings += [each.of_site(site_id).at(site.file) for each in found]

@@ -11,6 +11,7 @@ from transforms.vocabulary.decisions import Decision
 from transforms.vocabulary.messages import Message, Value
 from transforms.vocabulary.meters import Meter
 from transforms.vocabulary.monitoring import MonitoringPeriod
+from transforms.vocabulary.narrative import DEFAULT_STANDARD, Narrative
 from transforms.vocabulary.parameters import LOOSEST
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.text import folded
@@ -141,6 +142,8 @@ class Site(Record):
     model: bool = False  # it only stands for a programme's units, and is no project itself
     crediting_period: Literal["fixed", "renewable"] = "fixed"
     above_plan: str = ""  # why the monitored result is above the plan
+    standard: str = DEFAULT_STANDARD  # whose outline the monitoring report follows
+    narrative: Narrative = Narrative()
     money: Money | None = None
     meters: tuple[Meter, ...] = ()
     tables: tuple[str, ...] = ()  # other files that the settings were read from

@@ -16,6 +16,7 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.meters import with_meters
 from transforms.workspace.money import MoneyBlock, money
 from transforms.workspace.monitoring_periods import PeriodBlock, monitoring_periods
+from transforms.workspace.narrative import standard, with_narrative
 from transforms.workspace.plan_entries import plan
 from transforms.workspace.power_plants import margins
 from transforms.workspace.settings import declarations, settings, word
@@ -39,6 +40,8 @@ class SiteFile(Block):
     model: bool = False
     crediting_period: Literal["fixed", "renewable"] = "fixed"
     above_plan: str = ""
+    standard: str | None = None
+    report: Any = None
     money: MoneyBlock | None = None
     meters: Any = None
     decisions: Any = None
@@ -54,6 +57,8 @@ def load_site(workspace: Workspace, site_id: str) -> Site:
         raise refusal("workspace.outside_site").at(file=name)
     with document(workspace.root / name, name) as content:
         site = _with_tables(workspace, site_of(site_id, content))
+        if "report" in content:
+            site = with_narrative(workspace, site, content["report"])
         if "decisions" in content:
             site = with_decisions(workspace, site, content["decisions"])
         return with_meters(workspace, site, content["meters"]) if "meters" in content else site
@@ -105,6 +110,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         model=written.model,
         crediting_period=written.crediting_period,
         above_plan=written.above_plan.strip(),
+        standard=standard(written.standard, methodology.name),
         money=money(written.money) if written.money else None,
         settings=declared,
         plan=plan(written.plan, known, declared, range(written.start.year, written.end.year + 1)),

@@ -1,10 +1,12 @@
 """What a page is made of. Nothing here holds markup, so nothing that a user wrote can become any."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from transforms.reports.pages.words import Number, Text, Words, say
+from transforms.vocabulary.messages import Language
+from transforms.vocabulary.narrative import Diagram
 
 Row = dict[str, Any]
 
@@ -92,7 +94,41 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block = Note | Cards | Grid | Chart | Fold
+@dataclass(frozen=True)
+class Part:
+    """Blocks under a heading of their own, within a section."""
+
+    title: Words
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A box of names, each with its value beside it."""
+
+    key: str
+    rows: Sequence[tuple[Words, Cell]]
+    heading: tuple[Words, Cell] | None = None
+
+
+@dataclass(frozen=True)
+class Prose:
+    """A user's own text. Each of its lines is a paragraph."""
+
+    words: Words
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: Words
+    images: Mapping[Language, Diagram]
+
+    def shown(self, language: Language) -> Diagram:
+        """The language's own image, or else the one that there is."""
+        return self.images.get(language) or next(iter(self.images.values()))
+
+
+Block = Note | Cards | Grid | Chart | Fold | Part | Facts | Prose | Picture
 
 
 @dataclass(frozen=True)
@@ -106,10 +142,12 @@ class Section:
 class Page:
     kind: Text
     title: Words
-    facts: Sequence[tuple[Text, Words]]
+    facts: Sequence[tuple[Text, Cell]]
     links: Sequence[Link]
     sections: Sequence[Section]
     made: Text | None = None  # when, and from which run
+    draft: bool = False
+    notes: Sequence[Note] = ()  # to be read with the facts
 
 
 def figures(*grids: Grid) -> Fold:
