@@ -73,7 +73,7 @@ def _looks_mistyped(message_values: str | None) -> bool:
     told = _numbers(json.loads(message_values or "{}"))
     ratios = [told.get(name, 0) for name in RATIOS] + [told.get(a, 0) / told[b] for a, b in SIDES if told.get(b)]
     powers = [abs(math.log10(each)) for each in ratios if each > 0]
-    return any(each >= ANY_SLIP or (round(each) and abs(each - round(each)) <= NEAR_A_POWER) for each in powers)
+    return any(each >= ANY_SLIP or (round(each) > 0 and abs(each - round(each)) <= NEAR_A_POWER) for each in powers)
 
 
 def _block(rule: str, channel: str, label: str | None, start: datetime, after: datetime, values: str | None) -> str:

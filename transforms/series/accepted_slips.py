@@ -30,8 +30,8 @@ def slipped(site: Site, one: Floats, other: Floats) -> Flags:
 def refusals(site: Site, decision: Decision, key: str, months: Months, slips: Flags) -> Iterator[Finding]:
     """A finding for each run of the months `slips` that a decision would have accepted."""
     for _, during in month_runs(months, slips & (months.total(day_shares([decision], months)) > 0)):
-        told = {"channel": channel_name(key), "when": span(*during), "ratio": site.threshold("slip_ratio")}
-        finding = UNPROVEN_DECISION.found("slip", number=decision.number, **told)
+        told = {"channel": channel_name(key), "when": span(*during)}
+        finding = UNPROVEN_DECISION.found("slip", number=decision.number, ratio=site.threshold("slip_ratio"), **told)
         yield finding.of_site(site.site_id).about(key).during(*during).at(decision.file, decision.line)
 
 
