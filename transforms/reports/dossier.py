@@ -42,7 +42,8 @@ class Dossier:
     @cached_property
     def calculated(self) -> dict[Basis, Calculated]:
         """Each basis's model, with the monthly value of every parameter, input and step."""
-        all_series = series_of({table: self.tables[table] for table in (*CHANNEL_TABLES, SHARED_READINGS)})
+        held = (table for table in (*CHANNEL_TABLES, SHARED_READINGS) if table in self.tables)
+        all_series = series_of({table: self.tables[table] for table in held})
         models = [model_of(self.site, series) for series in all_series]
         values = evaluate([Variant(model) for model in models], every_step=True)
         return {each[0].basis: Calculated(*each) for each in zip(all_series, models, values, strict=True)}
