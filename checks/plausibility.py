@@ -109,7 +109,8 @@ def calibration_due(facts: Facts, calibrations: pl.DataFrame, sites: pl.DataFram
     """Calibrations that fall due after the last reading, within the notice from today or from that reading."""
     read = facts.monitored.group_by("site_id").agg(unread=pl.max("after"))
     rows = (
-        calibrations.group_by("site_id", label="meter")
+        calibrations.filter(col("removed").is_null())
+        .group_by("site_id", label="meter")
         .agg(first=pl.max("next_due"))
         .join(read, on="site_id")
         .join(sites.select("site_id", "end_date"), on="site_id")

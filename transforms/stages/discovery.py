@@ -71,14 +71,23 @@ def site_row(site: Site) -> dict[str, Any]:
 
 
 def calibration_rows(site: Site) -> list[dict[str, Any]]:
+    """The site's rows of the table `calibrations`."""
     rows = []
     for meter in site.meters:
-        own = {"site_id": site.site_id, "meter": meter.name, "channels": ", ".join(meter.keys)}
-        done: list[dict[str, Any]] = [
-            {"calibrated_on": day, "error_found": found, "next_due": meter.due_after(day)}
-            for day, found in meter.calibrations
-        ]
-        rows += [own | {"permissible_error": meter.error} | each for each in done or [{"next_due": site.start}]]
+        own = meter.model_dump(include={"required_accuracy", "installed", "removed"}) | {
+            "site_id": site.site_id,
+            "meter": meter.name,
+            "channels": ", ".join(meter.keys),
+            "permissible_error": meter.error,
+            "serial": meter.serial or None,
+            "location": meter.location or None,
+        }
+        for day, found in meter.calibrations:
+            shown = meter.certificate_of(day)
+            paper = {"certificate": shown.file, "certificate_sha256": shown.sha256} if shown else {}
+            rows.append(own | paper | {"calibrated_on": day, "error_found": found, "next_due": meter.due_after(day)})
+        if not meter.calibrations:
+            rows.append(own | {"next_due": max(site.start, meter.installed or site.start)})
     return rows
 
 

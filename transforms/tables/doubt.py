@@ -60,5 +60,12 @@ CALIBRATIONS = Table(
         Column("calibrated_on", "DATE", "The day of a calibration").optional,
         share("error_found", "The size of the error then found; 0 if none is declared").optional,
         Column("next_due", "DATE", "The day from which it is overdue unless calibrated again"),
+        text("serial", "The meter's serial number").optional,
+        text("location", "Where it is installed").optional,
+        share("required_accuracy", "The largest error that the monitoring plan allows").optional,
+        Column("installed", "DATE", "Its first day in place, if declared").optional,
+        Column("removed", "DATE", "Its last day in place, if it was removed").optional,
+        text("certificate", "The calibration's certificate: a path within the workspace").optional,
+        text("certificate_sha256", "SHA-256 of that file").optional,
     ),
 )

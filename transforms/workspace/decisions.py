@@ -117,10 +117,7 @@ def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: st
             fields |= _value(site, fields["key"], block.value)
     if block.evidence:
         with at_key(f"{prefix}evidence"):
-            name = workspace.one_file(f"sites/{site.site_id}", block.evidence)
-            digest, size = workspace.fingerprint(name)
-            if not size:
-                raise refusal("decision.empty_evidence", name=quoted(block.evidence, 200))
+            name, digest = workspace.evidence(f"sites/{site.site_id}", block.evidence)
         fields |= {"evidence": name, "evidence_sha256": digest}
     start, after = _stretch(site, block, prefix)
     return Decision(start=start, after=after, reason=block.reason.strip(), **fields)

@@ -82,6 +82,14 @@ class Workspace:
             )
         return found[0]
 
+    def evidence(self, folder: str, name: str) -> tuple[str, str]:
+        """The path within the workspace and the SHA-256 of a document that a site names. It may not be empty."""
+        found = self.one_file(folder, name)
+        digest, size = self.fingerprint(found)
+        if not size:
+            raise refusal("decision.empty_evidence", name=quoted(name, 200))
+        return found, digest
+
     def fingerprint(self, name: str) -> tuple[str, int]:
         """A file's SHA-256 and size."""
         try:

@@ -49,7 +49,7 @@ def test_thermocouples_fall_due_yearly_and_electricity_is_always_in_doubt(tmp_pa
         (BLOCK.replace('"2 %"', "2"), None, 'meters.1..error: .* write "2 %"'),
         (BLOCK.replace("6 months", "45 days"), None, "whole months"),
         (BLOCK.replace("2022-08-31", '"August"'), None, "a date without quotes"),
-        (BLOCK + BLOCK, None, "share a name or a channel"),
+        (BLOCK + BLOCK, None, "two meters share a name"),
         ("", SHEET.replace("20/03/2023", "soon"), "meters.csv, line 3: 'soon'"),
         ("", SHEET.replace("wastewater", "gas"), "meters.csv, line 2: .*no source maps"),
     ],
