@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 from datetime import date
+from functools import partial
 from importlib import import_module
 
 import polars as pl
@@ -24,6 +25,7 @@ from transforms.vocabulary.problems import BadInput
 from transforms.workspace.layout import Workspace
 
 BAD = "plant-1"
+FAULTY = [f"plant-{number}" for number in range(1, 13) if number != 2]
 COUNTS = '[counts]\nare = "running"\nnation = { 2023 = 10 }\n'
 PROGRAMMES = {
     "all": 'sites = ["plant-0", "plant-1", "plant-2"]\n',
@@ -42,6 +44,19 @@ def write(root):
     return root
 
 
+def write_faulty(root, readable):
+    """Two sound sites, and the FAULTY ones, each the model of a programme. Only those `readable` get past loading."""
+    write_lagoons(root, len(FAULTY) + 2)
+    (root / "programmes").mkdir()
+    (root / "programmes/all.toml").write_text(f"sites = {json.dumps(['plant-0', 'plant-2', *FAULTY])}")
+    (root / "programmes/like-sound.toml").write_text(PROGRAMMES["like-sound"])
+    for site_id in FAULTY:
+        (root / f"programmes/like-{site_id}.toml").write_text(f'{COUNTS}[model]\nsite = "{site_id}"\n')
+        if site_id not in readable:
+            write_site(root, site_id, "not TOML")
+    return root
+
+
 def run(root):
     return run_cli("run", root, "--no-reports")
 
@@ -53,7 +68,7 @@ def results(root):
 
 @pytest.fixture(scope="module")
 def without_bad(tmp_path_factory):
-    root = write_site(write(tmp_path_factory.mktemp("without")), BAD, "not TOML")
+    root = write_faulty(tmp_path_factory.mktemp("without"), ())
     assert run(root).code == 1
     assert query(root, "select distinct site_id from yearly_reductions order by 1") == [("plant-0",), ("plant-2",)]
     assert query(root, "select distinct programme_id from programme_reductions order by 1") == [
@@ -80,57 +95,60 @@ def raising(error, is_bad):
 
 
 STAGES = {
-    "stages.discovery.site_row": lambda site: site.site_id == BAD,
-    "stages.discovery.named_files": lambda _, site: site.site_id == BAD,
-    "stages.gathering.read_ahead": lambda _, jobs: any(site.site_id == BAD for site, _ in jobs),
-    "stages.reading.monitored": lambda site, _: site.site_id == BAD,
-    "results.calculation.tabulate": lambda all_: any(each.series.site_id == BAD for each in all_),
-    "stages.roll_up.site_years": lambda _, reductions, *__: BAD in reductions["site_id"],
-    "stages.uncertainty.drawn": lambda model, _: model.site.site_id == BAD,
-    "stages.gathering.channels_reviewed": lambda sites, *_: BAD in sites,
-    "stages.review.priced": lambda found, _: (
-        BAD in found.filter(pl.col("rule") != "left_out", pl.col("programme_id").is_null())["site_id"]
+    "stages.discovery.site_row": lambda bad, site: site.site_id == bad,
+    "stages.discovery.named_files": lambda bad, _, site: site.site_id == bad,
+    "stages.gathering.read_ahead": lambda bad, _, jobs: any(site.site_id == bad for site, _ in jobs),
+    "stages.reading.monitored": lambda bad, site, _: site.site_id == bad,
+    "stages.gathering.channels_reviewed": lambda bad, sites, *_: bad in sites,
+    "results.calculation.tabulate": lambda bad, all_: any(each.series.site_id == bad for each in all_),
+    "stages.roll_up.site_years": lambda bad, _, reductions, *__: bad in reductions["site_id"],
+    "stages.uncertainty.drawn": lambda bad, model, *_: model.site.site_id == bad,
+    "stages.review.priced": lambda bad, found, _: (
+        bad in found.filter(pl.col("rule") != "left_out", pl.col("programme_id").is_null())["site_id"]
     ),
 }
 
 
-@pytest.mark.parametrize("target", STAGES)
-def test_an_error_leaves_out_its_site_alone(tmp_path, monkeypatch, without_bad, target):
-    intercept(monkeypatch, target, raising(ZeroDivisionError("injected"), STAGES[target]))
-    outcome = run(write(tmp_path))
+def overcredit(bad, found, _):
+    tables, findings = found
+    creditable = pl.when(site_id=bad).then(1e9).otherwise("creditable_tco2e")
+    return tables | {YEARLY_REDUCTIONS: tables[YEARLY_REDUCTIONS].with_columns(creditable_tco2e=creditable)}, findings
+
+
+def misstate(bad, row, site):
+    return row | {"status": "?"} if site.site_id == bad else row
+
+
+def fail(is_bad, bad, found, *given):
+    return raising(ZeroDivisionError("injected"), partial(is_bad, bad))(found, *given)
+
+
+# Each fault has a site of its own: where it strikes, how, and what the finding then says.
+FAULTS = dict(
+    zip(
+        FAULTY,
+        [
+            ("results.calculation.tabulate", overcredit, "creditable ≤ reduction"),
+            ("stages.discovery.site_row", misstate, "status"),
+            *((target, partial(fail, is_bad), "ZeroDivisionError: injected") for target, is_bad in STAGES.items()),
+        ],
+        strict=True,
+    )
+)
+
+
+# The faults up to the roll-up share a run. A later one has the totals added up again, which could hide another's fault.
+@pytest.mark.parametrize("struck", [FAULTY[:-2], FAULTY[-2:-1], FAULTY[-1:]], ids=["to the roll-up", "draws", "review"])
+def test_an_error_or_an_invalid_row_leaves_out_its_site_alone(tmp_path, monkeypatch, without_bad, struck):
+    for site_id in struck:
+        target, change, _ = FAULTS[site_id]
+        intercept(monkeypatch, target, partial(change, site_id))
+    outcome = run(write_faulty(tmp_path, struck))
     assert outcome.code == 1, outcome.err
     left_out = dict(query(tmp_path, LEFT_OUT))
-    assert list(left_out) == ["like-bad", BAD]
-    assert "ZeroDivisionError: injected" in left_out[BAD]
-    assert query(tmp_path, "select site_id from sites where status = 'left_out'") == [(BAD,)]
-    assert without_bad == {name: rows for name, rows in published(tmp_path).items() if name in RESULTS}
-
-
-def overcredit(found, _):
-    creditable = pl.when(site_id=BAD).then(1e9).otherwise("creditable_tco2e")
-    return found[0] | {YEARLY_REDUCTIONS: found[0][YEARLY_REDUCTIONS].with_columns(creditable_tco2e=creditable)}, found[
-        1
-    ]
-
-
-@pytest.mark.parametrize(
-    ("target", "spoil", "said"),
-    [
-        ("results.calculation.tabulate", overcredit, "creditable ≤ reduction"),
-        (
-            "stages.discovery.site_row",
-            lambda row, site: row | {"status": "?"} if site.site_id == BAD else row,
-            "status",
-        ),
-    ],
-)
-def test_rows_that_fail_their_schema_leave_out_their_site_alone(
-    tmp_path, monkeypatch, without_bad, target, spoil, said
-):
-    intercept(monkeypatch, target, spoil)
-    outcome = run(write(tmp_path))
-    assert outcome.code == 1, outcome.err
-    assert said in dict(query(tmp_path, LEFT_OUT))[BAD]
+    assert set(left_out) == {*FAULTY, *(f"like-{each}" for each in FAULTY)}
+    assert [site_id for site_id in struck if FAULTS[site_id][2] not in left_out[site_id]] == []
+    assert set(query(tmp_path, "select site_id from sites where status = 'left_out'")) == {(each,) for each in FAULTY}
     assert without_bad == {name: rows for name, rows in published(tmp_path).items() if name in RESULTS}
 
 
@@ -148,7 +166,9 @@ def test_a_programme_whose_rows_fail_their_schema_is_left_out_alone(tmp_path, mo
 
 @pytest.mark.parametrize("target", [name for name in STAGES if name.endswith(("site_row", "tabulate", "drawn"))])
 def test_a_full_disk_stops_the_run(tmp_path, monkeypatch, target):
-    intercept(monkeypatch, target, raising(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)), STAGES[target]))
+    intercept(
+        monkeypatch, target, raising(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)), partial(STAGES[target], BAD))
+    )
     outcome = run(write(tmp_path))
     assert (outcome.code, "disk is full" in outcome.err) == (2, True)
     assert not (tmp_path / "output/warehouse.duckdb").exists()
@@ -258,6 +278,6 @@ def test_a_seal_with_absurd_dates_counts_for_nothing(sealed, period):
 
 
 def test_an_error_in_one_seal_leaves_the_others(sealed, monkeypatch):
-    fail = raising(OverflowError("injected"), lambda _, first, *__: first.month == 2)
-    intercept(monkeypatch, "sealing.figures.figures_of", fail)
+    overflow = raising(OverflowError("injected"), lambda _, first, *__: first.month == 2)
+    intercept(monkeypatch, "sealing.figures.figures_of", overflow)
     assert_only_fault(sealed, seal_folders(sealed)[-1], "OverflowError: injected")
