@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import duckdb
 import polars as pl
 
 from transforms.reports.period import Covered
@@ -20,6 +19,9 @@ from transforms.tables.results import FINDINGS
 from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.findings import midnight
 from transforms.vocabulary.site import Basis, Site
+
+if TYPE_CHECKING:  # `check` opens no warehouse
+    import duckdb
 
 OF_SITES = tuple(table for table in WAREHOUSE if table.sql is None and {"site_id", "level"} & set(table.schema))
 
@@ -79,7 +81,7 @@ class Dossier:
         return bool(self.period and not self.period.stamp) or not self.open_points.is_empty()
 
 
-def dossiers(connection: duckdb.DuckDBPyConnection, site_ids: Sequence[str]) -> Iterator[Dossier]:
+def dossiers(connection: "duckdb.DuckDBPyConnection", site_ids: Sequence[str]) -> Iterator[Dossier]:
     """Give a few hundred sites at a time: their rows are fetched together."""
     parts, stored = {}, {name for (name,) in connection.sql("show tables").fetchall()}
     run = next(pl.DataFrame(connection.sql("from runs")).iter_rows(named=True), None)

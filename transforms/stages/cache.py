@@ -45,6 +45,7 @@ class Cache:
     """An entry is a zip of Arrow tables and a JSON note. Its checksums turn a damaged entry into a missing one."""
 
     folder: Path
+    read_only: bool = False  # if so, `put` keeps nothing
 
     def path(self, key: str) -> Path:
         return self.folder / f"{key}.zip"
@@ -59,6 +60,8 @@ class Cache:
         return (note, frames) if own_key == key else None
 
     def put(self, key: str, note: Any, frames: Mapping[str, pl.DataFrame]) -> None:
+        if self.read_only:
+            return
         with replacing(self.path(key)) as draft, zipfile.ZipFile(draft, "w") as entry:
             entry.writestr("note.json", json.dumps([key, note]))
             for name, frame in frames.items():

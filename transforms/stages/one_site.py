@@ -1,4 +1,4 @@
-"""The stages for a single site, in memory: no cache, no store and no warehouse."""
+"""The stages for a single site, in memory: no store, no warehouse and, unless one is given, no cache."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +8,7 @@ from transforms.results.calculation import Calculated
 from transforms.results.channel_tables import Tables, series_of
 from transforms.stages.deciding import with_effects
 from transforms.stages.discovery import named_files
-from transforms.stages.reading import Reader, joined
+from transforms.stages.reading import LEDGER_TABLES, SERIES_TABLES, Reader, joined
 from transforms.stages.review import channels_reviewed, term_findings
 from transforms.stages.store import NOTED, noted
 from transforms.tables.decisions import UNDECIDED
@@ -26,11 +26,15 @@ class OneSite:
     tables: Tables
 
 
-def compute_one(workspace: Workspace, site_id: str, today: date | None = None) -> OneSite:
+def compute_one(workspace: Workspace, site_id: str, today: date | None = None, reader: Reader | None = None) -> OneSite:
     """With `today`, the findings include the calibrations that a run on that day would announce. No figure needs it."""
     site = load_site(workspace, site_id)
     names, findings = named_files(workspace, site)
-    tables = Reader(workspace).compute(site, [(number, name, *workspace.fingerprint(name)) for number, name in names])
+    reader, listed = (
+        reader or Reader(workspace),
+        [(number, name, *workspace.fingerprint(name)) for number, name in names],
+    )
+    tables = reader.kept(site, listed, (*LEDGER_TABLES, *SERIES_TABLES)) or reader.compute(site, listed)
     tables = channels_reviewed({site_id: site}, tables, today)
     calculated, failures = calculation.calculate({site_id: site}, series_of(tables))
     results, of_results = calculation.tabulate(calculated)

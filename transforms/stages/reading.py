@@ -44,24 +44,29 @@ class Reader:
     sites: Cache | None = None
 
     @classmethod
-    def cached(cls, workspace: Workspace) -> "Reader":
-        return cls(workspace, Cache(workspace.output / "cache/readings"), Cache(workspace.output / "cache/sites"))
+    def cached(cls, workspace: Workspace, *, read_only: bool = False) -> "Reader":
+        return cls(workspace, *(Cache(workspace.output / "cache" / each, read_only) for each in ("readings", "sites")))
 
     def parsed(self, source: Source, name: str, sha256: str) -> Parsed:
         if self.files and (entry := self.files.get(file_key(source, name, sha256), "readings", "aside")):
             return _from_entry(name, *entry)
         found = read_file(self.workspace.root / name, source, name)
-        if self.files:
+        if self.files and not self.files.read_only:  # packing the readings takes time
             self.files.put(file_key(source, name, found.sha256), *_as_entry(found))
         return found
 
     def has(self, site: Site, listed: Listed) -> bool:
         return bool(self.sites and self.sites.path(site_key(site, listed)).exists())
 
+    def kept(self, site: Site, listed: Listed, wanted: tuple[Table, ...]) -> Tables:
+        """Some of one site's tables from the cache; none, if it does not have them."""
+        entry = self.sites and self.sites.get(site_key(site, listed), *(table.name for table in wanted))
+        return {table: entry[1][table.name] for table in wanted} if entry else {}
+
     def tables(self, site: Site, listed: Listed, wanted: tuple[Table, ...]) -> Tables:
         """Some of one site's tables, or only the finding that leaves it out."""
-        if self.sites and (entry := self.sites.get(site_key(site, listed), *(table.name for table in wanted))):
-            return {table: entry[1][table.name] for table in wanted}
+        if kept := self.kept(site, listed, wanted):
+            return kept
         found = attempted(lambda own: self.compute(own, listed), site)
         if isinstance(found, Exception):
             return {NOTED: noted([left_out(site.site_id, found)])}
