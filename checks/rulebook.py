@@ -6,6 +6,7 @@ from checks import (
     decisions,
     methods,
     open_points,
+    periods,
     plausibility,
     readings,
     sampling,
@@ -16,5 +17,17 @@ from checks.rule import BECOMES_GAP, FLARING_TOOL, POLICY, REPORTS, Rule
 
 __all__ = ["BECOMES_GAP", "FLARING_TOOL", "POLICY", "REPORTS", "RULES", "Rule"]
 
-CHAPTERS = (readings, sampling, wrong_values, burning, balances, plausibility, methods, open_points, decisions, totals)
+CHAPTERS = (
+    readings,
+    sampling,
+    wrong_values,
+    burning,
+    balances,
+    plausibility,
+    methods,
+    open_points,
+    decisions,
+    periods,
+    totals,
+)
 RULES = tuple(dict.fromkeys(each for chapter in CHAPTERS for each in vars(chapter).values() if isinstance(each, Rule)))

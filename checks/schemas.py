@@ -34,6 +34,7 @@ STATEMENTS: dict[Table, dict[str, pl.Expr]] = {
         "creditable ≤ reduction": col("creditable_tco2e") <= col("reduction_tco2e").clip(0) + 1e-6,
     },
 }
+STATEMENTS[results.PERIOD_REDUCTIONS] = STATEMENTS[results.YEARLY_REDUCTIONS]
 
 
 def _allowed(column: Column) -> pl.Expr | None:

@@ -13,6 +13,7 @@ FOLDER = Path(__file__).parents[2] / "shared/cases"
 CASES = {
     "broken-site": (),
     "decisions": (),
+    "second-period": (),
     "flare": (),
     "lagoon": (),
     "manure": (),

@@ -1,7 +1,7 @@
 """JICA Climate-FIT 18: anaerobic treatment of solid waste. Symbols are those of its section 3."""
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total
-from transforms.methodologies import captive, energy, gas, landfill, waste
+from transforms.methodologies import captive, earlier_waste, energy, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.vocabulary.channels import Channel
@@ -38,9 +38,10 @@ def dumped_before(model: Model) -> dict[str, Expr]:
     if not model.has_history("historical_waste"):
         return deposits
     # The high bound sets the scale: at the low one, a gap in one type or month would raise the others.
-    taken = model.whole_year(step("waste_taken", model.sum("waste", "high"), "t", "All the waste taken in"))
+    taken = total([model.sum("waste", "high"), *earlier_waste.by_type(model, "waste", "low").values()])
+    taken = model.whole_year(step("waste_taken", taken, "t", "All the waste taken in"))
     taken = step("waste_taken_in_year", taken, "t", "All the waste taken in during the calendar year")
-    limit = model.parameter("historical_waste") * model.whole_year(model.share_of_year())
+    limit = model.parameter("historical_waste") * model.whole_year(earlier_waste.known_share_of_year(model))
     within = step("waste_within_history", minimum(taken, limit), "t", "The year's waste, within its history")
     title = "Share of the year's waste that is within its history"
     allowed = step("waste_allowed", within / maximum(taken, NEGLIGIBLE), "fraction", title)

@@ -20,6 +20,7 @@ from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.findings import Finding, Severity, channel_name
 from transforms.vocabulary.messages import Message, named, phrase
+from transforms.vocabulary.monitoring import verified_days
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Basis, Site
@@ -30,6 +31,13 @@ GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
 # AR6 WG1 table 7.15, for methane of non-fossil origin. The package holds the 27.9 of table 7.SM.7.
 BIOGENIC_GWP = {("AR6", "CH4"): 27.0}
 UNCITED = "Declared in site.toml, with no source"
+
+
+class BoundedDays(Protocol):
+    @property
+    def low(self) -> Floats: ...
+    @property
+    def high(self) -> Floats: ...
 
 
 class Bounded(Protocol):
@@ -43,6 +51,8 @@ class Bounded(Protocol):
     def best(self) -> Floats: ...
     @property
     def coverage(self) -> Floats: ...
+    @property
+    def daily(self) -> BoundedDays | None: ...
 
 
 @dataclass(frozen=True)
@@ -107,8 +117,11 @@ class Model:
         stops = (each for each in site.decisions if each.action == "stopped" and each.key is None)
         # The share of each day for which the whole plant stood still.
         self.stopped = day_shares((each for each in stops if self.monitored or each.in_plan), months)
+        # The days that the results are for: a monitored basis leaves out those that were verified elsewhere.
+        self.counted = ~verified_days(site.monitoring_periods if self.monitored else (), months)
         self.kept_by: str | None = None  # another site that keeps these readings, so that no day earns here
         methodology.build(self)
+        self.whole_terms = self.terms  # over every day; `results.part_months.over_counted_days` narrows `terms`
 
     # Parameters
 
@@ -298,5 +311,6 @@ class Model:
         """Settle an eligibility condition from data: the months in which it is broken, and every day from `since`."""
         months = self.months
         days = months.by_day(np.broadcast_to(np.asarray(broken) > 0, len(months)))
-        self.broken_days[condition] = days = days | months.flags([(since, months.end)] if since else ())
+        days = (days | months.flags([(since, months.end)] if since else ())) & self.counted
+        self.broken_days[condition] = days
         self.shown[condition] = (months.total(days) / months.days, why)

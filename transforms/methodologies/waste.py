@@ -6,6 +6,7 @@ import numpy as np
 
 from checks.methods import DEFAULT_USED, MIXED_AND_SORTED
 from transforms.equations.expression import Expr, maximum, step, total
+from transforms.methodologies import earlier_waste
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
@@ -43,9 +44,10 @@ def warn_of_overlap(model: Model, stream: str) -> None:
 
 
 def _by_type(model: Model, stream: str, side: Side) -> dict[str, Expr]:
-    """Equation 12 of the Can Tho design document, and the loads that were weighed by type."""
+    """Equation 12 of the Can Tho design document, with the loads that were weighed or declared by type."""
     warn_of_overlap(model, stream)
     found = {kind: model.read(f"{stream}.{kind}", side) for kind in model.labels(stream) if kind}
+    found |= {kind: tonnes + found.get(kind, 0) for kind, tonnes in earlier_waste.by_type(model, stream, side).items()}
     if stream not in model.channels:
         return found
     if not model.has(f"{stream}_share"):
@@ -84,6 +86,7 @@ def kept_from_landfill(model: Model) -> dict[str, Expr]:
 
 def residue(model: Model) -> dict[str, Expr]:
     """At the high bound. What the shares leave over is of no clear type."""
+    earlier_waste.require_residue(model)
     found = _by_type(model, "residue", "high")
     if "residue" in model.channels and (least := _sorted_share(model, "residue").min()) < 1 - 1e-9:
         rest = model.read("residue", "high") * maximum(0, 1 - _sorted_schedule(model, "residue"))

@@ -33,8 +33,9 @@ class Earnings:
     """
 
     def __init__(self, calculated: Calculated, days: Flags) -> None:
-        self.calculated, self.days, model = calculated, days, calculated.model
+        self.calculated, model = calculated, calculated.model
         self.parts, chosen = PartMonths(model, calculated.channels), selection(model, days)
+        self.days = chosen.days  # without those that were verified elsewhere
         self.terms = earning = self.parts.terms(chosen)
         self.reduction = _net(self.terms, "reduction", "Emission reduction")
         self.eligible: Expr | None = None  # None where no day up to the last was ineligible or stopped
@@ -85,7 +86,7 @@ class Earnings:
 
     @property
     def eligible_share(self) -> Floats:
-        """The same of those that are eligible, or of all where none is, so that a limit is never infinity × 0."""
+        """The same of those that are eligible, or of all where none is."""
         share = self._share_of_year(self.days & self.allowed)
         return np.where(share > 0, share, self.year_share)
 
@@ -123,6 +124,7 @@ class Account:
     allowance: Floats  # the methodology's yearly limit for those days; infinite where it has none
     spared: Floats  # terms that the limit does not apply to
     creditable: Floats
+    declared_debt: Floats  # the part of `owed` that time verified elsewhere has added since the year before
 
     @cached_property
     def totals(self) -> dict[str, Floats]:
@@ -162,24 +164,35 @@ def account(
     What earlier time owes is repaid first. `others` are the periods that were credited apart, in the order in which
     that was done: tonnes that they credited repay nothing. `overcredited` is the t CO2e that they credited beyond what
     their days are now given. It comes off the first creditable tonnes, since those above a limit can repay nothing.
+    The site's monitoring periods are credited apart too. Time verified elsewhere earns and owes nothing but its debt.
     """
     model, months = calculated.model, calculated.model.months
-    own = Earnings(calculated, np.ones(len(months.day), np.bool_) if days is None else days)
-    first, last = (day.item() for day in months.day[own.days][[0, -1]])
-    held = own.year_share > 0
+    days = np.ones(len(months.day), np.bool_) if days is None else days
+    own = Earnings(calculated, days)
+    first, last = (day.item() for day in months.day[days][[0, -1]])
+    held = np.add.reduceat(months.total(days), year_starts(model)) > 0
+    years = months.year[year_starts(model)][held]
+    periods = model.site.monitoring_periods if model.monitored else ()
+    debts = {each.last: each.verified_elsewhere.debt for each in periods if each.verified_elsewhere}
 
     def earned_in(period: Period) -> Floats:
-        return Earnings(calculated, months.flags([period])).earned
+        if period not in calculated.earned:
+            calculated.earned[period] = Earnings(calculated, months.flags([period])).earned
+        return calculated.earned[period]
 
-    earlier = [tonnes for each in _earlier(months.start, first, others) for tonnes in earned_in(each)]
+    stretches = _earlier(months.start, first, [*others, *((each.first, each.last) for each in periods)])
+    earlier = [tonnes for each in stretches for tonnes in (*earned_in(each), -debts.get(each[1], 0.0))]
     earned = np.min([own.earned, *(earned_in((first, day)) for day in _netted_until(last, others))], axis=0)[held]
-    owed = crediting.debts(np.concatenate([earlier, earned]))[len(earlier) :]
-    allowance = (model.methodology.yearly_limit or np.inf) * own.eligible_share[held]
+    declared = sum((t * (years == (day + DAY).year) for day, t in debts.items() if first <= day < last), 0.0 * years)
+    in_turn = np.concatenate([earlier, np.column_stack([-declared, earned]).ravel()])
+    owed = crediting.debts(in_turn)[len(earlier) + 1 :: 2]
+    limit = model.methodology.yearly_limit
+    allowance = limit * own.eligible_share[held] if limit else np.full(len(years), np.inf)
     spared = sum((own.by_year(term) for term in own.spared), np.zeros(len(held)))[held]
     credited = np.cumsum(crediting.credited(earned, owed, allowance + spared))
     return Account(
         earnings=own,
-        years=months.year[year_starts(model)][held],
+        years=years,
         terms={key: np.maximum(own.by_year(term)[held], 0) for key, term in own.terms.items()},
         eligible=own.by_year(own.reduction if own.eligible is None else own.eligible)[held],
         best=own.by_year(own.least, best=True)[held],
@@ -188,6 +201,7 @@ def account(
         allowance=allowance,
         spared=spared,
         creditable=np.diff(np.maximum(credited - overcredited, 0), prepend=0),
+        declared_debt=declared,
     )
 
 

@@ -15,6 +15,8 @@ from transforms.results.channel_tables import Tables
 from transforms.results.evaluation import Calculated as Calculated
 from transforms.results.evaluation import Variant, evaluate, monthly_term, results_of, year_starts
 from transforms.results.open_points import open_points
+from transforms.results.part_months import over_counted_days
+from transforms.results.periods import period_accounts, reduction_columns, unlogged_periods, vintage_days
 from transforms.results.unlikely_parameters import cautious_model
 from transforms.series.result import SiteSeries
 from transforms.tables import results
@@ -39,6 +41,7 @@ TABLES = (
     results.MONTHLY_TERMS,
     results.YEARLY_TERMS,
     results.YEARLY_REDUCTIONS,
+    results.PERIOD_REDUCTIONS,
     results.ELIGIBILITY,
     YEARLY_DOUBT,
     DOUBT_COSTS,
@@ -52,7 +55,11 @@ ROUNDING = 1e-9  # a term that is 0 can come out this far below it
 
 def model_of(site: Site, series: SiteSeries) -> Model:
     known = methodology(site.methodology)
-    model = cautious_model(site, series, lambda own: Model(known, own, series.basis, series.months, series.channels))
+
+    def built(own: Site) -> Model:
+        return over_counted_days(Model(known, own, series.basis, series.months, series.channels), series.channels)
+
+    model = cautious_model(site, series, built)
     model.kept_by = series.kept_by
     named_in(results_of(model))  # a clash of names must fail here, for this site, and not later for its whole frame
     return model
@@ -105,15 +112,10 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
             flows = money.flows(model.site.money, model.months, reduction, creditable)
             for row in money.appraisal(model.site.money, flows, model.basis):
                 blocks[FINANCE].add(**owner, **row)
-        blocks[results.YEARLY_REDUCTIONS].add(
-            **owner,
-            year=years,
-            **{f"{category}_tco2e": yearly for category, yearly in found.totals.items()},
-            reduction_tco2e=reduction,
-            creditable_tco2e=creditable,
-            decisions_tco2e=0.0,  # `deciding.with_effects` fills it in
-            **{f"{name}_tco2e": yearly for name, yearly in found.uncredited.items()},
-        )
+        blocks[results.YEARLY_REDUCTIONS].add(**owner, year=years, **reduction_columns(found))
+        for name, own in period_accounts(each).items():
+            row = {"period": name, "year": own.years, **vintage_days(own), **reduction_columns(own)}
+            blocks[results.PERIOD_REDUCTIONS].add(**owner, **row)
         for standing in standings:
             blocks[results.ELIGIBILITY].add(
                 **owner,
@@ -124,7 +126,7 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
                 days_broken=float(standing.days.sum()),
             )
         _add_parameters(blocks[PARAMETERS], model)
-        findings += model.findings + crediting.eligibility_findings(model, standings)
+        findings += model.findings + crediting.eligibility_findings(model, standings) + [*unlogged_periods(each)]
     findings += _unused_channels(calculated) + open_points(calculated)
     return {table: each.frame() for table, each in blocks.items()}, list(dict.fromkeys(findings))
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,8 @@ class Calculated:
     series: SiteSeries
     model: Model
     values: Values
+    # What `account` has found that stretches of time earn, by their first and last days. Every later period asks again.
+    earned: dict[tuple[date, date], Floats] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
     def channels(self) -> dict[str, Monthly]:
@@ -99,11 +102,12 @@ def yearly_terms(variant: Variant, values: Values) -> dict[tuple[Category, str],
 
 
 def monthly_term(model: Model, term: Expr, values: Values) -> Floats:
-    """A term that is settled by the year is spread over that year's months by days."""
+    """A term that is settled by the year is spread over that year's months by the days that count."""
     if term.grain == Grain.MONTH:
         return values[term.name]
     years = model.months.year - model.months.year[0]
-    return np.asarray(values[term.name] * model.months.days / np.bincount(years, model.months.days)[years])
+    days = model.months.total(model.counted)
+    return np.asarray(values[term.name] * days / np.maximum(np.bincount(years, days)[years], 1))
 
 
 def yearly_reduction(variant: Variant, values: Values) -> Floats:

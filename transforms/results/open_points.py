@@ -8,6 +8,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from checks.open_points import ABOVE_PLAN, CARRY_ON, CREDITING_PERIOD, METER_ACCURACY, NO_METER, UNCHARGED_STAGE
 from transforms.equations.expression import named_in
 from transforms.methodologies.model import Model
@@ -93,7 +95,10 @@ def _crediting_period(site: Site) -> Iterator[Finding]:
 def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]:
     """One finding for all the years whose reduction is a tonne or more above the plan's for the same days."""
     site, months = monitored.model.site, monitored.model.months
-    result, plan = account(monitored), account(planned, planned.model.months.flags([(months.start, months.end)]))
+    counted = monitored.model.counted
+    if not counted.any():
+        return
+    result, plan = account(monitored, counted), account(planned, np.isin(planned.model.months.day, months.day[counted]))
     above = result.reduction - plan.reduction >= 1
     if not above.any():
         if site.above_plan:
@@ -106,4 +111,4 @@ def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]
     else:
         finding = ABOVE_PLAN.found("unexplained", years=years, tonnes=tonnes, plan=expected)
         finding = replace(finding, at_stake_tco2e=tonnes - expected)
-    yield finding.during(midnight(months.start), midnight(months.end, 1))
+    yield finding.during(midnight(months.day[counted][0].item()), midnight(months.end, 1))

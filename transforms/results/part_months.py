@@ -42,8 +42,9 @@ class Selection:
 
 
 def selection(model: Model, days: Flags) -> Selection:
-    """The selection of `days`, of which there is at least one."""
-    day, (first, last) = model.months.day, np.flatnonzero(days)[[0, -1]]
+    """The selection of those of `days` that the model counts."""
+    days = days & model.counted
+    day, (first, last) = model.months.day, np.flatnonzero(days)[[0, -1]] if days.any() else (0, 0)
     before = day < day[first]
     return Selection("period", days, before, day <= day[last], before & (day >= day[first].astype("datetime64[Y]")))
 
@@ -59,8 +60,12 @@ class PartMonths:
 
     def terms(self, chosen: Selection) -> Terms:
         """Each term over the chosen days. What is settled by the year, such as a cap, is settled over them alone."""
-        if chosen.days.all() and chosen.earning is None:
+        if np.array_equal(chosen.days, self.model.counted) and chosen.earning is None:
             return self.model.terms
+        return self.rewritten(chosen)
+
+    def rewritten(self, chosen: Selection) -> Terms:
+        """The same, even where the model's own terms are for those days."""
         carried = self._stocks(chosen)
 
         @cache
@@ -73,7 +78,7 @@ class PartMonths:
                 return value
             return _rebuilt(value, counted, chosen.name)
 
-        return {key: counted(term) for key, term in self.model.terms.items()}
+        return {key: counted(term) for key, term in self.model.whole_terms.items()}
 
     def _stocks(self, chosen: Selection) -> Rewrite:
         """A stock's part: its share by days, from the feed that was known on the last day.
@@ -175,6 +180,19 @@ class PartMonths:
             return (given.daily, given.daily) if given else (None, None)
         daily = self.channels[given.key].daily
         return (daily.low if given.side == "low" else daily.high, daily.best) if daily else (None, None)
+
+
+def over_counted_days(model: Model, channels: Mapping[str, Monthly]) -> Model:
+    """The model with terms that leave out the time verified elsewhere. Its stocks still take that time's feed."""
+    if not model.counted.all():
+        parts = PartMonths(model, channels)
+        terms = parts.rewritten(replace(selection(model, model.counted), name="counted"))
+        model.terms = {
+            key: step(whole.name, terms[key].args[0], whole.detail.unit, whole.detail.title)
+            for key, whole in model.whole_terms.items()
+        }
+        model.inputs |= parts.shares
+    return model
 
 
 def day_share(name: str) -> Expr:

@@ -4,6 +4,7 @@ import numpy as np
 
 from transforms.series.clock import DAY, from_wall, milliseconds, to_wall
 from transforms.vocabulary.decisions import Action, Decision, day_shares
+from transforms.vocabulary.monitoring import verified_days
 from transforms.vocabulary.months import Flags, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -39,9 +40,14 @@ def stopped_days(site: Site, key: str | None, months: Months) -> Flags:
     return np.asarray(day_shares(stops, months) == 1)
 
 
-def stopped_months(site: Site, key: str | None, months: Months) -> Flags:
+def excused_days(site: Site, key: str | None, months: Months) -> Flags:
+    """Whether no reading or sample of a channel is due on each day: it is stopped, or was verified elsewhere."""
+    return stopped_days(site, key, months) | verified_days(site.monitoring_periods, months)
+
+
+def excused_months(site: Site, key: str | None, months: Months) -> Flags:
     """The same, of each month."""
-    return np.asarray(months.total(stopped_days(site, key, months)) == months.days)
+    return np.asarray(months.total(excused_days(site, key, months)) == months.days)
 
 
 def moments_of(site: Site, decision: Decision) -> tuple[int, int]:

@@ -18,6 +18,7 @@ from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.stopping import has_stops, stopped_cells
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
+from transforms.series.verified import outside_verified
 from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share
 from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
 from transforms.vocabulary.messages import Message
@@ -132,9 +133,10 @@ def _holding(signal: Signal, key: str, suspects: Suspects) -> Signal:
 
 def _report_gaps(journal: Journal, trace: Trace, filling: Filling, gaps: Ints, weight: Floats) -> None:
     key, edges = trace.mapping.key, trace.grid.edges
+    due = outside_verified(journal.site, trace.grid, gaps)
     if has_stops(journal.site):
-        running = ~stopped_cells(journal.site, trace.mapping, trace.grid)[gaps]
-        gaps, weight = gaps[running], weight[running]
+        due &= ~stopped_cells(journal.site, trace.mapping, trace.grid)[gaps]
+    gaps, weight = gaps[due], weight[due]
     for stretch in journal.stretches(edges[gaps], edges[gaps + 1], weight):
         told = {"channel": channel_name(key), "time": _duration(stretch.seconds), "when": stretch.when}
         if stretch.longest > filling.longest:

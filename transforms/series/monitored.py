@@ -38,6 +38,7 @@ from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
 from transforms.series.unproven import with_say_kept
+from transforms.series.verified import emptied, unlogged_days
 from transforms.series.weather import air_temperature, rainfalls, weather_of
 from transforms.series.witnesses import Witness
 from transforms.vocabulary.channels import AIR, WEATHER, split_key
@@ -107,10 +108,14 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
                 twins[key] = twins[key][0], signal
             else:
                 signals[key] = signal
-    channels |= {key: signal.monthly(readings.mappings[key].channel) for key, signal in signals.items()}
     twins |= head_days(journal, signals, readings.mappings)
     twins |= unburnt(journal, levels | signals | {key: signal for key, (_, signal) in twins.items()}, readings.logs)
-    channels |= {key: signal.monthly(channel) for key, (channel, signal) in twins.items()}
+    logged = {key: (readings.mappings[key].channel, signal) for key, signal in signals.items()}
+    unlogged = unlogged_days(
+        site, clock.months, (each for channel, each in logged.values() if channel.kind == "amount")
+    )
+    for key, (channel, signal) in (logged | twins).items():
+        channels[key] = (emptied(signal, unlogged) if channel.kind == "amount" else signal).monthly(channel)
     if methodology(site.methodology).charges_venting:
         channels |= methane_balance(journal, clock.months, channels)
     given = {key: mapping.channel for key, mapping in readings.mappings.items()}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from transforms.series.clock import DAY, month_of, period_of, to_wall
-from transforms.series.decided import stopped_days
+from transforms.series.decided import excused_days
 from transforms.series.entries import Entries
 from transforms.series.precision import student, wilson
 from transforms.vocabulary.channels import Sampling
@@ -52,7 +52,7 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
     counting = in_period & (month <= months.month[-1]) if sampling.monthly else in_period
     owner = {"site_id": site.site_id, "basis": "monitored", "channel": channel.name, "label": samples.mapping.label}
 
-    running = months.total(~stopped_days(site, samples.mapping.key, months))  # days; no sample is due on the others
+    running = months.total(~excused_days(site, samples.mapping.key, months))  # days; no sample is due on the others
     # Dates are counted over the days for which they are due: the monitored period, or each of its months as a whole.
     in_time = sampling.monthly | (samples.time < period_of(months.start, months.end, site.timezone)[1])
     rows, by_year = [], {}

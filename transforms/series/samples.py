@@ -15,7 +15,7 @@ from checks.sampling import SAMPLING_FREQUENCY, SAMPLING_PRECISION
 from checks.statement import Row
 from checks.verdicts import failures
 from transforms.series.calibration import errors_at, report_lapses, shifts, widened_monthly
-from transforms.series.decided import stopped_months
+from transforms.series.decided import excused_months
 from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Monthly, bounded
@@ -165,7 +165,7 @@ class _Estimate:
             high = max(min(failure["upper_limit"], channel.highest), failure["mean"])
         self.low[run], self.high[run] = low, high
         if failure["case"] == "empty_year":
-            if stopped_months(self.journal.site, key, self.months)[run].all():
+            if excused_months(self.journal.site, key, self.months)[run].all():
                 return
             finding = SAMPLING_FREQUENCY.found("empty_year", "error", name=name, year=year, high=quantity(high, unit))
         else:
@@ -179,7 +179,7 @@ class _Estimate:
         key, place = samples.mapping.key, (samples.logs[0].files[0].file, None)
         name = channel_name(key)
         # No sample is due in a stopped month, but what a meter still shows in it needs its bounds.
-        idle = np.isnan(self.measured) & stopped_months(self.journal.site, key, months)
+        idle = np.isnan(self.measured) & excused_months(self.journal.site, key, months)
         self.low[idle], self.high[idle] = 0, np.maximum(self.high[idle], highest)
         for run, during in month_runs(months, np.isnan(self.measured) & np.isin(months.year, self.empty_in) & ~idle):
             self.low[run], self.high[run] = 0, highest

@@ -6,7 +6,7 @@ import numpy as np
 
 from checks.wrong_values import TICKETS_STOP
 from transforms.methodologies.catalogue import methodology
-from transforms.series.decided import decided_days, stopped_days
+from transforms.series.decided import decided_days, excused_days
 from transforms.series.entries import Entries
 from transforms.series.gaps import DAY_SECONDS, TRICKLE
 from transforms.series.journal import Journal
@@ -30,7 +30,7 @@ def through_silence(journal: Journal, tickets: Entries, signal: Signal, witnesse
     if len(days) < FEWEST_DAYS:
         return signal
     gas = gas_share(witnesses, midnights[:-1], midnights[1:])
-    running = ~stopped_days(site, key, months) & (gas is None or gas >= TRICKLE)
+    running = ~excused_days(site, key, months) & (gas is None or gas >= TRICKLE)
     silent = running & (np.arange(len(running)) > days[-1])
     longest = int(np.diff(np.cumsum(running)[days]).max())
     if silent.sum() <= max(SILENT_SPACINGS * longest, SHORTEST_SILENCE):

@@ -5,7 +5,7 @@ import numpy as np
 from checks.readings import STRAY_STAMP
 from transforms.methodologies.catalogue import methodology
 from transforms.series.clock import DAY, Clock, day_of
-from transforms.series.decided import stopped_days
+from transforms.series.decided import excused_days
 from transforms.series.journal import Journal
 from transforms.series.logs import COVERING, Log
 from transforms.series.readings import Readings
@@ -75,7 +75,7 @@ def report_strays(journal: Journal, readings: Readings, clock: Clock) -> None:
 def _declared_none(site: Site, mapping: Mapping, clock: Clock) -> bool:
     """Whether the site says that a channel had nothing to record in the whole monitored period."""
     absent = not {mapping.key, mapping.channel.name}.isdisjoint(site.words("absent"))
-    return absent or bool(stopped_days(site, mapping.key, clock.months).all())
+    return absent or bool(excused_days(site, mapping.key, clock.months).all())
 
 
 def _deducts_nothing(site: Site, mapping: Mapping) -> bool:

@@ -11,7 +11,7 @@ from transforms.series.calibration import CAUSE as CALIBRATION_CAUSE
 from transforms.series.calibration import calibration_doubt, widened_monthly
 from transforms.series.clock import clock_of, day_of
 from transforms.series.columns import Column, covered
-from transforms.series.decided import stopped_days, stopped_months
+from transforms.series.decided import excused_days, excused_months
 from transforms.series.gaps import as_read, highest_daily_rate, report_conflicts
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Daily, Monthly, bounded
@@ -107,7 +107,7 @@ def temperatures(site: Site, weather: Weather, months: Months) -> tuple[Monthly,
     seconds, total = weather.covered[:, days], weather.total[:, days]
     read = seconds >= LEAST_OF_A_DAY * weather.seconds[days]
     # No reading is due while the plant stands still, but a month with none at all has no mean.
-    shortfalls = is_short(site, read | stopped_days(site, None, months), starts)
+    shortfalls = is_short(site, read | excused_days(site, None, months), starts)
     shortfalls |= ~np.logical_or.reduceat(read, starts, axis=1)
     short = np.asarray(shortfalls.all(axis=0))
     any_day = np.logical_or.reduceat(read, starts, axis=1)
@@ -165,7 +165,7 @@ def air_temperature(journal: Journal, weather: Weather, months: Months) -> Month
     air, short, source = temperatures(journal.site, weather, months)
     unread = short & (air.low == AIR.lowest)
     for flagged, case in ((short & ~unread, "short"), (unread, "unread")):
-        for run, during in month_runs(months, flagged & ~stopped_months(journal.site, None, months)):
+        for run, during in month_runs(months, flagged & ~excused_months(journal.site, None, months)):
             place, weight = (weather.files[source[run][0]], None), float((air.high - air.low)[run].sum())
             journal.add(WEATHER_COVERAGE.found(case, when=span(*during)), AIR.name, during, place, "gaps", weight)
     for number, file in enumerate(weather.files[1:], start=1):

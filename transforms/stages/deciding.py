@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import polars as pl
@@ -14,6 +15,7 @@ from transforms.results.account import account
 from transforms.results.calculation import calculate
 from transforms.results.channel_tables import Tables, series_of, tables_of
 from transforms.results.overrides import loosened
+from transforms.results.periods import period_accounts
 from transforms.series.decided import stopped_days
 from transforms.series.monitored import monitored
 from transforms.series.plan import planned
@@ -21,8 +23,9 @@ from transforms.series.result import SiteSeries, Touched
 from transforms.stages.balancing import with_balances
 from transforms.stages.store import NOTED, noted
 from transforms.tables.decisions import DECISIONS, UNDECIDED
+from transforms.tables.definition import Table
 from transforms.tables.inputs import DAILY_CHANNELS
-from transforms.tables.results import YEARLY_REDUCTIONS
+from transforms.tables.results import PERIOD_REDUCTIONS, YEARLY_REDUCTIONS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.decisions import PLANT_STOPPED, Decision, day_shares
 from transforms.vocabulary.findings import Finding, figure, midnight, span
@@ -30,6 +33,8 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Basis, Site
 
 DECISION_TABLES = (DECISIONS, UNDECIDED)
+YEARS = ""  # stands for a monitoring period's name where the tonnes are those of whole years
+Tonnes = dict[tuple[str, int], float]  # by monitoring period and calendar year
 
 
 def with_decision_tables(
@@ -54,9 +59,16 @@ def with_decision_tables(
 
 def with_effects(results: Tables, undecided: pl.DataFrame) -> Tables:
     """The calculation's tables, with decisions_tco2e filled in for the sites that `undecided` has rows for."""
-    rows = results[YEARLY_REDUCTIONS].join(undecided, on=UNDECIDED.key, how="left", maintain_order="left")
     effect = (pl.col("creditable_tco2e") - pl.col("undecided_tco2e")).fill_null(0.0)
-    return results | {YEARLY_REDUCTIONS: YEARLY_REDUCTIONS.of_frames([rows.with_columns(decisions_tco2e=effect)])}
+
+    def filled(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.join(undecided, on=UNDECIDED.key, how="left", maintain_order="left")
+        return table.of_frames([rows.with_columns(decisions_tco2e=effect)])
+
+    return results | {
+        YEARLY_REDUCTIONS: filled(YEARLY_REDUCTIONS, results[YEARLY_REDUCTIONS].with_columns(period=pl.lit(YEARS))),
+        PERIOD_REDUCTIONS: filled(PERIOD_REDUCTIONS, results[PERIOD_REDUCTIONS]),
+    }
 
 
 def _row(site: Site, decision: Decision, touched: Touched) -> dict[str, Any]:
@@ -100,15 +112,23 @@ def _idle(site: Site, decision: Decision) -> Finding:
     return finding.of_site(site.site_id).at(decision.file, decision.line)
 
 
-def _creditable(site: Site, series: SiteSeries | None) -> dict[int, float]:
-    """The creditable tonnes of each year of one basis; none where it has no result."""
+def _creditable(site: Site, series: SiteSeries | None) -> Tonnes:
+    """The creditable tonnes of one basis; none where it has no result."""
     sites = {site.site_id: site}
     judged = series_of(with_balances(sites, tables_of([series]))[0]) if series else []
-    accounts = map(account, calculate(sites, judged)[0])
-    return {year: float(t) for each in accounts for year, t in zip(each.years.tolist(), each.creditable, strict=True)}
+    return {
+        (period, year): float(tonnes)
+        for each in calculate(sites, judged)[0]
+        for period, found in ({YEARS: account(each)} | period_accounts(each)).items()
+        for year, tonnes in zip(found.years.tolist(), found.creditable, strict=True)
+    }
 
 
-def _recomputed(site: Site, files: Sequence[Sequence[Parsed]], basis: Basis) -> dict[int, float]:
+def _of_all_years(tonnes: Tonnes) -> float:
+    return sum(each for (period, _), each in tonnes.items() if period == YEARS)
+
+
+def _recomputed(site: Site, files: Sequence[Sequence[Parsed]], basis: Basis) -> Tonnes:
     """The same for a site whose decisions or settings were changed, from its files."""
     try:
         return _creditable(site, (monitored if basis == "monitored" else planned)(site, files))
@@ -117,13 +137,14 @@ def _recomputed(site: Site, files: Sequence[Sequence[Parsed]], basis: Basis) -> 
 
 
 def _undecided(site: Site, files: Sequence[Sequence[Parsed]], series: Sequence[SiteSeries]) -> Iterator[dict[str, Any]]:
-    """Rows of UNDECIDED, for each basis and year of `series`."""
+    """Rows of UNDECIDED, for each basis, monitoring period and year of `series`."""
     settings = {name: each for name, each in site.settings.items() if name != PLANT_STOPPED}
     plain = site.model_copy(update={"decisions": (), "settings": settings})
+    periods = (YEARS, *(each.name for each in site.monitoring_periods))
     for own in series:
         tonnes = _recomputed(plain, files, own.basis)
-        for year in range(own.months.start.year, own.months.end.year + 1):
-            yield dict(zip(UNDECIDED.schema, (site.site_id, own.basis, year, tonnes.get(year, 0.0)), strict=True))
+        for key in product(periods, range(own.months.start.year, own.months.end.year + 1)):
+            yield dict(zip(UNDECIDED.schema, (site.site_id, own.basis, *key, tonnes.get(key, 0.0)), strict=True))
 
 
 def _at_stake(
@@ -134,14 +155,18 @@ def _at_stake(
     names = loosened(site)
     if not bare and not names:
         return
-    tonnes = sum(_creditable(site, logged).values())
+    tonnes = _of_all_years(_creditable(site, logged))
 
     def without(**changes: object) -> float:
-        return sum(_recomputed(site.model_copy(update=changes), files, "monitored").values())
+        return _of_all_years(_recomputed(site.model_copy(update=changes), files, "monitored"))
 
     if bare and tonnes:
         rest = tuple(each for each in site.decisions if each not in bare)
-        plain = without(decisions=rest) if rest else float(undecided.filter(basis="monitored")["undecided_tco2e"].sum())
+        plain = (
+            without(decisions=rest)
+            if rest
+            else float(undecided.filter(basis="monitored", period=YEARS)["undecided_tco2e"].sum())
+        )
         if (gain := tonnes - plain) > 0:
             numbers = [str(each.number) for each in bare]
             finding = UNPROVEN_DECISION.found("earns", numbers=numbers, tonnes=figure(gain))

@@ -18,7 +18,7 @@ from transforms.tables.doubt import CALIBRATIONS, DOUBT_COSTS
 from transforms.tables.inputs import MONTHLY_CHANNELS, PARAMETERS
 from transforms.tables.results import FINDINGS, YEARLY_TERMS
 from transforms.vocabulary.faults import attempted, isolated
-from transforms.vocabulary.findings import Finding, left_out
+from transforms.vocabulary.findings import CONTRADICTED, UNLIKELY, Finding, left_out, midnight
 from transforms.vocabulary.site import Site
 
 col = pl.col
@@ -36,7 +36,26 @@ def channels_reviewed(sites: Mapping[str, Site], tables: Tables, today: date | N
     if today and (calibrations := [row for site in sites.values() for row in calibration_rows(site)]):
         ends = pl.DataFrame({"site_id": list(sites), "end_date": [site.end for site in sites.values()]})
         found += plausibility.calibration_due(facts, CALIBRATIONS.of_rows(calibrations), ends, today)
-    return tables | {NOTED: NOTED.of_frames([tables[NOTED], noted(found)])}
+    return tables | {NOTED: _still_due(sites, NOTED.of_frames([tables[NOTED], noted(found)]))}
+
+
+def _still_due(sites: Mapping[str, Site], findings: pl.DataFrame) -> pl.DataFrame:
+    """Findings without those that lie in time verified elsewhere. A wrong value stays: its waste is still decaying."""
+    verified = [
+        (site.site_id, midnight(each.first), midnight(each.last, 1))
+        for site in sites.values()
+        for each in site.monitoring_periods
+        if each.verified_elsewhere
+    ]
+    if not verified:
+        return findings
+    settled = pl.DataFrame(verified, ["site_id", "opens", "closes"], orient="row").sort("site_id", "opens")
+    joins = (col("opens") != col("closes").shift()).fill_null(True).cum_sum().over("site_id")
+    settled = settled.group_by("site_id", run=joins).agg(pl.min("opens"), pl.max("closes"))
+    inside = findings.with_row_index().join(settled, on="site_id")
+    inside = inside.filter(col("period_start") >= col("opens"), col("period_end") <= col("closes"))
+    inside = inside.filter(~col("cause").is_in([UNLIKELY, CONTRADICTED]).fill_null(False))
+    return findings.filter(~pl.int_range(pl.len()).is_in(inside["index"].to_list()))
 
 
 def term_findings(tables: Tables) -> list[Finding]:

@@ -24,7 +24,7 @@ from transforms.vocabulary.problems import refusal
 from transforms.workspace.options import load_options
 
 col = pl.col
-MONTHLY_TABLES = tuple(table for table in CHANNEL_TABLES if table is not DAILY_CHANNELS)  # draws need no days
+MONTHLY_TABLES = tuple(table for table in CHANNEL_TABLES if table is not DAILY_CHANNELS)
 TOTAL = ("level", "name", "basis", "scenario")
 LARGEST_DRAW = 1e100  # t CO2e: its square, in a variance, is still a number
 RATE = ("rate_tco2e", "rate_low_tco2e", "rate_high_tco2e")
@@ -109,7 +109,10 @@ def _draw_sites(store: Store, batch: list[str], dice: Dice, totals: Totals, rang
             raise refusal("stage.impossible_range").at(file=sites[series.site_id].file)
         return found
 
-    for series in series_of({table: store.read(table, batch) for table in MONTHLY_TABLES}):
+    # Days are needed only to part a month between time verified elsewhere and the site's own.
+    parted = [name for name, site in sites.items() if any(each.verified_elsewhere for each in site.monitoring_periods)]
+    tables = {table: store.read(table, batch) for table in MONTHLY_TABLES}
+    for series in series_of(tables | ({DAILY_CHANNELS: store.read(DAILY_CHANNELS, parted)} if parted else {})):
         owner = (series.site_id, series.basis)
         found = attempted(of_series, series)
         if isinstance(found, Exception):

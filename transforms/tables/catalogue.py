@@ -7,6 +7,7 @@ from transforms.tables.decisions import DECISIONS
 FORMAT_VERSION = 1
 WAREHOUSE = (
     results.YEARLY_REDUCTIONS,
+    results.PERIOD_REDUCTIONS,
     results.YEARLY_TERMS,
     results.MONTHLY_TERMS,
     results.FINDINGS,

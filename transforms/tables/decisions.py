@@ -35,6 +35,12 @@ DECISIONS = Table(
 UNDECIDED = Table(
     "undecided_reductions",
     "What each site that has decisions could credit without them. It stays between the stages.",
-    (SITE_ID, BASIS, YEAR, amount("undecided_tco2e", "Creditable tonnes; 0 where the site would have no result")),
-    ("site_id", "basis", "year"),
+    (
+        SITE_ID,
+        BASIS,
+        text("period", "A monitoring period; empty for the whole year"),
+        YEAR,
+        amount("undecided_tco2e", "Creditable tonnes; 0 where the site would have no result"),
+    ),
+    ("site_id", "basis", "period", "year"),
 )

@@ -122,6 +122,21 @@ YEARLY_REDUCTIONS = Table(
     ),
     ("site_id", "basis", "year"),
 )
+PERIOD = text("period", "The name of the monitoring period")
+PERIOD_REDUCTIONS = Table(
+    "period_reductions",
+    "The reduction of each monitoring period, with a row for each calendar year (vintage) that it touches. A period "
+    "that was verified elsewhere has none.",
+    (
+        SITE_ID,
+        PERIOD,
+        YEAR,
+        Column("first_day", "DATE", "The period's first day in that year"),
+        Column("last_day", "DATE", "Its last day in that year, or the last that the logs reach"),
+        *(each for each in YEARLY_REDUCTIONS.columns if each not in (SITE_ID, YEAR)),
+    ),
+    ("site_id", "period", "year"),
+)
 ELIGIBILITY = Table(
     "eligibility",
     "Each eligibility condition of a site's methodology, and what shows it to hold.",

@@ -118,7 +118,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
             source(block, f"sources[{number}]", f"sites/{site_id}", timezone, known, declared)
             for number, block in enumerate(written.sources, 1)
         ),
-        monitoring_periods=monitoring_periods(written.monitoring_periods, written.start, written.end),
+        monitoring_periods=monitoring_periods(written.monitoring_periods, written.start, written.end, known),
         eligibility=declarations(written.eligibility, methodology),
     )
     return site.model_copy(update={"decisions": declared_stops(site)})

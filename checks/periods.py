@@ -1,0 +1,21 @@
+"""Rules about monitoring periods."""
+
+from checks.rule import OPEN_POINT, POLICY, Rule
+
+PERIOD_OUTRUNS_LOGS = Rule(
+    "period_outruns_logs",
+    trips="A monitoring period ends after the last day that the logs reach",
+    effect=f"{OPEN_POINT}. `period_reductions` stops at that day",
+    source=POLICY,
+    asset="reductions",
+    open_point=True,
+)
+DECLARED_WASTE = Rule(
+    "declared_waste",
+    trips="Waste declared for time verified elsewhere is above what the logs show for as many days",
+    effect="It counts at the logged rate, until an `accept` decision with evidence covers those days",
+    source=POLICY,
+    thresholds=("plan_tolerance",),
+    asset="terms",
+    open_point=True,
+)

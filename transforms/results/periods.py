@@ -1,0 +1,48 @@
+"""A site's monitoring periods: the account of each, and what is said of those that its logs do not cover."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from checks.periods import PERIOD_OUTRUNS_LOGS
+from transforms.results.account import DAY, Account, account
+from transforms.results.evaluation import Calculated
+from transforms.vocabulary.findings import Finding, midnight
+from transforms.vocabulary.months import Days, Floats
+
+
+def period_accounts(calculated: Calculated) -> dict[str, Account]:
+    """By name, for the days that the logs reach. A plan has none, nor has a period that was verified elsewhere."""
+    model, months = calculated.model, calculated.model.months
+    return {
+        each.name: account(calculated, months.flags([(each.first, each.last)]))
+        for each in model.site.monitoring_periods
+        if model.monitored and not each.verified_elsewhere and each.first <= months.end
+    }
+
+
+def reduction_columns(found: Account) -> dict[str, Floats | float]:
+    """An account as the tonnes of yearly_reductions or period_reductions."""
+    tonnes = found.totals | {"reduction": found.reduction, "creditable": found.creditable} | found.uncredited
+    # `deciding.with_effects` fills in the effect of decisions.
+    return {"decisions_tco2e": 0.0, **{f"{name}_tco2e": yearly for name, yearly in tonnes.items()}}
+
+
+def vintage_days(found: Account) -> dict[str, Days]:
+    """The first and last day of each calendar year of a period's account."""
+    days = found.earnings.calculated.model.months.day[found.earnings.days]
+    firsts = np.unique(days.astype("datetime64[Y]"), return_index=True)[1]
+    return {"first_day": days[firsts], "last_day": days[np.append(firsts[1:], len(days)) - 1]}
+
+
+def unlogged_periods(calculated: Calculated) -> Iterator[Finding]:
+    """A finding for each period that ends after the logs do. One that has not begun is only noted."""
+    site, end = calculated.model.site, calculated.model.months.end
+    for each in site.monitoring_periods if calculated.model.monitored else ():
+        if each.last > end and not each.verified_elsewhere:
+            if each.first <= end:
+                finding = PERIOD_OUTRUNS_LOGS.found("partly", name=each.name, last=each.last, end=end)
+            else:
+                finding = PERIOD_OUTRUNS_LOGS.found("wholly", "info", name=each.name, first=each.first, end=end)
+            during = midnight(max(each.first, end + DAY)), midnight(each.last, 1)
+            yield finding.during(*during).of_site(site.site_id).at(site.file)
