@@ -4,30 +4,38 @@ import io
 from datetime import datetime
 from pathlib import Path
 
+import polars as pl
 from xlsxwriter import Workbook
 
 from transforms.equations.expression import Grain
 from transforms.reports.dossier import Dossier
-from transforms.reports.workbook.cases import cases_of
+from transforms.reports.workbook.cases import Cases, cases_of
 from transforms.reports.workbook.cells import Book, Sheet
 from transforms.reports.workbook.columns import write_columns
 from transforms.reports.workbook.files import FILES, write_files
 from transforms.reports.workbook.layout import Layout
 from transforms.reports.workbook.names import Names
 from transforms.reports.workbook.parameters import FACTORS, PARAMETERS, write_factors, write_parameters
+from transforms.reports.workbook.periods import mark_of
 from transforms.reports.workbook.summary import write_left_out, write_summary
 from transforms.reports.workbook.tables import TABLES, tables_of, write_tables
 from transforms.tables import inputs
+from transforms.vocabulary.site import Basis
 
 CREATED = datetime(2000, 1, 1)  # fixed, so that the same results give the same bytes
 
 
 def write_workbook(dossier: Dossier, path: Path) -> None:
-    """Write both bases of a site to `path`. A site that was left out gets one sheet that says why."""
+    """Write both bases of a site to `path` or, where the dossier has a period, the monitored basis of those days.
+
+    A site that was left out gets one sheet that says why.
+    """
     content = io.BytesIO()
     workbook = Workbook(content, {"in_memory": True})
     workbook.set_properties({"title": "Emission reductions", "author": "biogas-mrv", "created": CREATED})
     book = Book(workbook)
+    if dossier.period:
+        book.footer = mark_of(dossier)
     summary = Sheet(book, "Summary")
     if dossier.computed:
         write_summary(summary, dossier, _write_calculation(book, dossier))
@@ -38,9 +46,13 @@ def write_workbook(dossier: Dossier, path: Path) -> None:
 
 
 def _write_calculation(book: Book, dossier: Dossier) -> list[Layout]:
-    cases = {basis: cases_of(each) for basis, each in sorted(dossier.calculated.items())}
-    names = Names(book)
-    write_parameters(Sheet(book, PARAMETERS), dossier.tables[inputs.PARAMETERS], cases, names)
+    cases: dict[Basis, Cases]
+    if dossier.period:
+        cases = {"monitored": cases_of(dossier.calculated["monitored"], dossier.account)}
+    else:
+        cases = {basis: cases_of(each) for basis, each in sorted(dossier.calculated.items())}
+    names, parameters = Names(book), dossier.tables[inputs.PARAMETERS].filter(pl.col("basis").is_in(list(cases)))
+    write_parameters(Sheet(book, PARAMETERS), parameters, cases, names)
     if tables := tables_of(cases.values()):
         write_tables(Sheet(book, TABLES), tables, names)
     if any(own.booked.of("step", Grain.SITE) for own in cases.values()):

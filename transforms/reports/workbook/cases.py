@@ -9,10 +9,11 @@ import numpy as np
 from transforms.equations.expression import NAMED, Expr, step
 from transforms.methodologies.model import Model
 from transforms.reports.workbook.steps import Steps, steps_of
+from transforms.reports.workbook.window import cut, window_of
 from transforms.results.account import TONNES, Account, account
 from transforms.results.calculation import Calculated
 from transforms.results.crediting import standings
-from transforms.results.part_months import day_share
+from transforms.results.part_months import Terms, day_share
 from transforms.vocabulary.months import Flags, Floats
 
 Kind = Literal["eligible", "best"]
@@ -30,32 +31,43 @@ class Cases:
     others: dict[Kind, Steps]
     account: Account | None = None
     sources: Mapping[str, str] = field(default_factory=dict)  # of the inputs that say which days count
+    window: slice = field(default_factory=lambda: slice(None))  # the model's months that the steps have values for
+
+    @property
+    def terms(self) -> Terms:
+        """Over the account's days."""
+        return self.account.earnings.terms if self.account else self.model.terms
 
 
-def cases_of(calculated: Calculated) -> Cases:
-    """The equations of a basis's account, cut into the steps that the sheets show."""
-    found = account(calculated)
+def cases_of(calculated: Calculated, period: Account | None = None) -> Cases:
+    """The equations of a basis's account, or of one `period` of it, cut into the steps that the sheets show."""
+    found = period or account(calculated)
     earnings, model = found.earnings, calculated.model
-    booked = steps_of(earnings.terms.values(), earnings.booked)
+    window = window_of(earnings) if period else slice(None)
+    arrays = cut(earnings.booked, window) if period else earnings.booked
+    booked = steps_of(earnings.terms.values(), arrays)
     others: dict[Kind, Steps] = {}
     if earnings.eligible is not None:
-        others["eligible"] = _beyond(steps_of([earnings.eligible], earnings.booked), booked, ())
+        others["eligible"] = _beyond(steps_of([earnings.eligible], arrays), booked, ())
     in_doubt = {
         name
         for name, values in earnings.estimates.items()
-        if name in booked.values and differing(values, booked.values[name]).any()
+        if name in booked.values and differing(values[window], booked.values[name]).any()
     }
     if in_doubt:
         results = [step("reduction[best]", earnings.reduction.args[0], TONNES, TITLES["best"])]
         if earnings.eligible is not None:
             results.append(step("reduction[eligible, best]", earnings.eligible.args[0], TONNES, BOTH))
-        best = steps_of(results, earnings.at_best)
+        best = steps_of(results, cut(earnings.at_best, window))
         others["best"] = _beyond(best, booked, in_doubt)
     broken = (each for each in standings(model) if each.days.any())
     why = "; ".join(f"{each.condition.name} ({each.evidence or each.condition.text})" for each in broken)
     why = f"the site {model.kept_by} has the same readings, and keeps them" if model.kept_by else why
-    sources = {name: each.source + f". Broken: {why}" * bool(why) for name, each in earnings.parts.shares.items()}
-    return Cases(model, booked, others, found, sources)
+    sources = {
+        name: each.source + f". Broken: {why}" * bool(why and "period_" not in name)
+        for name, each in earnings.parts.shares.items()
+    }
+    return Cases(model, booked, others, found, sources, window)
 
 
 def differing(first: Floats, second: Floats) -> Flags:

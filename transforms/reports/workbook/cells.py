@@ -32,6 +32,10 @@ STYLES: dict[str, dict[str, Any]] = {
     "indent": {"align": "left", "indent": 1},
     "spaced": {"left": 1, "right": 1, "border_color": "#FFFFFF"},
     "month": {"num_format": "yyyy-mm"},
+    "day": {"num_format": "yyyy-mm-dd"},
+    "hour": {"num_format": "yyyy-mm-dd hh:mm"},
+    "draft": {"bold": True, "font_color": "#B00020"},
+    "left": {"align": "left"},
     "large": {"num_format": "#,##0.00"},
     "small": {"num_format": "0.0000"},
     "tiny": {"num_format": "0.000E+00"},
@@ -50,6 +54,7 @@ class PlainWorksheet(Worksheet):  # type: ignore[misc]
 class Book:
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
+        self.footer = ""  # printed at the foot of every page
         self._formats: dict[str, Any] = {}
 
     def style(self, names: str) -> Any:
@@ -70,7 +75,7 @@ class Sheet:
         self.page.set_landscape()
         self.page.set_paper(9)  # A4
         self.page.set_margins(0.4, 0.4, 0.5, 0.7)
-        self.page.set_footer("&L&A&R&P / &N")
+        self.page.set_footer(f"&L&A&C{book.footer}&R&P / &N")
 
     def text(self, row: int, column: int, text: str, style: str = "") -> None:
         text = _storable(text)

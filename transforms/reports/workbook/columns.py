@@ -10,7 +10,6 @@ from transforms.reports.workbook.cases import differing
 from transforms.reports.workbook.cells import HEAD_LINES, Sheet, digits
 from transforms.reports.workbook.layout import FIRST_COLUMN, HEAD_ROWS, Layout
 from transforms.reports.workbook.sources import source_of, title_of
-from transforms.results.evaluation import year_starts
 from transforms.vocabulary.months import Flags
 
 EPOCH = date(1899, 12, 30)  # day 0 of a spreadsheet
@@ -23,12 +22,12 @@ def write_columns(sheet: Sheet, layout: Layout, grain: Grain) -> None:
     heads = [("Month", *ROW_TITLES), ("Year", "", "", "")] if grain == Grain.MONTH else [("Year", *ROW_TITLES)]
     styles, widths = ["head"] * first, [10.0, 6.0][:first]
     if grain == Grain.MONTH:
-        days = [(month - EPOCH).days for month in model.months.month.astype("datetime64[D]").tolist()]
+        days = [(month - EPOCH).days for month in layout.months.month.astype("datetime64[D]").tolist()]
         sheet.numbers(HEAD_ROWS, 0, days, "month")
     sheet.numbers(HEAD_ROWS, first - 1, layout.years[grain])
 
-    rows = slice(None) if grain == Grain.MONTH else year_starts(model)
-    terms = {term.name for term in model.terms.values()}
+    rows = slice(None) if grain == Grain.MONTH else layout.months.year.searchsorted(layout.years[grain])
+    terms = {term.name for term in layout.terms.values()}
     for column, value in enumerate(layout.columns[grain], first):
         values, known = layout.steps.values[value.name][rows].tolist(), value.detail
         if value.op == "input":
@@ -58,7 +57,7 @@ def _write_input(sheet: Sheet, column: int, layout: Layout, value: Expr, values:
     in_doubt = np.zeros(len(values), dtype=bool)
     if given and given.key:
         channel = layout.model.channels[given.key]
-        in_doubt = differing(channel.low, channel.high)
+        in_doubt = differing(channel.low, channel.high)[layout.window]
     twin, repeats = _twin(layout, value)
     counting = len(values) - layout.delays.get(value.name, 0)
     for index, number in enumerate(values):

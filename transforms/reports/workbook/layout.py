@@ -5,6 +5,7 @@ from xlsxwriter.utility import xl_col_to_name
 from transforms.equations.expression import Expr, Grain
 from transforms.reports.workbook.cases import Cases, Kind
 from transforms.reports.workbook.names import ByName, Names
+from transforms.reports.workbook.window import months_in
 
 HEAD_ROWS = 4  # title, name, unit, and equation or source
 FIRST_COLUMN = {Grain.MONTH: 2, Grain.YEAR: 1}  # after the month and its year, or after the year
@@ -20,6 +21,8 @@ class Layout:
     def __init__(self, cases: Cases, names: Names, kind: Kind | None = None, booked: "Layout | None" = None) -> None:
         self.model, self.names, self.kind = cases.model, names, kind
         self.account, self.sources = cases.account, cases.sources
+        self.terms, self.window = cases.terms, cases.window
+        self.months = months_in(self.model.months, cases.window)
         self.steps = cases.others[kind] if kind else cases.booked
         self.booked: Layout = booked or self
         stem = " ".join(filter(None, (self.model.basis.title(), kind)))
@@ -34,8 +37,8 @@ class Layout:
             for grain, values in self.columns.items()
             for index, value in enumerate(values, FIRST_COLUMN[grain])
         }
-        self.delays: dict[str, int] = booked.delays if booked else self.steps.delays(self.model.terms.values())
-        of_months: list[int] = self.model.months.year.tolist()
+        self.delays: dict[str, int] = booked.delays if booked else self.steps.delays(self.terms.values())
+        of_months: list[int] = self.months.year.tolist()
         self.years = {Grain.MONTH: of_months, Grain.YEAR: sorted(set(of_months))}
         self.others: list[Layout] = [] if kind else [Layout(cases, names, each, self) for each in cases.others]
 
@@ -43,6 +46,10 @@ class Layout:
         """Channels by name, each low bound beside its high bound, and then schedules."""
         given = self.model.inputs.get(value.name)
         return (False, given.key, given.side == "high") if given and given.key else (True, "", False)
+
+    def yearly(self, name: str, years: list[int]) -> list[float]:
+        """The values, in some years, of a step that is settled by the year."""
+        return [float(each) for each in self.steps.values[name][self.months.year.searchsorted(years)]]
 
     def year_row(self, year: int) -> int:
         return HEAD_ROWS + 1 + year - self.years[Grain.YEAR][0]

@@ -3,20 +3,22 @@
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
+import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from transforms.equations.expression import Expr
 from transforms.equations.formulas import Spreadsheet
 from transforms.methodologies.model import Category
 from transforms.reports.dossier import Dossier
+from transforms.reports.period import Covered
 from transforms.reports.workbook.cells import Sheet
 from transforms.reports.workbook.guide import write_guide
 from transforms.reports.workbook.layout import HEAD_ROWS, Layout
+from transforms.reports.workbook.periods import write_identity
 from transforms.results.account import Account
-from transforms.results.crediting import EARNED, LIMIT, OWED, STILL_OWED, credit
-from transforms.results.evaluation import year_starts
+from transforms.results.crediting import EARNED, LIMIT, OWED, STILL_OWED, credit, credited
 from transforms.tables.inputs import SITES
-from transforms.tables.results import FINDINGS, YEARLY_REDUCTIONS, YEARLY_TERMS
+from transforms.tables.results import FINDINGS, YEARLY_REDUCTIONS
 
 FIRST_YEAR = 3  # the column after title, name and total
 CATEGORIES = dict(
@@ -31,7 +33,7 @@ def write_summary(sheet: Sheet, dossier: Dossier, layouts: Sequence[Layout]) -> 
     facts = (site.site_id, model.methodology.title, f"crediting {site.start} to {site.end}", f"GWP of {site.gwp}")
     sheet.text(1, 0, " · ".join(facts), "note")
     sheet.page.set_column(FIRST_YEAR - 1, FIRST_YEAR + site.end.year - site.start.year, 14)
-    row = 3
+    row = write_identity(sheet, 3, dossier) if dossier.period else 3
     for layout in layouts:
         row = _write_basis(sheet, row, dossier, layout) + 2
     write_guide(sheet, row, layouts)
@@ -74,15 +76,23 @@ class _Table:
     def add_step(self, layout: Layout, step: Expr, values: list[float]) -> None:
         """A row for a step of another sheet, whose name is a link to its column."""
         formulas = [layout.in_year(step, *each) for each in zip(self.years, self.across(f"@${self.head}"), strict=True)]
-        row = self.add(step.detail.title, step.name, formulas, values, "large")
+        name = step.name.removesuffix("[period]")
+        row = self.add(step.detail.title, name, formulas, values, "large")
         if step.name in layout.places:
             sheet, letter = layout.places[step.name]
-            self.sheet.link(row - 1, 1, step.name, sheet, f"{letter}{HEAD_ROWS + 1}")
+            self.sheet.link(row - 1, 1, name, sheet, f"{letter}{HEAD_ROWS + 1}")
 
     def add(
-        self, title: str, name: str, formulas: list[str] | None, values: list[float], style: str, *, summed: bool = True
+        self,
+        title: str,
+        name: str,
+        formulas: Sequence[str | None] | None,
+        values: list[float],
+        style: str,
+        *,
+        summed: bool = True,
     ) -> int:
-        """A row with no `formulas` is not live. A plain row is indented."""
+        """A row with no `formulas` holds numbers, and a year with no formula is an input. A plain row is indented."""
         sheet, row = self.sheet, self.last
         self.last += 1
         plain = style == "large"
@@ -95,34 +105,37 @@ class _Table:
         for index, value in enumerate(values):
             if formulas is None:
                 sheet.number(row, FIRST_YEAR + index, value, style)
+            elif formula := formulas[index]:
+                sheet.formula(row, FIRST_YEAR + index, formula, value, style)
             else:
-                sheet.formula(row, FIRST_YEAR + index, formulas[index], value, style)
+                sheet.number(row, FIRST_YEAR + index, value, f"input {style}")
         return self.last
 
 
 def _write_basis(sheet: Sheet, row: int, dossier: Dossier, layout: Layout) -> int:
-    """Write one basis from `row` down, and return its last row. Stored results are the warehouse's own."""
-    model = layout.model
-    yearly = dossier.tables[YEARLY_REDUCTIONS].filter(basis=model.basis).sort("year")
-    terms = dossier.tables[YEARLY_TERMS].filter(basis=model.basis).select("category", "term", "year", "tco2e")
-    tonnes = {(category, term, year): value for category, term, year, value in terms.iter_rows()}
-    sheet.text(row, 0, f"{model.basis.title()}, {model.months.start} to {model.months.end}", "section")
-    table, totals = _Table(sheet, row + 1, yearly["year"].to_list()), []
+    """Write one basis from `row` down, and return its last row. Stored results are the account's own."""
+    model, found, period = layout.model, layout.account, dossier.period
+    assert found
+    first, last = (period.first, period.last) if period else (model.months.start, model.months.end)
+    sheet.text(row, 0, f"{model.basis.title()}, {first} to {last}{', by vintage' * bool(period)}", "section")
+    table, totals = _Table(sheet, row + 1, found.years.tolist()), []
     for category, title in CATEGORIES.items():
-        own = {name: term for (of, name), term in model.terms.items() if of == category}
+        own = {name: term for (of, name), term in layout.terms.items() if of == category}
         if own or category == "baseline":
             sums = table.across(f"SUM(@{table.last + 2}:@{table.last + 1 + len(own)})" if own else "0")
-            totals.append(table.add(title, category, sums, yearly[f"{category}_tco2e"].to_list(), "strong large"))
+            totals.append(table.add(title, category, sums, found.totals[category].tolist(), "strong large"))
         for name, term in own.items():
-            values = [tonnes[category, name, year] for year in table.years]
-            table.add_step(layout, term, values)
-    booked, credited = yearly["reduction_tco2e"].to_list(), yearly["creditable_tco2e"].to_list()
+            table.add_step(layout, term, found.terms[category, name].tolist())
+    booked, creditable = found.reduction.tolist(), found.creditable.tolist()
+    if not period:
+        yearly = dossier.tables[YEARLY_REDUCTIONS].filter(basis=model.basis).sort("year")
+        booked, creditable = yearly["reduction_tco2e"].to_list(), yearly["creditable_tco2e"].to_list()
     differences = table.across("-".join(f"@{total}" for total in totals))
     live = table.add("Emission reduction", "reduction", differences, booked, "result large")
-    assert layout.account
-    _add_creditable(table, layout, layout.account)
-    run = table.add("Reduction in the warehouse (not live)", "reduction_tco2e", None, booked, "fixed large")
-    table.add("Creditable in the warehouse (not live)", "creditable_tco2e", None, credited, "fixed whole")
+    _add_creditable(table, layout, found, period)
+    where = "as reported" if period else "in the warehouse"
+    run = table.add(f"Reduction {where} (not live)", "reduction_tco2e", None, booked, "fixed large")
+    table.add(f"Creditable {where} (not live)", "creditable_tco2e", None, creditable, "fixed whole")
     moved = table.across(f"ROUND(@{live}-@{run},6)")
     return table.add("Change in the reduction from edits here", "change", moved, [0.0] * len(booked), "note large") - 1
 
@@ -140,22 +153,38 @@ class _InColumn(Spreadsheet):
         return super().number(value).upper()
 
 
-def _add_creditable(table: _Table, layout: Layout, found: Account) -> None:
+def _add_creditable(table: _Table, layout: Layout, found: Account, period: Covered | None) -> None:
     """The rows from the reduction, which is the table's last, to the creditable tonnes."""
     first = table.last
     for other in layout.others:
         for result in (each for each in other.steps.named if each.name.startswith("reduction[")):
-            table.add_step(other, result, other.steps.values[result.name][year_starts(other.model)].tolist())
-    if layout.others:
+            table.add_step(other, result, other.yearly(result.name, table.years))
+    if (found.earned < found.earnings.earned[found.earnings.year_share > 0]).any():
+        title = "What a later period, sealed before this one, left for these days"
+        table.add(title, "left", None, found.earned.tolist(), "input large")
+    if table.last > first:
         least = table.across(f"MIN(@{first}:@{table.last})")
         table.add("The least of these reductions", "earned", least, found.earned.tolist(), "large")
     rule = _InColumn(rows := {EARNED: table.last, OWED: table.last + 1})
-    carried = ["0", *table.across(rule.print(STILL_OWED))[:-1]]
-    table.add("Still owed from negative years before", "owed", carried, found.owed.tolist(), "large", summed=False)
+    carried = [None if period else "0", *table.across(rule.print(STILL_OWED))[:-1]]
+    title = "Still owed from earlier time" if period else "Still owed from negative years before"
+    table.add(title, "owed", carried, found.owed.tolist(), "large", summed=False)
     if limited := bool(layout.model.methodology.yearly_limit):
         rows[LIMIT] = _add_limit(table, layout, found)
     formulas = table.across(rule.print(credit(limited=limited)))
+    if period and period.overcredited:
+        formulas = _add_overcredit(table, formulas, found, period.overcredited)
     table.add("Creditable tonnes, rounded down", "creditable", formulas, found.creditable.tolist(), "result whole")
+
+
+def _add_overcredit(table: _Table, formulas: list[str], found: Account, tonnes: float) -> list[str]:
+    """Take the `tonnes` that other periods credited too many off the first years. Returns what is left of each."""
+    before = credited(found.earned, found.owed, found.limit)
+    due = table.add("Tonnes before over-credit is taken off", "before_overcredit", formulas, before.tolist(), "large")
+    left = np.maximum(tonnes - (np.cumsum(before) - before), 0).tolist()
+    carried = [None, *table.across(f"MAX(0,@{due + 1}-@{due})")[:-1]]
+    table.add("Over-credited in other periods, still to take off", "overcredited", carried, left, "large", summed=False)
+    return table.across(f"MAX(0,@{due}-@{due + 1})")
 
 
 def _add_limit(table: _Table, layout: Layout, found: Account) -> int:
