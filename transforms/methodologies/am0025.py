@@ -130,6 +130,7 @@ def compliance(model: Model) -> None:
         over = rate.low > HIGHEST_COMPLIANCE
         doubtful = rate.high > HIGHEST_COMPLIANCE
         unknown = (rate.coverage == 0) & (months.year < (months.end + timedelta(days=1)).year)
+        unknown &= months.total(model.counted) > 0  # no rate is due for time verified elsewhere
         broken = (np.maximum.accumulate(over | unknown) | doubtful).astype(np.float64)
         if over.any():
             reasons.append(Message("methods.shown.compliance_over", year=int(months.year[over][0])))

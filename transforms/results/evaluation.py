@@ -102,12 +102,16 @@ def yearly_terms(variant: Variant, values: Values) -> dict[tuple[Category, str],
 
 
 def monthly_term(model: Model, term: Expr, values: Values) -> Floats:
-    """A term that is settled by the year is spread over that year's months by the days that count."""
+    """What is settled by the year is spread over that year's months, by the days that count.
+
+    That is a term such as a cap, and the decay that a yearly model gives months verified elsewhere for later waste.
+    """
+    years, days = model.months.year - model.months.year[0], model.months.total(model.counted)
+    own, yearly = np.zeros(len(days)), values[term.name]
     if term.grain == Grain.MONTH:
-        return values[term.name]
-    years = model.months.year - model.months.year[0]
-    days = model.months.total(model.counted)
-    return np.asarray(values[term.name] * days / np.maximum(np.bincount(years, days)[years], 1))
+        own = values[term.name] * (days > 0)
+        yearly = np.bincount(years, values[term.name] - own)[years]
+    return np.asarray(own + yearly * days / np.maximum(np.bincount(years, days)[years], 1))
 
 
 def yearly_reduction(variant: Variant, values: Values) -> Floats:
