@@ -173,17 +173,34 @@ def sql(
 def explain(
     folder: Folder,
     site: SiteId,
-    year: Annotated[int, typer.Option(metavar="Y", help="The calendar year.")],
+    year: Annotated[int | None, typer.Option(metavar="Y", help="The calendar year, or a period's vintage.")] = None,
     term: Annotated[str | None, typer.Option(metavar="NAME", help="Such as flare, or project.lagoon_ch4.")] = None,
     basis: Annotated[Basis | None, typer.Option(help="Default: monitored, if that year has it.")] = None,
     lang: Lang = None,
+    period: Annotated[str | None, typer.Option(metavar="P", help="A monitoring period of site.toml.")] = None,
 ) -> None:
-    """Trace a year's reduction to its terms, equations, factors and file lines."""
+    """Trace a year's or a period's reduction to its terms, equations, factors and file lines."""
     from pipelines.explaining import print_explanation
     from transforms.workspace.layout import Workspace
 
     _speak(lang, folder)
-    print_explanation(Workspace.at(folder), site, year, term, basis.value if basis else None)
+    print_explanation(Workspace.at(folder), site, year, term, basis.value if basis else None, period)
+
+
+@app.command()
+def check(
+    folder: Folder,
+    site: Annotated[str | None, typer.Argument(metavar="[SITE]", help="Default: every site.")] = None,
+    period: Annotated[str | None, typer.Option(metavar="P", help="A monitoring period of site.toml.")] = None,
+    lang: Lang = None,
+) -> None:
+    """List the open points, costliest first, from today's files. Writes nothing. Exits 1 if there are any."""
+    from pipelines.checking import print_check
+    from transforms.workspace.layout import Workspace
+
+    _speak(lang, folder)
+    if print_check(Workspace.at(folder), site, period):
+        raise typer.Exit(1)
 
 
 @app.command()

@@ -1,6 +1,8 @@
 """Where a monthly input came from: entries of the plan, or lines of raw files, and the parameters that shaped them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -14,6 +16,7 @@ from transforms.tables.inputs import INPUT_LINES, PARAMETERS
 from transforms.vocabulary.channels import USES, key_of, split_key
 from transforms.vocabulary.site import Planned
 
+LinesOfDays = Callable[[date, date], pl.DataFrame]  # rows of input_lines for the days from a first to a last
 # What each derived channel may rest on. It serves only for a warehouse of release 0.1.0, which has no channel_inputs.
 GAS_STATE = GAS_LEVELS
 SIGNALS = SIGNS | {"flare": (*SIGNS["flare"], "exhaust_o2", "exhaust_ch4")}
@@ -91,12 +94,13 @@ def roots_of(model: Model, key: str) -> Roots:
     return Roots([planned[own] for own in keys if own in planned], logged, parameters)
 
 
-def origin_of(dossier: Dossier, model: Model, key: str, years: range) -> Origin:
+def origin_of(dossier: Dossier, model: Model, key: str, years: range, ledger: pl.DataFrame | None = None) -> Origin:
     """The plan entries, raw lines and parameters behind the channel `key` in some calendar years.
 
     `key` is that of a model's input, `model.inputs[name].key`. A plan's weather rests on every year of its files.
+    `ledger` has the rows of input_lines to cite, where those are not the dossier's.
     """
-    roots, ledger = roots_of(model, key), dossier.tables[INPUT_LINES]
+    roots, ledger = roots_of(model, key), dossier.tables[INPUT_LINES] if ledger is None else ledger
     lines = [
         FileLines(own, row["file"], _column(model, row["source"], own), *(row[name] for name in _EXTENT))
         for row in (ledger.filter(pl.col("year").is_in(years)) if model.monitored else ledger).rows(named=True)
@@ -123,9 +127,9 @@ def cited(source: str, *, overridden: bool) -> str:
     return source if source == UNCITED else f"{'declared' if overridden else 'default'}: {source}"
 
 
-def origins(dossier: Dossier, model: Model, key: str, years: range) -> list[str]:
+def origins(dossier: Dossier, model: Model, key: str, years: range, ledger: pl.DataFrame | None = None) -> list[str]:
     """`origin_of` as lines of text, for `explain`."""
-    origin, flared = origin_of(dossier, model, key, years), split_key(key)[0] == UNBURNT_IN_FLARE
+    origin, flared = origin_of(dossier, model, key, years, ledger), split_key(key)[0] == UNBURNT_IN_FLARE
     shaping = ["of the methane sent, a share η is burnt; η is found hour by hour"] if flared else []
     for each in origin.parameters:
         value = each.value if isinstance(each.value, str) else f"{each.value:.6g}"

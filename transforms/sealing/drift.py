@@ -1,11 +1,13 @@
 """The stage that holds each seal against what today's files, factors and product give. It changes no seal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from checks.totals import SEAL
+from transforms.reports.dossier import Dossier
 from transforms.results.calculation import Calculated, calculate
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.sealing import figures
@@ -23,12 +25,14 @@ from transforms.stages.cache import product_version
 from transforms.stages.reading import joined
 from transforms.stages.store import NOTED, Store, batches, noted
 from transforms.tables.inputs import INPUT_FILES
+from transforms.tables.results import FINDINGS
 from transforms.tables.seals import SEALED_PERIODS
 from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.faults import as_bad_input, isolated
 from transforms.vocabulary.findings import Finding, midnight
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.problems import quoted
+from transforms.workspace.layout import Workspace
 
 MOST_NAMED = 6
 GONE = Message("seal.since.gone")
@@ -36,17 +40,43 @@ GONE = Message("seal.since.gone")
 
 def compare_seals(store: Store) -> Tables:
     """A row for each year of each sound seal, and a finding on each seal that has moved or cannot be used."""
-    readable, unreadable = readable_seals(store.workspace, seal_folders(store.workspace))
+    folders = seal_folders(store.workspace)
+    computed, found = set(store.site_ids()), store.noted() if folders else noted([])
+
+    def against_today(seals: list[Seal]) -> Tables:
+        live = sorted({each.site_id for each in seals} & computed)
+        series = series_of({table: store.read(table, live) for table in (*CHANNEL_TABLES, SHARED_READINGS)})
+        calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
+        monitored = {each.series.site_id: each for each in calculated}
+        return validated(_against_today(seals, monitored, store.read(INPUT_FILES, live), found))
+
+    return _judged(store.workspace, folders, against_today)
+
+
+def site_findings(workspace: Workspace, dossier: Dossier) -> pl.DataFrame:
+    """The noted findings that a run would give on the seals of one site."""
+
+    def against_today(seals: list[Seal]) -> Tables:
+        own = dossier.calculated.get("monitored") if dossier.computed else None
+        monitored = {dossier.site_id: own} if own else {}
+        return _against_today(seals, monitored, dossier.tables[INPUT_FILES], dossier.tables[FINDINGS])
+
+    return _judged(workspace, seal_folders(workspace, dossier.site_id), against_today)[NOTED]
+
+
+def _judged(workspace: Workspace, folders: list[Path], against_today: Callable[[list[Seal]], Tables]) -> Tables:
+    """What `against_today` gives for the sound seals in these folders, and a finding on each of the others."""
+    readable, unreadable = readable_seals(workspace, folders)
     faults = [(folder.parent.name, problem) for folder, problem in unreadable.items()]
     of_site: dict[str, list[Seal]] = {}
     for seal in readable:
         of_site.setdefault(seal.site_id, []).append(seal)
-    parts, computed, found = [], set(store.site_ids()), store.noted() if of_site else noted([])
+    parts = []
 
     def of_seals(seals: list[Seal]) -> Tables:
         for seal in seals:
             refuse_if_sealed_already(seal, of_site[seal.site_id])
-        return validated(_against_today(store, seals, sorted({each.site_id for each in seals} & computed), found))
+        return against_today(seals)
 
     for batch in batches(sorted(of_site)):
         results, failed = isolated(of_seals, [seal for site_id in batch for seal in of_site[site_id]])
@@ -59,11 +89,10 @@ def compare_seals(store: Store) -> Tables:
     return joined([*parts, {NOTED: noted(findings)}], (SEALED_PERIODS, NOTED))
 
 
-def _against_today(store: Store, seals: list[Seal], live: list[str], found: pl.DataFrame) -> Tables:
-    """`live` are those of the seals' sites that have results today, and `found` the findings of this run."""
-    series = series_of({table: store.read(table, live) for table in (*CHANNEL_TABLES, SHARED_READINGS)})
-    calculated = calculate(store.sites(live), [each for each in series if each.basis == "monitored"])[0]
-    monitored, files = {each.series.site_id: each for each in calculated}, store.read(INPUT_FILES, live)
+def _against_today(
+    seals: list[Seal], monitored: dict[str, Calculated], files: pl.DataFrame, found: pl.DataFrame
+) -> Tables:
+    """Today's results by site, rows of input_files and findings are `monitored`, `files` and `found`."""
     findings, rows = [], list[dict[str, Any]]()
     for seal in seals:
         hashes = dict(files.filter(site_id=seal.site_id).select("file", "sha256").rows())

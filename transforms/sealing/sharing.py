@@ -25,7 +25,7 @@ def refuse_if_shared(workspace: Workspace, own: OneSite) -> None:
 
 
 def shared_with_earlier(reader: Reader, own: OneSite, known: dict[str, pl.Series]) -> pl.DataFrame:
-    """The site's rows of shared_readings. `known` has the fingerprints of sites that were read already, by id.
+    """The site's rows of shared_readings. `known` keeps the fingerprints of each site that is read, by id.
 
     The earlier sites are taken from today's files, through `reader`, since the last run may be older than a copy.
     """
@@ -37,10 +37,12 @@ def shared_with_earlier(reader: Reader, own: OneSite, known: dict[str, pl.Series
     def tables_if_alike(other_id: str) -> Tables:
         if other_id in known and not known[other_id].is_in(mine).any():
             return {}
+        known[other_id] = prints["fingerprint"].clear()  # stays so if the site cannot be read
         site = load_site(workspace, other_id)
         listed = [(number, name, *workspace.fingerprint(name)) for number, name in named_files(workspace, site)[0]]
         theirs = joined([reader.tables(site, listed, WANTED[:1])], WANTED[:1])[READING_FINGERPRINTS]
-        if theirs.join(prints, on="fingerprint", how="semi").is_empty():
+        known[other_id] = theirs["fingerprint"]
+        if not known[other_id].is_in(mine).any():
             return {}
         sites[other_id] = site
         return reader.tables(site, listed, WANTED)

@@ -1,5 +1,6 @@
 """The account of a file's rows: read = used + set aside."""
 
+from calendar import monthrange
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -53,20 +54,30 @@ def account(
     )
 
 
-def line_ranges(site: Site, number: int, parsed: Parsed) -> Iterator[dict[str, Any]]:
-    """A file's rows of input_lines, for the years of the crediting period."""
+def line_ranges(
+    site: Site, number: int, parsed: Parsed, days: tuple[date, date] | None = None
+) -> Iterator[dict[str, Any]]:
+    """A file's rows of input_lines, for the years of the crediting period or for `days`, a first and a last.
+
+    A part month takes the month's levels and samples, so only an amount is cut to the very days.
+    """
     times, lines = parsed.readings["time"].to_numpy(), parsed.readings["line"].to_numpy()
     if not len(times):
         return
     times = times - (parsed.stamp == "end")  # a stamp that closes its interval belongs to the moment before
     first, last = (day_of(int(moment), site.timezone).year for moment in (times.min(), times.max()))
-    for year in range(max(first, site.start.year), min(last, site.end.year) + 1):
+    begins, ends = days or (site.start, site.end)
+    months = begins.replace(day=1), ends.replace(day=monthrange(ends.year, ends.month)[1])
+    for year in range(max(first, begins.year), min(last, ends.year) + 1):
         opens, closes = period_of(date(year, 1, 1), date(year, 12, 31), site.timezone)
         inside = None if first == last else (times >= opens) & (times < closes)
         for each in parsed.mappings:
             column = parsed.readings[each.key]
             held = column.is_not_null().to_numpy() if column.has_nulls() else None
             masks = [mask for mask in (inside, held) if mask is not None]
+            if days:
+                since, until = period_of(*(days if each.channel.kind == "amount" else months), site.timezone)
+                masks.append((times >= since) & (times < until))
             own = lines[np.logical_and.reduce(masks)] if masks else lines
             if len(own):
                 row = (
