@@ -14,12 +14,13 @@ from checks.open_points import ABOVE_PLAN, CARRY_ON, CREDITING_PERIOD, METER_ACC
 from transforms.equations.expression import named_in
 from transforms.methodologies.model import Model
 from transforms.methodologies.treatment import AEROBIC, DIGESTER, SYSTEM_OF_STAGE
-from transforms.results.account import account
+from transforms.results.account import Account, account
 from transforms.results.evaluation import Calculated
 from transforms.results.narrative_points import narrative_points
 from transforms.results.overrides import loosened_thresholds, overrides, uncited_dry_gas
 from transforms.series.derivation import rests_on
 from transforms.vocabulary.findings import Finding, channel_name, midnight
+from transforms.vocabulary.months import Flags
 from transforms.vocabulary.site import Mapping, Site
 
 LONGEST_YEARS = {"fixed": 10, "renewable": 21}  # VCS Standard v4.7, 3.9.1: ten years, or seven renewed twice
@@ -92,17 +93,27 @@ def _crediting_period(site: Site) -> Iterator[Finding]:
         yield CREDITING_PERIOD.found(case, start=start, end=end, years=years)
 
 
+def above_plan(result: Account, plan: Account) -> Flags:
+    """For each year of two accounts of the same days, whether the result is a tonne or more above the plan."""
+    return result.reduction - plan.reduction >= 1
+
+
 def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]:
-    """One finding for all the years whose reduction is a tonne or more above the plan's for the same days."""
-    site, months = monitored.model.site, monitored.model.months
-    counted = monitored.model.counted
-    if not counted.any():
-        return
-    result, plan = account(monitored, counted), account(planned, np.isin(planned.model.months.day, months.day[counted]))
-    above = result.reduction - plan.reduction >= 1
-    if not above.any():
-        if site.above_plan:
-            yield ABOVE_PLAN.found("within", "info", why=site.above_plan)
+    """One finding for each monitoring period, and one for all other days, that has a year above the plan."""
+    site, months, counted = monitored.model.site, monitored.model.months, monitored.model.counted
+    periods = [months.flags([(each.first, each.last)]) for each in site.monitoring_periods]
+    others = ~months.flags([(each.first, each.last) for each in site.monitoring_periods])
+    stretches = [days & counted for days in (*periods, others) if (days & counted).any()]
+    found = [each for days in stretches for each in _excess(monitored, planned, days)]
+    yield from found
+    if stretches and site.above_plan and not found:
+        yield ABOVE_PLAN.found("within", "info", why=site.above_plan)
+
+
+def _excess(monitored: Calculated, planned: Calculated, days: Flags) -> Iterator[Finding]:
+    site, dates = monitored.model.site, monitored.model.months.day[days]
+    result, plan = account(monitored, days), account(planned, np.isin(planned.model.months.day, dates))
+    if not (above := above_plan(result, plan)).any():
         return
     tonnes, expected = float(result.reduction[above].sum()), float(plan.reduction[above].sum())
     years = [str(year) for year in result.years[above]]
@@ -111,4 +122,4 @@ def _above_plan(monitored: Calculated, planned: Calculated) -> Iterator[Finding]
     else:
         finding = ABOVE_PLAN.found("unexplained", years=years, tonnes=tonnes, plan=expected)
         finding = replace(finding, at_stake_tco2e=tonnes - expected)
-    yield finding.during(midnight(months.day[counted][0].item()), midnight(months.end, 1))
+    yield finding.during(midnight(dates[0].item()), midnight(dates[-1].item(), 1))

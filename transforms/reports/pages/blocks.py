@@ -19,7 +19,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Marked:
-    """Words in a style: good, warning, error, info, code, equation, file, hash, choice, lacks or unbroken."""
+    """Words in a style: good, warning, error, info, code, equation, file, hash, choice, lacks, headline or unbroken."""
 
     words: Words
     style: str

@@ -2,18 +2,29 @@
 
 from transforms.methodologies.catalogue import methodologies
 from transforms.reports.dossier import Dossier
-from transforms.reports.pages import site_decisions, site_evidence, site_method, site_quality, site_results
-from transforms.reports.pages.blocks import Block, Card, Cards, Link, Note, Page, Row, Section
+from transforms.reports.pages import (
+    period_stamp,
+    site_decisions,
+    site_evidence,
+    site_method,
+    site_quality,
+    site_results,
+)
+from transforms.reports.pages.blocks import Block, Card, Cards, Cell, Grid, Link, Note, Page, Row, Section, Stacked
 from transforms.reports.pages.filenames import NATIONAL, workbook_of
 from transforms.reports.pages.findings import findings_table, ranked, told
+from transforms.reports.pages.period_rows import PeriodRows
 from transforms.reports.pages.site_rows import SiteRows
 from transforms.reports.pages.words import (
+    CREDITABLE,
     METHODOLOGY,
     PROVINCE,
+    REDUCTION,
     TONNES,
     Text,
     Words,
     days,
+    in_tonnes,
     joined,
     made_by,
     named,
@@ -26,19 +37,36 @@ from transforms.tables import doubt, results, seals
 from transforms.vocabulary.findings import LEFT_OUT, SEAL
 
 COSTLIEST = 5
+PACK_WORKBOOK = "workbook.xlsx"
 KIND = say("page.site_report")
 TO_NATIONAL = Link(say("page.national_report"), NATIONAL)
 FINDINGS = say("page.all_findings")
 
 
-def site_page(dossier: Dossier, *, has_workbook: bool = True) -> Page:
-    site = SiteRows(dossier)
-    links = [TO_NATIONAL]
-    if has_workbook:
-        links.append(Link(say("page.workbook_with_formulas"), workbook_of(dossier.site_id)))
+def site_page(dossier: Dossier, *, has_workbook: bool = True, workbook: str | None = None) -> Page:
+    """With `dossier.period`, the page is for those days alone. `workbook` is the name of the file beside the page."""
+    name = workbook or (PACK_WORKBOOK if dossier.period else workbook_of(dossier.site_id))
+    links = [Link(say("page.workbook_with_formulas"), name)] if has_workbook else []
+    if dossier.period:
+        return _period_page(PeriodRows(dossier, dossier.period), links)
+    site, links = SiteRows(dossier), [TO_NATIONAL, *links]
     sections = _computed(site) if dossier.computed else _left_out(site)
     kind = say("open_point.draft_report") if site.rows(results.FINDINGS, open_point=True) else KIND
-    return Page(kind, site.about["name"] or dossier.site_id, _facts(site), links, sections, made_by(dossier.run))
+    return Page(kind, site.about["name"] or dossier.site_id, site_facts(site), links, sections, made_by(dossier.run))
+
+
+def _period_page(site: PeriodRows, links: list[Link]) -> Page:
+    summary, *others = _computed(site)
+    cards, *rest = summary.blocks
+    told_first = [*period_stamp.unsealed(site), *period_stamp.why_less(site)]
+    scope = Note(joined(" ", say("report.whole_months"), say("report.whole_cost")))
+    sections = [
+        Section(summary.key, summary.title, [cards, *told_first, *rest, scope]),
+        Section("changes", say("report.changes"), period_stamp.changes(site)),
+        *others,
+    ]
+    facts = [*period_stamp.stamp_facts(site), *site_facts(site)]
+    return Page(period_stamp.kind(site), site.about["name"], facts, links, sections, draft=site.dossier.is_draft)
 
 
 def failure_page(site_id: str, problem: str, run: Row | None = None) -> Page:
@@ -59,7 +87,7 @@ def _computed(site: SiteRows) -> list[Section]:
     return [
         Section("summary", say("page.summary"), _summary(site)),
         *site_results.sections(site),
-        _open_points(site),
+        open_points(site),
         site_quality.coverage(site),
         *site_method.sections(site),
         site_quality.cost_of_doubt(site),
@@ -75,10 +103,12 @@ def _computed(site: SiteRows) -> list[Section]:
     ]
 
 
-def _open_points(site: SiteRows) -> Section:
-    """Errors first, then by the tonnes at stake."""
+def open_points(site: SiteRows) -> Section:
+    """Errors first, then by the tonnes at stake. A period's are in the order that `check` gives."""
     rows = site.rows(results.FINDINGS, open_point=True)
     rows = sorted(rows, key=lambda row: (row["severity"] != "error", -(row["at_stake_tco2e"] or 0)))
+    if site.dossier.period:
+        rows = site.dossier.open_points.to_dicts()
     note = Note(say("open_point.meaning" if rows else "open_point.none"))
     return Section(
         "open-points", say("open_point.title"), [note, *findings_table("open-points", "", rows, at_stake=True)]
@@ -101,7 +131,7 @@ def _left_out(site: SiteRows) -> list[Section]:
     ]
 
 
-def _facts(site: SiteRows) -> list[tuple[Text, Words]]:
+def site_facts(site: SiteRows) -> list[tuple[Text, Words]]:
     about, method = site.about, methodologies().get(site.about["methodology"])
     province = about["province_34"]
     if about["province_63"] not in (None, province):
@@ -138,7 +168,29 @@ def _summary(site: SiteRows) -> list[Block]:
     shared = say("page.shared_cost")
     if sum(bool(row["cost_tco2e"]) for row in pressing) > 1:
         listed.append(Note(shared))
-    return [Cards(cards), *_alerts(site), *(listed or [clean])]
+    return [Cards(cards), *_periods(site), *_alerts(site), *(listed or [clean])]
+
+
+def _periods(site: SiteRows) -> list[Block]:
+    """Each monitoring period's figure, which is what a request for credits is made for."""
+    if site.dossier.period or not site.dossier.site.monitoring_periods:
+        return []
+    rows: list[list[Cell]] = []
+    for period in site.dossier.site.monitoring_periods:
+        vintages = site.rows(results.PERIOD_REDUCTIONS, period=period.name)
+        reduced, credited = (
+            sum(row[name] for row in vintages) if vintages else None for name in ("reduction_tco2e", "creditable_tco2e")
+        )
+        remark = None
+        if period.verified_elsewhere:
+            remark = period_stamp.verified(period.verified_elsewhere)
+        elif not vintages:
+            remark = say("report.no_logs")
+        elif (read_until := max(row["last_day"] for row in vintages)) < period.last:
+            remark = say("report.logs_end", day=read_until)
+        name = Stacked(period.name, [days(period.first, period.last), remark])
+        rows.append([name, number(reduced), number(credited, 0)])
+    return [Grid("periods", in_tonnes(say("report.periods")), [say("report.period"), REDUCTION, CREDITABLE], rows)]
 
 
 def _alerts(site: SiteRows) -> list[Note]:
@@ -163,7 +215,7 @@ def _alerts(site: SiteRows) -> list[Note]:
         notes.append(Note(told(row), "error"))
     years = site.rows(results.YEARLY_REDUCTIONS, basis="monitored")
     withheld = sum(row["reduction_tco2e"] - row["creditable_tco2e"] for row in years)
-    if withheld > len(years):  # more than rounding down can take
+    if withheld > len(years) and not site.dossier.period:  # more than rounding down can take; a period says why
         notes.append(Note(say("page.withheld", tonnes=number(withheld, 0), unit=TONNES), "warning"))
     for row in site.rows(results.FINDINGS, rule=SEAL):
         notes.append(Note(joined(". ", named("rule", SEAL), told(row)), "error"))

@@ -21,8 +21,9 @@ def decisions(site: SiteRows) -> Section:
     if rows:
         headers = [say("decisions_page.decision"), say("decisions_page.reason"), say("decisions_page.readings")]
         blocks.append(Grid("decisions", "", ["#", *headers], rows, searchable=len(rows) > 50, prose=True))
+        effect = "report.whole_year_effect" if site.dossier.period else "decisions_page.effect"
         blocks += [
-            Note(say("decisions_page.effect", year=row["year"], tonnes=row["decisions_tco2e"]))
+            Note(say(effect, year=row["year"], tonnes=row["decisions_tco2e"]))
             for row in site.rows(YEARLY_REDUCTIONS, basis=site.bases[0])
             if row["decisions_tco2e"]
         ]

@@ -28,7 +28,7 @@ def parameter_table(site: SiteRows, key: str, rows: Iterable[tuple[Row, Text | N
     """Rows of the table parameters, each with a remark to go under its description."""
     cells: list[list[Cell]] = [
         [
-            Stacked(Marked(row["name"], "code"), [_description(site, row), remark]),
+            Stacked(Marked(row["name"], "code"), [description(site, row), remark]),
             exact(row["value"]) if row["value_text"] is None else Marked(row["value_text"], "choice"),
             Marked(words.text(unit_name(row["unit"])), "unbroken"),
             words.between(exact(row["low"]), exact(row["high"])),
@@ -39,7 +39,7 @@ def parameter_table(site: SiteRows, key: str, rows: Iterable[tuple[Row, Text | N
     return Grid(key, "", [PARAMETER, VALUE, UNIT, words.RANGE, SOURCE], cells)
 
 
-def _description(site: SiteRows, row: Row) -> Text:
+def description(site: SiteRows, row: Row) -> Text:
     """The warehouse holds the English alone. A description with a year or a name in it is a Message in the model."""
     used = site.model(row["basis"]).used.get(row["name"])
     return translated(used.title if used else row["description"])

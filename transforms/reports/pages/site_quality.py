@@ -1,6 +1,6 @@
 """How good a site's data are: coverage, the cost of doubt, sampling and calibration."""
 
-from math import floor
+from dataclasses import replace
 
 from transforms.reports.pages import charts, words
 from transforms.reports.pages.blocks import (
@@ -76,15 +76,11 @@ def coverage(site: SiteRows) -> Section:
     caption = say("page.coverage_caption")
     key = say("page.coverage_key")
     rows: list[list[Cell]] = [
-        [words.month_name(month), *map(_covered, of_month)] for month, *of_month in zip(months, *cells, strict=True)
+        [words.month_name(month), *map(words.covered_share, of_month)]
+        for month, *of_month in zip(months, *cells, strict=True)
     ]
     table = Grid("coverage", caption, [words.MONTH, *names], rows)
     return Section("coverage", title, [Chart("coverage", caption, [calendar], layout), Note(key), figures(table)])
-
-
-def _covered(share: float | None) -> words.Number:
-    """Rounded down, so that only a whole month reads 100%."""
-    return percent(share and floor(share * 1000 + 1e-6) / 1000)
 
 
 def cost_of_doubt(site: SiteRows) -> Section:
@@ -102,6 +98,8 @@ def cost_of_doubt(site: SiteRows) -> Section:
             for row in years
         ],
     )
+    if site.dossier.period:  # the measured share is known only for whole years
+        yearly = replace(yearly, headers=yearly.headers[:-1], rows=[cells[:-1] for cells in yearly.rows])
     parts = grouped(site.rows(doubt.DOUBT_COSTS, basis="monitored"), "cause", "channel", "label")
     costs = sorted(((sum(row["cost_tco2e"] for row in rows), key) for key, rows in parts.items()), reverse=True)
     causes = Grid(

@@ -26,14 +26,16 @@ CATEGORIES = tuple(charts.OF_CATEGORY)
 
 
 def sections(site: SiteRows) -> list[Section]:
-    meaning = say("page.reduction_meaning")
-    yearly: list[Block] = [Note(meaning), *(_yearly(site, basis) for basis in site.bases)]
     return [
-        Section("years", say("page.results_by_year"), yearly),
+        Section("years", say("page.results_by_year"), by_year(site)),
         Section("terms", say("page.from_baseline_to_reduction"), site.by_basis(_steps)),
         Section("months", say("page.month_by_month"), site.by_basis(_months)),
-        Section("plan", say("page.planned_against_monitored"), _against_plan(site)),
+        Section("plan", say("page.planned_against_monitored"), against_plan(site)),
     ]
+
+
+def by_year(site: SiteRows) -> list[Block]:
+    return [Note(say("page.reduction_meaning")), *(_yearly(site, basis) for basis in site.bases)]
 
 
 def _year(site: SiteRows, basis: str, year: int) -> Text:
@@ -44,8 +46,10 @@ def _year(site: SiteRows, basis: str, year: int) -> Text:
 
 
 def _days_within(site: SiteRows, basis: str, first: date, last: date) -> int:
+    """Time that was verified elsewhere is not among the monitored days."""
     start, end = site.periods[basis]
-    return max(int((min(last, end) - max(first, start)).days) + 1, 0)
+    model = site.model(basis)
+    return int((model.months.flags([(max(first, start), min(last, end))]) & model.counted).sum())
 
 
 def _yearly(site: SiteRows, basis: str) -> Grid:
@@ -134,13 +138,13 @@ def _planned_for_monitored_days(site: SiteRows) -> dict[date, float]:
     return planned
 
 
-def _against_plan(site: SiteRows) -> list[Block]:
+def against_plan(site: SiteRows) -> list[Block]:
     """A year that is monitored in part is held against the same days of the plan, never against all of it."""
-    if len(site.bases) < 2:
+    if len(site.periods) < 2:
         return []
     monitored, planned = (
         {row["year"]: row["reduction_tco2e"] for row in site.rows(results.YEARLY_REDUCTIONS, basis=basis)}
-        for basis in site.bases
+        for basis in ("monitored", "planned")
     )
     by_months = _planned_for_monitored_days(site)
     alike = {year: sum(tonnes for month, tonnes in by_months.items() if month.year == year) for year in monitored}
@@ -160,5 +164,7 @@ def _against_plan(site: SiteRows) -> list[Block]:
         for year, tonnes in monitored.items()
     ]
     headers.append(say("page.share_of_plan"))
+    if site.dossier.period:  # its plan is already cut to the same days
+        headers, rows = [headers[0], *headers[2:]], [[cells[0], *cells[2:]] for cells in rows]
     table = Grid("plan", in_tonnes(say("page.reduction_by_year")), headers, rows)
     return [*charts.monthly("plan-months", caption, TONNES, series), table]

@@ -26,9 +26,13 @@ class SiteRows:
         """The equations of one basis. The workbook asks the same dossier, so they are built once."""
         return next(each.model for own, each in self.dossier.calculated.items() if own == basis)
 
+    def read(self, table: Table) -> list[Row]:
+        """All the rows that the page may show of a table."""
+        return self.dossier.tables[table].to_dicts()
+
     def rows(self, table: Table, **match: object) -> list[Row]:
         if table not in self._rows:
-            self._rows[table] = self.dossier.tables[table].to_dicts()
+            self._rows[table] = self.read(table)
         rows = self._rows[table]
         for column, value in match.items():
             rows = [row for row in rows if row[column] == value]

@@ -62,7 +62,7 @@ def _working(site: SiteRows, model: Model, origins: Origins, term: Expr, key: st
     keys = {model.inputs[each.name].key for each in read}
     used |= {each.name for own, origin in origins.items() if own in keys for each in origin.parameters}
     parameters = [(row, None) for row in site.rows(inputs.PARAMETERS, basis=model.basis) if row["name"] in used]
-    steps = [_equation(each) for each in behind if each.op == "step"]
+    steps = [equation(each) for each in behind if each.op == "step"]
     sources = [_input(model, origins, each) for each in read]
     return [
         Grid(f"equations-{key}", "", [say("page.equations")], steps),
@@ -72,10 +72,10 @@ def _working(site: SiteRows, model: Model, origins: Origins, term: Expr, key: st
 
 
 @lru_cache(maxsize=4096)
-def _equation(step: Expr) -> Sequence[Cell]:
+def equation(step: Expr) -> Sequence[Cell]:
     """Sites of one kind share their expressions, so each is printed once."""
-    equation = words.in_each(lambda language: f"{step.name} = {InLanguage(language).print(step.args[0])}")
-    return [Stacked(Marked(equation, "equation"), [_with_unit(translated(step.detail.title), step)])]
+    printed = words.in_each(lambda language: f"{step.name} = {InLanguage(language).print(step.args[0])}")
+    return [Stacked(Marked(printed, "equation"), [_with_unit(translated(step.detail.title), step)])]
 
 
 def _with_unit(title: Text, value: Expr) -> Text:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
 from html import escape
+from math import floor
 from typing import Any
 
 from babel.numbers import get_decimal_symbol, get_group_symbol
@@ -108,6 +109,11 @@ def exact(value: float | None) -> Number:
 
 def percent(fraction: float | None, decimals: int = 1) -> Number:
     return NO_NUMBER if fraction is None else _marked(f"{fraction:z,.{decimals}%}")
+
+
+def covered_share(share: float | None) -> Number:
+    """A percentage that is rounded down, so that only the whole reads 100%."""
+    return percent(share and floor(share * 1000 + 1e-6) / 1000)
 
 
 def as_number(words: Words) -> Number:

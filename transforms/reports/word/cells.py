@@ -14,6 +14,7 @@ from transforms.vocabulary.text import printable
 CHARACTER_STYLES = {
     **dict.fromkeys(("code", "code paste", "equation", "hash"), "Code"),
     **dict.fromkeys(("error", "warning", "lacks"), "Alert"),
+    "headline": "Strong",
 }
 NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
