@@ -12,6 +12,7 @@ from transforms.results.account import Account, account
 from transforms.results.calculation import Calculated, model_of
 from transforms.results.channel_tables import CHANNEL_TABLES, series_of
 from transforms.results.evaluation import Variant, evaluate
+from transforms.series.detail import Detail
 from transforms.tables.catalogue import WAREHOUSE
 from transforms.tables.definition import Table
 from transforms.tables.inputs import SITES
@@ -32,6 +33,7 @@ class Dossier:
     tables: dict[Table, pl.DataFrame]
     run: dict[str, Any] | None = None  # the row of the table runs
     period: Covered | None = None  # where given, the outputs are for these days of the monitored basis alone
+    detail: Detail | None = None  # what comes before the monthly channels; the warehouse does not hold it
 
     @property
     def computed(self) -> bool:

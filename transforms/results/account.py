@@ -32,9 +32,9 @@ class Earnings:
     Every array has a value for each calendar year of the basis, which is 0 for a year with none of the days.
     """
 
-    def __init__(self, calculated: Calculated, days: Flags) -> None:
+    def __init__(self, calculated: Calculated, days: Flags, *, own_shares: bool = False) -> None:
         self.calculated, model = calculated, calculated.model
-        self.parts, chosen = PartMonths(model, calculated.channels), selection(model, days)
+        self.parts, chosen = PartMonths(model, calculated.channels, own_shares=own_shares), selection(model, days)
         self.days = chosen.days  # without those that were verified elsewhere
         self.terms = earning = self.parts.terms(chosen)
         self.reduction = _net(self.terms, "reduction", "Emission reduction")

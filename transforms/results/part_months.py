@@ -57,10 +57,13 @@ class PartMonths:
     channels: Mapping[str, Monthly]
     shares: dict[str, Input] = field(default_factory=dict)
     best_shares: dict[str, Floats] = field(default_factory=dict)  # the same, of the amounts' best estimates
+    counted: dict[str, tuple[str, Flags]] = field(default_factory=dict)  # by share: the amount's name, and the days
+    own_shares: bool = False  # a logged amount has its own share of a part month even where that is the calendar's
 
     def terms(self, chosen: Selection) -> Terms:
         """Each term over the chosen days. What is settled by the year, such as a cap, is settled over them alone."""
-        if np.array_equal(chosen.days, self.model.counted) and chosen.earning is None:
+        whole = chosen.days.all() if self.own_shares else np.array_equal(chosen.days, self.model.counted)
+        if whole and chosen.earning is None:
             return self.model.terms
         return self.rewritten(chosen)
 
@@ -165,11 +168,13 @@ class PartMonths:
             return np.divide(months.total(daily * days), whole, out=even.copy(), where=whole > 0)
 
         booked, best = map(share_of, self._by_day(amount))
-        if amount is None or np.allclose([booked, best], even, rtol=1e-13, atol=0):
+        apart = self.own_shares and self._by_day(amount)[0] is not None and (even % 1).any()
+        if amount is None or (not apart and np.allclose([booked, best], even, rtol=1e-13, atol=0)):
             share, booked, best, source = day_share(name), even, even, EVENLY
         else:
             title = f"Share of the month's {amount.name} that fell on the days counted"
             share, source = monthly_input(f"{amount.name}[{name}_share]", "fraction", title), BY_DAY
+            self.counted[share.name] = amount.name, days
         self.shares[share.name], self.best_shares[share.name] = Input(booked, source=source), best
         return share
 

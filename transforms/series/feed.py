@@ -91,6 +91,10 @@ class Feed:
     def ever(self, flags: Flags) -> Flags:
         return np.asarray(np.logical_or.reduceat(flags, self._firsts))
 
+    def extreme(self, pick: np.ufunc, values: Floats) -> Floats:
+        """The least or the greatest value of each hour, as `pick` chooses between two."""
+        return np.asarray(pick.reduceat(values, self._firsts))
+
     def spread(self, hourly: Floats | Flags) -> Floats:
         return np.repeat(hourly.astype(np.float64), self._counts)
 

@@ -7,9 +7,11 @@ import numpy as np
 
 from transforms.methodologies.flaring import EFFICIENCIES, UNBURNT_IN_FLARE, FlareRules
 from transforms.series.declared_values import declared_range
+from transforms.series.detail import FlareHours
 from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings, signal_for
 from transforms.series.flare_efficiency import EXHAUST, FLOW, FRACTION, OXYGEN, SLIP, TEMPERATURE, Flare, verdict
 from transforms.series.flare_findings import FlareReport
+from transforms.series.flare_hours import hours_of
 from transforms.series.gas import serving
 from transforms.series.journal import Journal
 from transforms.series.result import ChannelInput
@@ -77,6 +79,10 @@ def unburnt_in_flare(
         lost = efficiency - _worst_of_each(feed.span_of(spans), efficiency)
         report.unplaced(lost)
         shifts.append(Shift(meter, 0.0, lost))
+        efficiency = efficiency - lost
+    if journal.detail.wanted:
+        hours = hours_of(flare, feed, seen, efficiency, journal.site.timezone)
+        journal.detail.flares[key_of(UNBURNT_IN_FLARE, label)] = FlareHours(flare, hours)
     if not read.all():  # as for any amount, the low bound takes nothing for a gap
         shifts.append(Shift(keys[flare.witness], (1 - best.efficiency) * ~read, 0.0))
     return feed.part(1 - best.efficiency, shifts, read)

@@ -69,7 +69,9 @@ def at_normal_conditions(journal: Journal, key: str, flow: Signal, levels: Mappi
     pressure, of_pressure = _condition(journal, key, "gas_pressure", levels, grid)
     basis = ChannelInput("parameter", "gas_basis") if journal.site.word("gas_basis") else None
     journal.derived(key, of_temperature, of_pressure, basis)
-    normal = flow.times(_contraction(temperature)).times(pressure.scaled(1 / NORMAL_KPA))
+    contraction = _contraction(temperature)
+    journal.detail.note_contraction(key, flow, contraction)
+    normal = flow.times(contraction).times(pressure.scaled(1 / NORMAL_KPA))
     if journal.site.word("gas_basis") == "dry":
         return normal
     cells = np.arange(len(grid))

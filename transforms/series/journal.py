@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from transforms.series.clock import SECOND, month_of, period_of, to_wall
+from transforms.series.detail import Detail
 from transforms.series.grid import runs
 from transforms.series.result import REJECTED, SUPPLIED, ChannelInput, Touched
 from transforms.vocabulary.channels import split_key
@@ -57,6 +58,7 @@ class Journal:
     inputs: dict[str, tuple[ChannelInput, ...]] = field(default_factory=dict)  # by derived channel
     statistics: list[pl.DataFrame] = field(default_factory=list)  # rows of sampling_statistics
     touched: dict[int, Touched] = field(default_factory=dict)  # by the number of each decision
+    detail: Detail = field(default_factory=lambda: Detail(wanted=False))
 
     @property
     def period(self) -> tuple[int, int]:

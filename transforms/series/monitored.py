@@ -17,6 +17,7 @@ from transforms.series.clock import Clock, clock_of, day_of
 from transforms.series.copies import without_copied_labels
 from transforms.series.declared_values import doubting_density
 from transforms.series.derivation import with_inputs
+from transforms.series.detail import Detail
 from transforms.series.dips import without_dips
 from transforms.series.fingerprints import fingerprints
 from transforms.series.frequency import report_rare_readings
@@ -49,16 +50,25 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Site
 
 
-def monitored(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
-    """`files[i]` are those of `site.sources[i]`. None where the site has logged nothing but weather and lab samples."""
+def monitored(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | None = None) -> SiteSeries | None:
+    """`files[i]` are those of `site.sources[i]`. None where the site has logged nothing but weather and lab samples.
+
+    `detail` is filled with the days, samples and flare hours behind the monthly channels.
+    """
     series_of = partial(_as_decided, files=files)
-    series = series_of(site)
-    return series and with_say_kept(*without_accepted_slips(site, series, series_of), series_of)
+    series = series_of(site, detail=detail)
+    if series is None:
+        return None
+    site, standing = without_accepted_slips(site, series, series_of)
+    if detail and standing.channels is not series.channels:
+        detail.clear()
+        series_of(site, detail=detail)
+    return with_say_kept(site, standing, series_of)
 
 
-def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | None:
+def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | None = None) -> SiteSeries | None:
     """The series with every decision taken at its word."""
-    journal = Journal(site)
+    journal = Journal(site, detail=detail or Detail(wanted=False))
     readings = readings_of(journal, files)
     witnesses = mark_suspects(journal, readings)
     clock = _monitored_period(journal, readings)
@@ -89,6 +99,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
     signals |= without_copied_labels(journal, readings, prints, signals)
+    journal.detail.note("logged", signals)
 
     report_rare_readings(journal, readings.logs)
     report_idle_levels(journal, {key: mapping.channel for key, mapping in readings.mappings.items()})
@@ -97,25 +108,32 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]]) -> SiteSeries | N
     for key in signals:
         if readings.mappings[key].actual:
             signals[key] = at_normal_conditions(journal, key, signals[key], levels)
+    journal.detail.note("normal", signals)
     signals |= without_dips(journal, signals, readings.mappings)
     if not any(key.startswith("methane_") for key in signals):
         signals |= gaps_by_balance(journal, signals, "biogas")
+    journal.detail.note("ruled", signals)
     levels |= signals
     twins = methane_twins(journal, signals, levels.get("ch4_fraction"), levels)
+    journal.detail.note("derived", {key: signal for key, (_, signal) in twins.items()})
     if any(key.startswith("methane_") for key in signals):  # only as methane can all the meters be compared
         for key, signal in gaps_by_balance(journal, signals | {k: s for k, (_, s) in twins.items()}, "methane").items():
             if key in twins:
                 twins[key] = twins[key][0], signal
             else:
                 signals[key] = signal
+    journal.detail.note("ruled", signals | {key: signal for key, (_, signal) in twins.items()})
     twins |= head_days(journal, signals, readings.mappings)
     twins |= unburnt(journal, levels | signals | {key: signal for key, (_, signal) in twins.items()}, readings.logs)
+    journal.detail.note("derived", {key: signal for key, (_, signal) in twins.items()})
     logged = {key: (readings.mappings[key].channel, signal) for key, signal in signals.items()}
     unlogged = unlogged_days(
         site, clock.months, (each for channel, each in logged.values() if channel.kind == "amount")
     )
     for key, (channel, signal) in (logged | twins).items():
-        channels[key] = (emptied(signal, unlogged) if channel.kind == "amount" else signal).monthly(channel)
+        counted = emptied(signal, unlogged) if channel.kind == "amount" else signal
+        journal.detail.note("unlogged", {key: counted})
+        channels[key] = counted.monthly(channel)
     if methodology(site.methodology).charges_venting:
         channels |= methane_balance(journal, clock.months, channels)
     given = {key: mapping.channel for key, mapping in readings.mappings.items()}

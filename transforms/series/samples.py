@@ -20,6 +20,7 @@ from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Monthly, bounded
 from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
+from transforms.series.sample_notes import noted
 from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
 from transforms.series.witnesses import Witness
@@ -67,6 +68,8 @@ def _judged(
         found = suspects_of(journal, once, np.isnan(each.values) & each.beside, witnesses)
         shown.append(replace(once, values=found.shown) if found else once)
         suspects.append(found)
+        if journal.detail.wanted:
+            journal.detail.samples[each.mapping.key] = noted(journal.site, months, each, shown[-1], found)
 
     def low_of(samples: Entries) -> Floats:
         return _estimated(Journal(journal.site), months, [samples])[0][0].low

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 from transforms.ingest.parsed import Parsed
 from transforms.ingest.read import read_file
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, tables_of
+from transforms.series.detail import Detail
 from transforms.series.monitored import monitored
 from transforms.series.plan import planned
 from transforms.series.result import REJECTED
@@ -42,6 +43,7 @@ class Reader:
     workspace: Workspace
     files: Cache | None = None
     sites: Cache | None = None
+    detail: Detail | None = None  # filled by `compute`, so for one site only, and with no cache of sites
 
     @classmethod
     def cached(cls, workspace: Workspace, *, read_only: bool = False) -> "Reader":
@@ -81,7 +83,7 @@ class Reader:
             [self.parsed(source, name, sha256) for own, name, sha256, _ in listed if own == number]
             for number, source in enumerate(site.sources, 1)
         ]
-        series = [each for each in (planned(site, files), monitored(site, files)) if each]
+        series = [each for each in (planned(site, files), monitored(site, files, self.detail)) if each]
         if not series:
             raise refusal("stage.only_weather").at(file=site.file)
         rejected = pl.concat([pl.DataFrame(schema=REJECTED), *(each.rejected for each in series)])

@@ -35,6 +35,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "day": {"num_format": "yyyy-mm-dd"},
     "hour": {"num_format": "yyyy-mm-dd hh:mm"},
     "draft": {"bold": True, "font_color": "#B00020"},
+    "plain": {"num_format": "0"},
     "left": {"align": "left"},
     "large": {"num_format": "#,##0.00"},
     "small": {"num_format": "0.0000"},
@@ -55,6 +56,7 @@ class Book:
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
         self.footer = ""  # printed at the foot of every page
+        self.holds: dict[str, str] = {}  # what each sheet of days, samples or hours is for, by its name
         self._formats: dict[str, Any] = {}
 
     def style(self, names: str) -> Any:

@@ -9,6 +9,7 @@ from transforms.equations.formulas import Notation
 from transforms.reports.workbook.cases import differing
 from transforms.reports.workbook.cells import HEAD_LINES, Sheet, digits
 from transforms.reports.workbook.layout import FIRST_COLUMN, HEAD_ROWS, Layout
+from transforms.reports.workbook.readings import Readings
 from transforms.reports.workbook.sources import source_of, title_of
 from transforms.vocabulary.months import Flags
 
@@ -17,7 +18,8 @@ NARROWEST, WIDEST = 15, 60
 ROW_TITLES = ("Name", "Unit", "Source or equation")
 
 
-def write_columns(sheet: Sheet, layout: Layout, grain: Grain) -> None:
+def write_columns(sheet: Sheet, layout: Layout, grain: Grain, readings: Readings | None = None) -> None:
+    """With `readings`, the monthly inputs point to the days and samples."""
     model, first = layout.model, FIRST_COLUMN[grain]
     heads = [("Month", *ROW_TITLES), ("Year", "", "", "")] if grain == Grain.MONTH else [("Year", *ROW_TITLES)]
     styles, widths = ["head"] * first, [10.0, 6.0][:first]
@@ -35,7 +37,8 @@ def write_columns(sheet: Sheet, layout: Layout, grain: Grain) -> None:
             below = layout.sources.get(value.name) or source_of(model, value)
             if delay := layout.delays.get(value.name):
                 below += f". It first counts {delay} months later, so the last {delay} change nothing here"
-            _write_input(sheet, column, layout, value, values)
+            linked = readings.formulas(layout, value.name) if readings else {}
+            _write_input(sheet, column, layout, value, values, linked)
         else:
             title, below = known.title, Notation().print(value.args[0])
             style = "strong large" if value.name in terms else digits(values)
@@ -51,7 +54,9 @@ def write_columns(sheet: Sheet, layout: Layout, grain: Grain) -> None:
     sheet.page.set_print_scale(65)
 
 
-def _write_input(sheet: Sheet, column: int, layout: Layout, value: Expr, values: list[float]) -> None:
+def _write_input(
+    sheet: Sheet, column: int, layout: Layout, value: Expr, values: list[float], linked: dict[int, str]
+) -> None:
     """A month that repeats another cell points to it, so that an edit there reaches both."""
     style, given = digits(values), layout.model.inputs.get(value.name)
     in_doubt = np.zeros(len(values), dtype=bool)
@@ -62,7 +67,9 @@ def _write_input(sheet: Sheet, column: int, layout: Layout, value: Expr, values:
     counting = len(values) - layout.delays.get(value.name, 0)
     for index, number in enumerate(values):
         row = HEAD_ROWS + index
-        if repeats[index]:
+        if index in linked:
+            sheet.formula(row, column, linked[index], number, f"{style}{' doubtful' * bool(in_doubt[index])}")
+        elif repeats[index]:
             sheet.formula(row, column, f"{twin}{row + 1}", number, style)
         elif index >= counting:
             sheet.number(row, column, number, f"fixed {style}")

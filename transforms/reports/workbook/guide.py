@@ -19,6 +19,17 @@ GUIDE = (
     ("Where the bounds are equal, the high one points to the low one, so that one edit moves both.", ""),
     ("The bounds and the eligible time come from the run: no parameter here moves them.", ""),
 )
+FROM_READINGS = (
+    (
+        "Blue on yellow is an input: a parameter, a day's reading or a sample. Change one and the results follow.",
+        "input",
+    ),
+    ("Orange is a monthly value in doubt, from gaps, late calibration or thin sampling.", "doubtful"),
+    *GUIDE[2:5],
+    ("The monthly inputs point to the days and samples. Months outside the period only feed a stock or a ratio.", ""),
+    ("A day is read, filled (some of it has no data), corrected by a decision, or stopped (not operating).", ""),
+    ("Whatever a rule added to a bound or took off it has a column of its own. No edit here runs a rule again.", ""),
+)
 OF_SITE = {
     PARAMETERS: "Values for the whole site, with units and sources",
     TABLES: "Published tables that equations look up",
@@ -37,16 +48,21 @@ OF_LAYOUTS = {
 
 def write_guide(sheet: Sheet, row: int, layouts: Sequence[Layout]) -> None:
     sheet.text(row, 0, "How to read this workbook", "section")
-    for at, (text, style) in enumerate(GUIDE, row + 1):
+    guide = FROM_READINGS if sheet.book.holds else GUIDE
+    for at, (text, style) in enumerate(guide, row + 1):
         sheet.page.merge_range(at, 0, at, LAST_COLUMN, text, sheet.book.style(style))
-    row += len(GUIDE) + 2
+    row += len(guide) + 2
     sheet.text(row, 0, "Sheets", "section")
-    holds = OF_SITE | {
-        name: OF_LAYOUTS[layout.kind, grain]
-        for booked in layouts
-        for layout in (booked, *booked.others)
-        for grain, name in layout.sheets.items()
-    }
+    holds = (
+        OF_SITE
+        | sheet.book.holds
+        | {
+            name: OF_LAYOUTS[layout.kind, grain]
+            for booked in layouts
+            for layout in (booked, *booked.others)
+            for grain, name in layout.sheets.items()
+        }
+    )
     for at, page in enumerate(sheet.book.workbook.worksheets()[1:], row + 1):
         sheet.link(at, 0, page.name, page.name, "A1")
         sheet.text(at, 1, holds[page.name], "note")

@@ -2,6 +2,7 @@
 
 from transforms.reports.dossier import Dossier
 from transforms.reports.workbook.cells import Sheet
+from transforms.tables.results import PERIOD_REDUCTIONS
 
 
 def mark_of(dossier: Dossier) -> str:
@@ -36,3 +37,24 @@ def write_identity(sheet: Sheet, row: int, dossier: Dossier) -> int:
         else:
             sheet.number(at, 1, value, "strong whole left")
     return row + len(facts) + 1
+
+
+def write_periods(sheet: Sheet, row: int, dossier: Dossier) -> int:
+    """The site's monitoring periods by vintage, if it has any, from `row` down. Returns the first free row."""
+    if not dossier.site.monitoring_periods:
+        return row
+    sheet.text(row, 0, "Monitoring periods, t CO2e (not live: each has its own workbook in its pack)", "section")
+    sheet.texts(row + 1, 0, ("Period", "Days"), "head")
+    sheet.texts(row + 1, 2, ("Reduction", "Creditable"), "head right")
+    row += 2
+    for period in dossier.site.monitoring_periods:
+        vintages = dossier.tables[PERIOD_REDUCTIONS].filter(period=period.name).sort("year")
+        lines = vintages.select("first_day", "last_day", "reduction_tco2e", "creditable_tco2e").rows()
+        for first, last, *tonnes in lines or [(period.first, period.last)]:
+            sheet.texts(row, 0, (period.name, f"{first} to {last}"))
+            for column, (value, style) in enumerate(zip(tonnes, ("large", "whole"), strict=False), 2):
+                sheet.number(row, column, value, f"fixed {style}")
+            if not tonnes:
+                sheet.text(row, 2, "Verified elsewhere" if period.verified_elsewhere else "No logs yet", "note")
+            row += 1
+    return row + 1

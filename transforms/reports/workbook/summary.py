@@ -14,7 +14,7 @@ from transforms.reports.period import Covered
 from transforms.reports.workbook.cells import Sheet
 from transforms.reports.workbook.guide import write_guide
 from transforms.reports.workbook.layout import HEAD_ROWS, Layout
-from transforms.reports.workbook.periods import write_identity
+from transforms.reports.workbook.periods import write_identity, write_periods
 from transforms.results.account import Account
 from transforms.results.crediting import EARNED, LIMIT, OWED, STILL_OWED, credit, credited
 from transforms.tables.inputs import SITES
@@ -36,7 +36,7 @@ def write_summary(sheet: Sheet, dossier: Dossier, layouts: Sequence[Layout]) -> 
     row = write_identity(sheet, 3, dossier) if dossier.period else 3
     for layout in layouts:
         row = _write_basis(sheet, row, dossier, layout) + 2
-    write_guide(sheet, row, layouts)
+    write_guide(sheet, row if dossier.period else write_periods(sheet, row, dossier), layouts)
     sheet.page.freeze_panes(2, 1)
 
 
