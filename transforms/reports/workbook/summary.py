@@ -159,7 +159,7 @@ def _add_creditable(table: _Table, layout: Layout, found: Account, period: Cover
     for other in layout.others:
         for result in (each for each in other.steps.named if each.name.startswith("reduction[")):
             table.add_step(other, result, other.yearly(result.name, table.years))
-    if (found.earned < found.earnings.earned[found.earnings.year_share > 0]).any():
+    if (found.earned < found.earnings.earned[found.years - layout.model.months.start.year]).any():
         title = "What a later period, sealed before this one, left for these days"
         table.add(title, "left", None, found.earned.tolist(), "input large")
     if table.last > first:
