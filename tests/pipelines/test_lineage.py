@@ -215,7 +215,11 @@ def test_totals_under_another_gwp_or_by_another_build_are_out_of_date(root, monk
 def test_channels_are_not_made_from_a_log_that_readings_never_saw(root):
     shutil.rmtree(root / "output/cache")
     (root / "sites/plant-1/logs/1.csv").write_text(lagoon_log(1, 60))
-    assert "sites/plant-1/logs/1.csv: has changed since" in refusal_of(root, "monthly_channels")
+    materialize(root, "monthly_channels")
+    store = Store(Workspace.at(root))
+    ((site_id, said),) = store.noted().filter(rule="left_out").select("site_id", "message").rows()
+    assert (site_id, "sites/plant-1/logs/1.csv: has changed since" in said) == ("plant-1", True)
+    assert set(store.read(DAILY_CHANNELS)["site_id"]) == {f"plant-{number}" for number in (0, 2, 3, 4, 5, 6)}
 
 
 def test_loading_the_sites_alone_does_not_hide_a_changed_log_from_the_sensor(root):
