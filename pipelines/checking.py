@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from checks.periods import PERIOD_OUTRUNS_LOGS
 from pipelines import terminal
 from transforms.reports.dossier import Dossier
 from transforms.reports.period import Covered
@@ -84,7 +85,8 @@ def _print_site(checker: Checker, site_id: str, period: MonitoringPeriod | None)
             except BadInput as problem:
                 obstacle = problem
                 dossier = replace(dossier, period=Covered(period.name, period.first, period.last, checker.today))
-        rows = dossier.open_points.to_dicts()
+        told = PERIOD_OUTRUNS_LOGS.name if obstacle else None  # the obstacle says the same
+        rows = [row for row in dossier.open_points.to_dicts() if row["rule"] != told]
     count = len(rows) + bool(obstacle)
     terminal.say(Message("check.count", count=count) if count else Message("open_point.none"))
     if obstacle:
