@@ -139,10 +139,13 @@ def test_check_explain_sql_and_the_seal_give_one_figure(copied):
 def test_a_seal_that_has_moved_is_named_and_the_next_period_repays_it(copied):
     before = vintages(run_cli("check", copied, "plant", "--period", "B").out)
     add(copied, flow=[each - 20 for each in flows()[:20]] + flows()[20:])
-    assert "seal" in rules(run_cli("check", copied, "plant", "--period", "A").out)
+    moved = run_cli("check", copied, "plant", "--period", "A").out
+    assert "seal" in rules(moved)
+    ((sealed,),) = query(copied, "select sealed_creditable_tco2e from sealed_periods")
+    owed = sealed - vintages(moved)[2023][1]
     printed = run_cli("check", copied, "plant", "--period", "B").out
     assert "This period repays that first" in printed
-    assert before[2023][1] - vintages(printed)[2023][1] == pytest.approx(20 * 20 * BASELINE_OF_M3, abs=2)
+    assert before[2023][1] - vintages(printed)[2023][1] == owed > 0
 
 
 def test_what_seal_would_refuse_is_named_first(copied):
