@@ -25,8 +25,15 @@ PROGRAMME = Rule(
 )
 SEAL = Rule(
     "seal",
-    trips="A sealed figure would be different today, or a seal is damaged",
+    trips="A sealed figure would be different today, or a seal is damaged, edited, deleted or overlaps another",
     effect="An error; the seal is unchanged",
+    source=POLICY,
+    asset="seals",
+)
+SEAL_RECORDS = Rule(
+    "seal_records",
+    trips="A year's creditable tonnes are not what its seals credited, or the register of seals and sealed/ differ",
+    effect=f"{REPORTS}: credits are claimed from seals, which never credit a tonne twice",
     source=POLICY,
     asset="seals",
 )

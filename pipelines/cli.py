@@ -211,6 +211,10 @@ def seal(
     last: Annotated[datetime | None, TO] = None,
     lang: Lang = None,
     period: Annotated[str | None, typer.Option(metavar="P", help="A monitoring period of site.toml.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse while the period has open points.")] = False,
+    reissue: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Make a new revision of these days' seal, and say why.")
+    ] = None,
 ) -> None:
     """Freeze a monitoring period: its results, its parameters and a copy of its inputs."""
     from pipelines.sealing import days_to_seal, print_seal
@@ -219,18 +223,18 @@ def seal(
     _speak(lang, folder)
     workspace = Workspace.at(folder)
     days = days_to_seal(workspace, site, period, first.date() if first else None, last.date() if last else None)
-    print_seal(workspace, site, *days)
+    print_seal(workspace, site, *days, strict=strict, reissue=reissue)
 
 
 @app.command()
 def verify(
-    folder: Folder,
+    folder: Annotated[Path, typer.Argument(metavar="PATH", help="A workspace, a seal's folder or a pack.")],
     site: Annotated[str | None, typer.Argument(metavar="[SITE]", help="Default: every site.")] = None,
     first: Annotated[datetime | None, FROM] = None,
     last: Annotated[datetime | None, TO] = None,
     lang: Lang = None,
 ) -> None:
-    """Recompute sealed periods from their own copies. Exits 1 if one has changed."""
+    """Recompute sealed periods from their own copies. Exits 1 if one has changed, overlaps or is missing."""
     from pipelines.sealing import print_verdicts
 
     _speak(lang, folder)

@@ -6,8 +6,7 @@ What the others must then give is what a workspace gives in which the faulty one
 import errno
 import json
 import os
-import shutil
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import partial
 from importlib import import_module
 
@@ -15,7 +14,8 @@ import polars as pl
 import pytest
 
 from tests.workspaces import compute, lagoon_toml, published, query, run_cli, write_lagoons, write_site
-from transforms.sealing.record import seal_folders
+from transforms.sealing.record import load_seal, seal_folders, written
+from transforms.sealing.register import REGISTER
 from transforms.sealing.sealing import faults_of, seal_period
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.results import YEARLY_REDUCTIONS
@@ -263,9 +263,12 @@ def assert_only_fault(workspace, folder, said):
 
 
 def test_of_two_seals_with_the_same_first_day_only_the_older_counts(sealed):
-    february, longer = (sealed.root / f"sealed/{BAD}/2023-{month}-01_2023-02-28" for month in ("02", "01"))
-    shutil.move(february, longer)
-    rewrite(longer, first_day="2023-01-01", sealed_before=[], sealed_at="2999-01-01T00:00:00Z")
+    february = seal_folders(sealed)[-1]
+    changes = {"first_day": date(2023, 1, 1), "sealed_before": (), "sealed_at": datetime(2999, 1, 1, tzinfo=UTC)}
+    made_elsewhere, content = written(load_seal(sealed, february).model_copy(update=changes))
+    longer = february.rename(sealed.root / made_elsewhere.folder)
+    (longer / "seal.json").write_bytes(content)
+    (sealed.root / REGISTER).unlink()
     assert_only_fault(sealed, longer, f"the older seal sealed/{BAD}/2023-01-01_2023-01-31")
 
 

@@ -1,17 +1,30 @@
 """A monitoring period's figures by vintage year, and how two sets of them differ."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 
 from transforms.results.account import account
 from transforms.results.calculation import Calculated
-from transforms.sealing.record import Figures, Period, Seal, SealedParameter
+from transforms.sealing.record import Figures, Period, Seal, SealedParameter, credited_in
 from transforms.stages.cache import build_fingerprint
+from transforms.stages.one_site import OneSite
+from transforms.stages.store import NOTED
+from transforms.vocabulary.findings import LEFT_OUT, message_of
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import quoted, refusal
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 
 DAY = timedelta(days=1)
+
+
+def monitored_of(found: OneSite) -> Calculated:
+    """A site's monitored basis. Raises BadInput where it has none."""
+    for row in found.tables[NOTED].filter(rule=LEFT_OUT).iter_rows(named=True):
+        raise BadInput(Message("seal.not_computed"), message_of(row))
+    for each in found.calculated:
+        if each.model.monitored:
+            return each
+    raise refusal("seal.only_a_plan", site=quoted(found.site.site_id))
 
 
 def check_period(monitored: Calculated, first: date, last: date) -> None:
@@ -50,12 +63,17 @@ def overcredited_by(monitored: Calculated, seals: Sequence[Seal]) -> float:
     for seal in seals:
         if months.start <= seal.first_day and seal.last_day <= months.end:  # of other days these results know nothing
             today = figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
-            owed = max(0.0, owed + _credited(seal.results_tco2e) - _credited(today))
+            owed = max(0.0, owed + seal.credited - credited_in(today))
     return owed
 
 
-def _credited(found: Figures) -> float:
-    return sum(max(each["creditable"], 0) for each in found.values())
+def turns(seals: Sequence[Seal]) -> tuple[Period, ...]:
+    """The days of these seals, in the order in which each was first sealed. Of two that overlap, the earlier's."""
+    found: list[Period] = []
+    for seal in sorted(seals, key=lambda each: len(each.sealed_before)):  # a reissue keeps its `sealed_before`
+        if not any(seal.overlaps(*days) for days in found):
+            found.append((seal.first_day, seal.last_day))
+    return tuple(found)
 
 
 def parameters_of(monitored: Calculated) -> dict[str, SealedParameter]:
@@ -130,6 +148,29 @@ def changed_citations(seal: Seal, monitored: Calculated, only: Collection[str] |
         for part, wording in (("unit", "seal.since.unit"), ("source", "seal.since.source"))
         if getattr(before, part) != getattr(now, part)
     ]
+
+
+def changed_files(seal: Seal, hashes: Mapping[str, str]) -> list[str]:
+    """A clause for each file that changed or was removed, and then for each that was added, given today's hashes."""
+    moved_files = (name for name, sealed in seal.files.items() if hashes.get(name) != sealed.sha256)
+    return [
+        *(Message("seal.since.changed" if name in hashes else "seal.since.removed", file=name) for name in moved_files),
+        *(Message("seal.since.added", file=name) for name in hashes if name not in seal.files),
+    ]
+
+
+def record_faults(seal: Seal, monitored: Calculated, *, has_moved: bool) -> list[str]:
+    """A clause for each parameter, source or methodology in seal.json that its inputs do not give."""
+    if is_of_this_build(seal):
+        faults = changed_parameters(seal, monitored) + changed_citations(seal, monitored)
+    else:
+        declared, model = declared_only(seal, monitored), monitored.model
+        shared = seal.parameters.keys() & model.used.keys()
+        faults = changed_parameters(seal, monitored, shared if has_moved else declared)
+        faults += changed_citations(seal, monitored, {key for key in declared if model.site.settings[key].source})
+    if seal.methodology != (methodology := monitored.model.site.methodology):
+        faults.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
+    return faults
 
 
 def _plain(value: float | str | None) -> str:

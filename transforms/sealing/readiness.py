@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import polars as pl
 
@@ -9,6 +10,7 @@ from transforms.reports.dossier import Dossier
 from transforms.results.sharing import sharing_findings
 from transforms.sealing.drift import site_findings
 from transforms.sealing.sharing import shared_with_earlier
+from transforms.sealing.standing import Standing, standing_of
 from transforms.stages.one_site import compute_one
 from transforms.stages.reading import Reader
 from transforms.stages.site_dossier import as_dossier
@@ -26,6 +28,10 @@ class Checker:
     today: date
     fingerprints: dict[str, pl.Series] = field(default_factory=dict)  # of the sites that were read so far, by id
 
+    @cached_property
+    def standing(self) -> Standing:
+        return standing_of(self.workspace)
+
     def dossier(self, site_id: str) -> Dossier:
         """With the findings on readings that an earlier site keeps, and on the site's seals.
 
@@ -37,6 +43,6 @@ class Checker:
         shared = shared_with_earlier(reader, found, self.fingerprints)
         every_finding = NOTED.of_frames([found.tables[NOTED], noted(sharing_findings(shared))])
         dossier = as_dossier(replace(found, tables=found.tables | {SHARED_READINGS: shared, NOTED: every_finding}))
-        of_seals = site_findings(self.workspace, dossier)
+        of_seals = site_findings(self.workspace, dossier, self.standing)
         dossier.tables[FINDINGS] = FINDINGS.of_frames([of_seals, dossier.tables[FINDINGS]])
         return dossier

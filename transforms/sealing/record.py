@@ -1,23 +1,35 @@
-"""The format of a seal: sealed/<site_id>/<first day>_<last day>/, with seal.json and a copy of the inputs."""
+"""The format of a seal: sealed/<site_id>/<first day>_<last day>[_r<revision>]/, with seal.json and its inputs."""
 
+import hashlib
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from itertools import pairwise
 from pathlib import Path
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, NonNegativeFloat, ValidationError
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    NonNegativeFloat,
+    PositiveInt,
+    ValidationError,
+)
 
 from transforms.vocabulary.faults import as_bad_input, attempted
-from transforms.vocabulary.messages import Message
+from transforms.vocabulary.messages import Message, columns_of, restored
 from transforms.vocabulary.problems import BadInput, refusal
-from transforms.workspace.layout import Workspace
+from transforms.workspace.layout import SEAL_INPUTS, SEAL_MANIFEST, Workspace
 
 FORMAT_VERSION = 2
-SINCE_FORMAT_2 = {"overcredited_tco2e", "build"}
-MANIFEST, INPUTS = "seal.json", "inputs"
-PERIOD = re.compile(r"\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
+RULES_VERSION = 2  # raised by each release that corrects a rule so that a figure can move; release 0.1.0 had 1
+RELEASE_OF_FORMAT_1 = "0.1.0"
+MANIFEST, INPUTS, SUPERSEDED = SEAL_MANIFEST, SEAL_INPUTS, "SUPERSEDED.txt"
+PERIOD = re.compile(r"(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)(?:_r([2-9]|[1-9]\d{1,5}))?", re.ASCII)
+BLANK_HASH = "0" * 64
 RESTORE = Message("seal.damaged.remedy")
 POSSIBLE_YEARS = range(1900, 3000)
 MOST_TONNES = 1e15  # a float no longer holds whole tonnes much beyond this
@@ -42,7 +54,71 @@ Period = tuple[date, date]
 Figures = dict[int, dict[str, float]]  # by vintage year: each total, and each term as category.term
 
 
+class Place(NamedTuple):
+    """What the path of a seal's folder says of it."""
+
+    site_id: str
+    first: date
+    last: date
+    revision: int = 1
+
+    @classmethod
+    def of(cls, folder: str) -> "Place | None":
+        """None for a path within the workspace that no seal would be given."""
+        match folder.split("/"):
+            case ["sealed", site_id, name] if found := PERIOD.fullmatch(name):
+                try:
+                    return cls(site_id, date.fromisoformat(found[1]), date.fromisoformat(found[2]), int(found[3] or 1))
+                except ValueError:
+                    return None
+        return None
+
+    @property
+    def folder(self) -> str:
+        return f"sealed/{self.site_id}/{self.first}_{self.last}" + (f"_r{self.revision}" if self.revision > 1 else "")
+
+    def revised(self, revision: int) -> "Place":
+        return self._replace(revision=revision)
+
+    def overlaps(self, first: date, last: date) -> bool:
+        return first <= self.last and self.first <= last
+
+
+def _of_a_seal(folder: str) -> str:
+    if not Place.of(folder):
+        raise ValueError("no seal has such a folder")
+    return folder
+
+
+SealFolder = Annotated[str, AfterValidator(_of_a_seal)]
+
+
+class Worded(Part):
+    """A sentence in English, with the id and values from which any language can word it."""
+
+    text: str
+    id: str
+    values: dict[str, Any]
+
+    @classmethod
+    def of(cls, message: str) -> "Worded":
+        text, message_id, values = columns_of("text", message).values()
+        return cls(text=text, id=message_id, values=json.loads(values))
+
+    @property
+    def message(self) -> str:
+        return restored(self.id, json.dumps(self.values), self.text)
+
+
+class OpenPoint(Part):
+    rule: str
+    severity: str
+    finding: Worded
+
+
 class Seal(Part):
+    """The content of seal.json. docs/verification.md describes each key."""
+
     format_version: int
     site_id: str
     methodology: str
@@ -54,26 +130,76 @@ class Seal(Part):
     results_tco2e: Figures
     parameters: dict[str, SealedParameter]
     files: dict[str, SealedFile]  # by path within the workspace, and within inputs/
-    overcredited_tco2e: NonNegativeFloat = 0.0  # what those other seals credited too much; this one repays it first
+    # Format 1 has none of the following.
+    period: str = ""  # the name of the monitoring period with these very days, if site.toml had one
+    revision: PositiveInt = 1
+    reason: str = ""  # why it was reissued
+    differences: tuple[Worded, ...] = ()  # from the revision before
+    methodology_version: str = ""
+    rules_version: PositiveInt = 1
     build: str = ""  # the fingerprint of the code, factors and wording that made it
+    overcredited_tco2e: NonNegativeFloat = 0.0  # what the other seals credited too much; this one repays it first
+    withheld: tuple[Worded, ...] = ()  # why it credits nothing, or less than its reduction
+    open_points: tuple[OpenPoint, ...] = ()
+    earlier_seals: dict[SealFolder, str] = {}  # the SHA-256 of each seal.json that the site had, superseded or not
+    fingerprints: dict[str, str] = {}  # by channel that earns, those of its readings, with spaces between
+    content_sha256: str = ""  # of seal.json with zeros in the place of this value
+
+    @property
+    def place(self) -> Place:
+        return Place(self.site_id, self.first_day, self.last_day, self.revision)
 
     @property
     def folder(self) -> str:
-        return f"sealed/{self.site_id}/{self.first_day}_{self.last_day}"
+        return self.place.folder
 
-    def is_of_the_same_site(self, later: "Seal") -> bool:
-        """By its site.toml, or by most of its own bytes. Files outside its folder may serve several sites."""
-        folder, held = f"sites/{self.site_id}/", {each.sha256 for each in later.files.values()}
+    @property
+    def credited(self) -> float:
+        """The creditable t CO2e of all its vintages."""
+        return credited_in(self.results_tco2e)
+
+    def has_the_files(self, files: Mapping[str, SealedFile]) -> bool:
+        """Whether `files` hold its site.toml, or most of its own bytes. Files outside its folder may serve others."""
+        folder, held = f"sites/{self.site_id}/", {each.sha256 for each in files.values()}
         own = {name: each for name, each in self.files.items() if name.startswith(folder)}
         same = {name: each.size_bytes for name, each in own.items() if each.sha256 in held}
         return f"{folder}site.toml" in same or 2 * sum(same.values()) > sum(each.size_bytes for each in own.values())
 
+    def is_of_the_same_site(self, later: "Seal") -> bool:
+        return self.has_the_files(later.files)
+
     @property
-    def order_of_making(self) -> tuple[datetime, int, str]:
-        return self.sealed_at, len(self.sealed_before), self.folder
+    def order_of_making(self) -> tuple[datetime, int, int, str]:
+        return self.sealed_at, len(self.earlier_seals), len(self.sealed_before), self.folder
 
     def overlaps(self, first: date, last: date) -> bool:
-        return first <= self.last_day and self.first_day <= last
+        return self.place.overlaps(first, last)
+
+
+SINCE_FORMAT_2 = {name for name, each in Seal.model_fields.items() if not each.is_required()} - {"sealed_before"}
+
+
+def credited_in(figures: Figures) -> float:
+    return sum(max(each["creditable"], 0) for each in figures.values())
+
+
+def written(seal: Seal) -> tuple[Seal, bytes]:
+    """The seal with the hash of its content, and the bytes of its seal.json."""
+
+    def content(of: Seal) -> bytes:
+        return f"{of.model_dump_json(indent=2)}\n".encode()
+
+    blank = content(seal.model_copy(update={"content_sha256": BLANK_HASH}))
+    hashed = seal.model_copy(update={"content_sha256": hashlib.sha256(blank).hexdigest()})
+    return hashed, content(hashed)
+
+
+def is_as_written(seal: Seal, folder: Path) -> bool:
+    """Whether no byte of seal.json has changed. Format 1 has no hash of its own, and only one release wrote it."""
+    if seal.format_version == 1:
+        return seal.product_version == RELEASE_OF_FORMAT_1
+    blank = (folder / MANIFEST).read_bytes().replace(seal.content_sha256.encode(), BLANK_HASH.encode())
+    return hashlib.sha256(blank).hexdigest() == seal.content_sha256
 
 
 def seal_folders(workspace: Workspace, site_id: str | None = None) -> list[Path]:
@@ -85,8 +211,20 @@ def seal_folders(workspace: Workspace, site_id: str | None = None) -> list[Path]
 
 
 def load_seal(workspace: Workspace, folder: Path) -> Seal:
-    """The seal.json of a folder. Raises BadInput if it is damaged, out of its place or impossibly dated."""
-    name = (folder / MANIFEST).relative_to(workspace.root).as_posix()
+    """The seal.json of a folder of sealed/. Raises BadInput if it is damaged, edited or out of its place."""
+    name = folder.relative_to(workspace.root).as_posix()
+    seal, file = read_seal(folder, name), f"{name}/{MANIFEST}"
+    if not is_as_written(seal, folder):
+        raise refusal("seal.edited").at(file=file)
+    if seal.folder != name:
+        is_second = seal.place == Place.of(seal.folder) and (workspace.root / seal.folder / MANIFEST).exists()
+        raise refusal("seal.second_copy" if is_second else "seal.misplaced", other=seal.folder).at(file=file)
+    return seal
+
+
+def read_seal(folder: Path, folder_name: str) -> Seal:
+    """The seal.json of any folder. Raises BadInput, with `folder_name`, if it is damaged or impossibly dated."""
+    name = f"{folder_name}/{MANIFEST}"
     try:
         content = json.loads((folder / MANIFEST).read_bytes())
         if content["format_version"] > FORMAT_VERSION:
@@ -97,12 +235,13 @@ def load_seal(workspace: Workspace, folder: Path) -> Seal:
         raise refusal("seal.damaged").at(file=name) from error
     fits_format = seal.model_fields_set & SINCE_FORMAT_2 == (SINCE_FORMAT_2 if seal.format_version > 1 else set())
     tonnes = [seal.overcredited_tco2e, *(each for year in seal.results_tco2e.values() for each in year.values())]
-    if not fits_format or max(map(abs, tonnes)) > MOST_TONNES:
+    is_a_name = seal.site_id not in ("", ".", "..") and "/" not in seal.site_id
+    if seal.format_version < 1 or not fits_format or not is_a_name or max(map(abs, tonnes)) > MOST_TONNES:
         raise refusal("seal.damaged").at(file=name)
     years = list(range(seal.first_day.year, seal.last_day.year + 1))
     totals = all({"reduction", "creditable"} <= figures.keys() for figures in seal.results_tco2e.values())
-    if f"{seal.folder}/{MANIFEST}" != name or sorted(seal.results_tco2e) != years or not totals:
-        raise BadInput(Message("seal.misplaced"), RESTORE, file=name)
+    if sorted(seal.results_tco2e) != years or not totals:
+        raise refusal("seal.damaged").at(file=name)
     periods = sorted([*seal.sealed_before, (seal.first_day, seal.last_day)])
     possible = all(
         first <= last and first.year in POSSIBLE_YEARS and last.year in POSSIBLE_YEARS for first, last in periods

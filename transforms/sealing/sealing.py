@@ -1,40 +1,60 @@
-"""Sealing a monitoring period, and verifying a seal from its own copy of the inputs."""
+"""Sealing a monitoring period, and reissuing its seal."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 from filelock import FileLock
 
-from transforms.results.calculation import Calculated
+from transforms.reports.period import Covered
+from transforms.results.account import Account
+from transforms.results.withheld import SHOWN, withheld
 from transforms.sealing import figures
-from transforms.sealing.corrections import corrections_of
+from transforms.sealing.differences import differences
+from transforms.sealing.inputs import LITTER
 from transforms.sealing.record import (
     FORMAT_VERSION,
     INPUTS,
     MANIFEST,
-    Period,
+    RULES_VERSION,
+    SUPERSEDED,
+    OpenPoint,
+    Place,
     Seal,
     SealedFile,
-    load_seal,
-    readable_seals,
-    refuse_if_sealed_already,
-    seal_folders,
+    Worded,
+    written,
 )
-from transforms.sealing.sharing import refuse_if_shared
+from transforms.sealing.register import enter
+from transforms.sealing.sharing import fingerprints_of, refuse_if_shared, seals_under_former_names
+from transforms.sealing.standing import Standing, standing_of
+from transforms.sealing.verifying import faults_of
 from transforms.stages.cache import build_fingerprint, product_version
 from transforms.stages.discovery import named_files
 from transforms.stages.files import UNFINISHED, flush
-from transforms.stages.one_site import OneSite, compute_one
-from transforms.stages.store import NOTED, noted
-from transforms.vocabulary.faults import as_bad_input, attempted
-from transforms.vocabulary.findings import LEFT_OUT, message_of
-from transforms.vocabulary.messages import Message
+from transforms.stages.one_site import compute_one
+from transforms.stages.site_dossier import as_dossier
+from transforms.vocabulary.findings import message_of
+from transforms.vocabulary.messages import LANGUAGES, Message, in_language
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
-from transforms.workspace.layout import IGNORED, Workspace, as_spelled
+from transforms.vocabulary.site import Site
+from transforms.workspace.layout import Workspace, as_spelled
 from transforms.workspace.site_file import load_site
 
-LITTER = (*IGNORED, ".DS_Store", "Thumbs.db", "desktop.ini")  # left by looking at a folder
+__all__ = ["LITTER", "OpenPointsRemain", "faults_of", "known_site", "seal_period"]
+
+LONGEST_REASON = 1000
+
+
+class OpenPointsRemain(BadInput):
+    """A strict seal was refused for these open points."""
+
+    def __init__(self, points: tuple[OpenPoint, ...]) -> None:
+        super().__init__(Message("seal.strict.cause", count=len(points)), Message("seal.strict.remedy"))
+        self.points = points
 
 
 def known_site(workspace: Workspace, site_id: str) -> str:
@@ -45,37 +65,72 @@ def known_site(workspace: Workspace, site_id: str) -> str:
     return site_id
 
 
-def seal_period(workspace: Workspace, site_id: str, first: date, last: date) -> Seal:
-    """The seal is built elsewhere, from its own copy, and moved into sealed/ in one step."""
+def seal_period(
+    workspace: Workspace, site_id: str, first: date, last: date, *, strict: bool = False, reissue: str | None = None
+) -> Seal:
+    """Seal some days or, with a reason in `reissue`, make a new revision of their seal. `strict` refuses open points.
+
+    The seal is built elsewhere, from its own copy, and moved into sealed/ in one step. That step alone puts it in
+    force and supersedes the revision before.
+    """
     if first > last:
         raise refusal("seal.backwards", first=first, last=last)
-    site_id = known_site(workspace, site_id)
+    reason = " ".join((reissue or "").split())
+    if reissue is not None and not (reason and reason.isprintable() and len(reason) <= LONGEST_REASON):
+        raise refusal("seal.no_reason", longest=LONGEST_REASON)
+    place = Place(known_site(workspace, site_id), first, last)
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "seal.lock"):
-        others = [load_seal(workspace, folder) for folder in seal_folders(workspace, site_id)]
-        others.sort(key=lambda each: each.order_of_making)
-        for other in others:
-            if other.overlaps(first, last):
-                raise refusal("seal.overlaps", first=first, last=last, other=other.folder)
-            refuse_if_sealed_already(other, others)
+        standing, site = standing_of(workspace), load_site(workspace, place.site_id)
+        _refuse_while_in_doubt(standing, site, place)
+        old = _to_supersede(standing, place, is_reissue=bool(reason))
         draft = _draft_folder(workspace)
         try:
-            seal = _write(workspace, draft, site_id, (first, last), others)
-            _refuse_if_renamed(workspace, seal)
-            (workspace.root / seal.folder).parent.mkdir(parents=True, exist_ok=True)
-            draft.rename(workspace.root / seal.folder)
+            seal = _made(workspace, _copied(workspace, site, draft), standing, place, old, reason)
+            if strict and seal.open_points:
+                raise OpenPointsRemain(seal.open_points)
+            seal, content = written(seal)
+            (draft / MANIFEST).write_bytes(content)
+            flush(draft / MANIFEST)
+            _put_in_force(workspace, standing, draft, seal)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+        if old:
+            _mark_superseded(workspace, old, seal)
     return seal
 
 
-def _refuse_if_renamed(workspace: Workspace, seal: Seal) -> None:
-    """A site that was given a new id must not seal the same time again."""
-    present = set(workspace.site_ids())
-    of_former_sites = (each for each in seal_folders(workspace) if each.parent.name not in present)
-    for other in readable_seals(workspace, of_former_sites)[0]:  # every run reports the others
-        if other.overlaps(seal.first_day, seal.last_day) and other.is_of_the_same_site(seal):
-            raise refusal("seal.renamed", other=other.folder, site=quoted(other.site_id))
+def _refuse_while_in_doubt(standing: Standing, site: Site, place: Place) -> None:
+    """No time of a site can be settled while it is unknown what one of its seals credited."""
+    if standing.register_fault:
+        raise standing.register_fault
+    elsewhere = {(each.first, each.last) for each in site.monitoring_periods if each.verified_elsewhere}
+    for folder, problem in standing.faults.items():
+        other = Place.of(folder)
+        is_settled = other and (
+            standing.is_superseded(other) or (other in standing.deleted and (other.first, other.last) in elsewhere)
+        )
+        if folder.split("/")[1] == site.site_id and not is_settled:
+            raise problem
+    for other in standing.withdrawn:
+        is_new = place not in standing.latest or place == other.revised(1)
+        if is_new and other.site_id == site.site_id and other.overlaps(place.first, place.last):
+            raise refusal("seal.deleted_days", other=other.folder)
+
+
+def _to_supersede(standing: Standing, place: Place, *, is_reissue: bool) -> Seal | None:
+    """The seal in force for these very days, where they are reissued. Raises BadInput for any other overlap."""
+    days = {"first": place.first, "last": place.last}
+    for other in standing.in_force:
+        if other.place.revised(1) == place:
+            if is_reissue:
+                return other
+            raise refusal("seal.same_days", **days, other=other.folder)
+        if other.site_id == place.site_id and other.overlaps(place.first, place.last):
+            raise refusal("seal.reissue_other_days" if is_reissue else "seal.overlaps", **days, other=other.folder)
+    if is_reissue:
+        raise refusal("seal.nothing_to_reissue", **days)
+    return None
 
 
 def _draft_folder(workspace: Workspace) -> Path:
@@ -86,110 +141,101 @@ def _draft_folder(workspace: Workspace) -> Path:
     return draft
 
 
-def _write(workspace: Workspace, draft: Path, site_id: str, period: Period, others: list[Seal]) -> Seal:
-    first, last = period
-    before = tuple((each.first_day, each.last_day) for each in others)
-    copy, site = Workspace(draft.resolve() / INPUTS), load_site(workspace, site_id)
-    names = sorted({name for _, name in named_files(workspace, site)[0]})
-    for name in names:
+def _copied(workspace: Workspace, site: Site, draft: Path) -> tuple[Workspace, dict[str, SealedFile]]:
+    """Copy every file that a site names into the draft. Returns the copy, and each file's hash and size."""
+    copy, files = Workspace(draft.resolve() / INPUTS), {}
+    for name in sorted({name for _, name in named_files(workspace, site)[0]}):
         (copy.root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(workspace.root / name, copy.root / name)
         flush(copy.root / name)
-    found = compute_one(copy, site_id)
-    monitored = _monitored(found)
+        sha256, size = copy.fingerprint(name)
+        files[name] = SealedFile(sha256=sha256, size_bytes=size)
+    return copy, files
+
+
+def _made(
+    workspace: Workspace,
+    copied: tuple[Workspace, dict[str, SealedFile]],
+    standing: Standing,
+    place: Place,
+    old: Seal | None,
+    reason: str,
+) -> Seal:
+    (copy, files), (site_id, first, last, _), now = copied, place, datetime.now(UTC).replace(microsecond=0)
+    found = compute_one(copy, site_id, now.astimezone().date())
+    monitored = figures.monitored_of(found)
     figures.check_period(monitored, first, last)
-    refuse_if_shared(workspace, found)
+    former = seals_under_former_names(workspace, standing, found, files)
+    refuse_if_shared(workspace, standing, found, place, former)
+    others = [each for each in standing.in_force if (each.site_id == site_id or each in former) and each is not old]
+    # A new revision keeps its period's turn, since the seals after it settled their debts knowing of its days.
+    before = old.sealed_before if old else figures.turns(others)
     overcredited = figures.overcredited_by(monitored, others)
+    name = next((each.name for each in found.site.monitoring_periods if (each.first, each.last) == (first, last)), "")
+    dossier = replace(as_dossier(found), period=Covered(name, first, last, now.date(), before, overcredited))
     seal = Seal(
         format_version=FORMAT_VERSION,
         site_id=site_id,
-        methodology=site.methodology,
+        methodology=found.site.methodology,
         first_day=first,
         last_day=last,
-        sealed_at=datetime.now(UTC).replace(microsecond=0),
+        sealed_at=now,
         product_version=product_version(),
         sealed_before=before,
-        overcredited_tco2e=overcredited,
-        build=build_fingerprint(),
         results_tco2e=figures.figures_of(monitored, first, last, before, overcredited),
         parameters=figures.parameters_of(monitored),
-        files={
-            name: SealedFile(sha256=sha, size_bytes=size) for name in names for sha, size in [copy.fingerprint(name)]
-        },
+        files=files,
+        period=name,
+        revision=old.revision + 1 if old else 1,
+        reason=reason,
+        methodology_version=monitored.model.methodology.title.partition(":")[0],
+        rules_version=RULES_VERSION,
+        build=build_fingerprint(),
+        overcredited_tco2e=overcredited,
+        withheld=tuple(map(Worded.of, _why_less(dossier.account, overcredited))),
+        open_points=tuple(
+            OpenPoint(rule=row["rule"], severity=row["severity"], finding=Worded.of(message_of(row)))
+            for row in dossier.open_points.iter_rows(named=True)
+        ),
+        earlier_seals={each: sha256 for each, sha256 in standing.hashes.items() if each.split("/")[1] == site_id},
+        fingerprints=fingerprints_of(found, first, last),
     )
-    (draft / MANIFEST).write_text(seal.model_dump_json(indent=2) + "\n", encoding="utf-8")
-    flush(draft / MANIFEST)
-    return seal
+    told = differences(old, workspace.root / old.folder, seal, copy, found) if old else []
+    return seal.model_copy(update={"differences": tuple(map(Worded.of, told))})
 
 
-def _monitored(found: OneSite) -> Calculated:
-    for row in found.tables[NOTED].filter(rule=LEFT_OUT).iter_rows(named=True):
-        raise BadInput(Message("seal.not_computed"), message_of(row))
-    for each in found.calculated:
-        if each.model.monitored:
-            return each
-    raise refusal("seal.only_a_plan", site=quoted(found.site.site_id))
-
-
-def faults_of(workspace: Workspace, folder: Path) -> list[str]:
-    """All that is wrong with a seal, as Messages. Outside its folder, only the site's other seal.json are read."""
-    found = attempted(lambda own: _faults(workspace, own), folder)
-    return [as_bad_input(found).message] if isinstance(found, Exception) else found
-
-
-def _faults(workspace: Workspace, folder: Path) -> list[str]:
-    seal, copy = load_seal(workspace, folder), Workspace((folder / INPUTS).resolve())
-    refuse_if_sealed_already(seal, readable_seals(workspace, seal_folders(workspace, seal.site_id))[0])
-    if of_files := _file_faults(seal, copy):
-        return of_files
-    try:
-        found = compute_one(copy, seal.site_id)
-        monitored = _monitored(found)
-        figures.check_period(monitored, seal.first_day, seal.last_day)
-    except BadInput as problem:
-        return [problem.message, *_explained(seal, corrections_of(seal, None, {}, noted([])))]
-    current = figures.recounted(monitored, seal)
-    moves = [Message("seal.fault.recomputed", movement=each) for each in figures.movements(seal, current)]
-    differences = [*moves, *_record_faults(seal, monitored, has_moved=bool(moves))]
-    faults: list[str] = [
-        Message("seal.fault.differs", file=f"{seal.folder}/{MANIFEST}", difference=each) for each in differences
-    ]
-    return faults + _explained(seal, corrections_of(seal, monitored, current, found.tables[NOTED])) if moves else faults
-
-
-def _record_faults(seal: Seal, monitored: Calculated, *, has_moved: bool) -> list[str]:
-    """A clause for each parameter, source or methodology in seal.json that its inputs do not give."""
-    if figures.is_of_this_build(seal):
-        faults = figures.changed_parameters(seal, monitored) + figures.changed_citations(seal, monitored)
-    else:
-        declared, model = figures.declared_only(seal, monitored), monitored.model
-        shared = seal.parameters.keys() & model.used.keys()
-        faults = figures.changed_parameters(seal, monitored, shared if has_moved else declared)
-        faults += figures.changed_citations(
-            seal, monitored, {key for key in declared if model.site.settings[key].source}
+def _why_less(found: Account, overcredited: float) -> Iterator[Message]:
+    """A sentence for each vintage that credits nothing or less than its reduction, and one for a repayment."""
+    for year, reduction, creditable in zip(found.years.tolist(), found.reduction, found.creditable, strict=True):
+        if creditable and reduction - creditable < SHOWN:
+            continue
+        reasons = withheld(found, year)
+        if overcredited and reduction - creditable >= 1:
+            reasons.append(Message("seal.less.repayment"))
+        reasons = reasons or [Message("seal.less.rounded" if reduction >= SHOWN else "seal.less.no_reduction")]
+        yield Message(
+            "seal.less.year", year=year, creditable=float(creditable), reduction=float(reduction), reasons=reasons
         )
-    if seal.methodology != (methodology := monitored.model.site.methodology):
-        faults.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
-    return faults
+    if overcredited:
+        yield Message("seal.repays", tonnes=overcredited)
 
 
-def _explained(seal: Seal, corrections: list[Message]) -> list[str]:
-    """Sentences on why intact inputs do not give a seal's figures."""
-    if figures.is_of_this_build(seal):
-        return [Message("seal.fault.intact"), Message("seal.fault.same_build")]
-    told: list[str] = [Message("seal.fault.intact"), *(corrections or [Message("seal.fault.no_correction")])]
-    if seal.product_version != product_version():
-        told.append(Message("seal.fault.other_release", before=seal.product_version, now=product_version()))
-    return told
+def _put_in_force(workspace: Workspace, standing: Standing, draft: Path, seal: Seal) -> None:
+    """Move the draft into sealed/ and register it, with any older seal that the register lacks; or do neither."""
+    folder = workspace.root / seal.folder
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    sha256 = Workspace(draft).fingerprint(MANIFEST)[0]
+    draft.rename(folder)
+    try:
+        enter(workspace, standing.hashes | {seal.folder: sha256})
+    except Exception:
+        folder.rename(draft)
+        raise
 
 
-def _file_faults(seal: Seal, copy: Workspace) -> list[str]:
-    paths = (path for path in copy.root.rglob("*") if path.is_file() and not path.name.startswith(LITTER))
-    present, faults = {path.relative_to(copy.root).as_posix() for path in paths}, list[str]()
-    for name in sorted(present | seal.files.keys()):
-        file = f"{seal.folder}/{INPUTS}/{name}"
-        if name not in present or name not in seal.files:
-            faults.append(Message("seal.fault.added" if name in present else "seal.fault.missing", file=file))
-        elif copy.fingerprint(name) != (seal.files[name].sha256, seal.files[name].size_bytes):
-            faults.append(Message("seal.fault.changed", file=file))
-    return faults
+def _mark_superseded(workspace: Workspace, old: Seal, new: Seal) -> None:
+    """A note for whoever opens the old folder. The new revision and the register say as much without it."""
+    note = Message("seal.superseded_note", other=new.folder, day=new.sealed_at.date(), reason=new.reason)
+    with suppress(OSError):
+        text = "".join(f"{in_language(note, language)}\n" for language in LANGUAGES)
+        (workspace.root / old.folder / SUPERSEDED).write_text(text, encoding="utf-8")

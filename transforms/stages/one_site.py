@@ -26,9 +26,19 @@ class OneSite:
     tables: Tables
 
 
-def compute_one(workspace: Workspace, site_id: str, today: date | None = None, reader: Reader | None = None) -> OneSite:
-    """With `today`, the findings include the calibrations that a run on that day would announce. No figure needs it."""
-    site = load_site(workspace, site_id)
+def compute_one(
+    workspace: Workspace,
+    site_id: str,
+    today: date | None = None,
+    reader: Reader | None = None,
+    *,
+    site: Site | None = None,
+) -> OneSite:
+    """With `today`, the findings include the calibrations that a run on that day would announce. No figure needs it.
+
+    A `site` that is given stands in for the workspace's site.toml.
+    """
+    site = site or load_site(workspace, site_id)
     names, findings = named_files(workspace, site)
     reader, listed = (
         reader or Reader(workspace),

@@ -6,10 +6,12 @@ from pkgutil import iter_modules
 
 from data import FOLDER, invented
 from transforms.vocabulary.problems import refusal
+from transforms.workspace.layout import refuse_within_a_seal
 
 
 def write_demo(root: Path) -> None:
     """Write into a new or empty folder, or over an unchanged demo. A file of the user's is never touched."""
+    refuse_within_a_seal(root)
     kept = (path for path in sorted((FOLDER / "demo").rglob("*")) if path.is_file())
     files = {path.relative_to(FOLDER / "demo").as_posix(): path.read_bytes() for path in kept}
     for found in iter_modules(invented.__path__, f"{invented.__name__}."):

@@ -12,6 +12,7 @@ from transforms.vocabulary.problems import BadInput, quoted, refusal
 
 # Lock files of Excel and LibreOffice, and the resource forks that macOS leaves on shared disks.
 IGNORED = ("~$", ".~lock.", "._")
+SEAL_MANIFEST, SEAL_INPUTS = "seal.json", "inputs"  # what a seal's folder holds
 
 
 def as_spelled(typed: str, site_ids: Collection[str]) -> str:
@@ -20,12 +21,21 @@ def as_spelled(typed: str, site_ids: Collection[str]) -> str:
     return typed if typed in site_ids else next(alike, typed)
 
 
+def refuse_within_a_seal(folder: Path) -> None:
+    """A seal's inputs are laid out as a workspace is, but whatever is written there breaks the seal."""
+    root = folder.resolve()
+    for seal in (root, *(each.parent for each in (root, *root.parents) if each.name == SEAL_INPUTS)):
+        if (seal / SEAL_MANIFEST).is_file() and (seal / SEAL_INPUTS).is_dir():
+            raise refusal("seal.no_workspace", folder=str(folder), seal=str(seal))
+
+
 @dataclass(frozen=True)
 class Workspace:
     root: Path
 
     @classmethod
     def at(cls, folder: Path | str) -> "Workspace":
+        refuse_within_a_seal(Path(folder))
         root = Path(folder).resolve()
         if not any((root / name).is_dir() for name in ("sites", "programmes", "sealed")):
             raise refusal("workspace.no_sites" if root.exists() else "workspace.absent", folder=str(folder))

@@ -11,6 +11,7 @@ from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.workspace.document import FORMAT_VERSION
+from transforms.workspace.layout import refuse_within_a_seal
 from transforms.workspace.site_file import DEFAULT_ZONE
 
 EXAMPLES = {
@@ -24,6 +25,7 @@ EXAMPLES = {
 
 def add_site(root: Path, site_id: str, name: str, today: date) -> list[Path]:
     """Write a new site's files. Nothing that exists is overwritten."""
+    refuse_within_a_seal(root)
     methodology = catalogue.methodology(name)
     if not re.fullmatch(r"\w[\w.-]{0,79}", site_id) or site_id.endswith("."):
         raise refusal("workspace.bad_site_id", site=quoted(site_id))

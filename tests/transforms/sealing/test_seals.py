@@ -9,6 +9,8 @@ import pytest
 
 from tests.transforms.methodologies.solid_waste import double_sum, first_year, site_toml
 from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml, write_site
+from transforms.sealing.record import SINCE_FORMAT_2
+from transforms.sealing.register import REGISTER
 
 UNITS = {"wastewater": "m3", "cod_in": "kg/m3", "air_temperature": "degC", "methane_to_heat": "t"}
 DAY = 0.89 * 0.7 * 0.21 * 21  # t CO2e of baseline from a day's 1 t of COD at f_t = 1
@@ -89,14 +91,16 @@ def test_what_a_seal_credited_too_much_is_repaid_once_by_the_next_seals(sealed):
     excess, july = int(0.8 * DAY * 181) - int(0.4 * DAY * 181), int(0.8 * DAY * 31)
     assert credited == [0, int(0.8 * DAY * 153) - (excess - july), july]
     shutil.rmtree(sealed / FIRST)
-    assert run_cli("verify", sealed).code == 0
+    assert run_cli("verify", sealed, "--from", "2023-07-01").code == 0
 
 
 def rewrite(root, change):
     """Make the first seal one of format 1, as an earlier release would have written it."""
     path = root / FIRST / "seal.json"
     content = json.loads(path.read_text()) | {"format_version": 1}
-    del content["build"], content["overcredited_tco2e"]
+    content = {key: value for key, value in content.items() if key not in SINCE_FORMAT_2}
+    content["product_version"] = "0.1.0"
+    (root / REGISTER).unlink()
     change(content)
     path.write_text(json.dumps(content))
     outcome = run_cli("verify", root)
@@ -112,6 +116,8 @@ def rewrite(root, change):
         (lambda old: old["parameters"]["lagoon_depth"].update(value=7), "lagoon_depth went from 7 to 6"),
         (lambda old: old["results_tco2e"]["2023"].update({"project.storage": 9}), "equation 6 of AMS-III.D"),
         (lambda old: old["results_tco2e"]["2023"].update(creditable=1), "intact. No listed correction"),
+        (lambda old: old.update(product_version="0.0.9"), "was edited"),
+        (lambda old: old.update(sealed_before=[["2023-07-01", "2023-07-31"]]), "was deleted"),
         (lambda old: old.update(overcredited_tco2e=0), "missing or damaged"),
         (lambda old: old.update(product_version="\udcff"), "damaged. Restore"),
         (lambda old: old["files"].update({"\udcff": {"sha256": "", "size_bytes": 0}}), "damaged. Restore"),

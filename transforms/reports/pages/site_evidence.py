@@ -91,6 +91,7 @@ def sealed(site: SiteRows) -> Section:
             row["product_version"],
         ]
         for row in site.rows(seals.SEALED_PERIODS)
+        if row["status"] != "superseded"
     ]
     headers = [
         words.PERIOD,
