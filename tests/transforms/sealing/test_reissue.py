@@ -43,10 +43,10 @@ def credited(root):
     return [each.credited for each in sorted(standing_of(Workspace(root)).in_force, key=lambda each: each.first_day)]
 
 
-def with_a_loss(root, first, days, power=10):
-    """For some days from the day numbered `first`, power is bought at 1 t/MWh."""
+def with_a_loss(root):
+    """In the last quarter of 2023, 10 MWh a day are bought at 1 t/MWh."""
     write(root, rest=source_toml("power.csv", {"electricity_consumed": "MWh"}), grid_factor='"1 t/MWh"')
-    bought = [0] * first + [power] * days + [0] * 400
+    bought = [0] * 273 + [10] * 92 + [0] * 35
     (root / "sites/plant/power.csv").write_text(daily_csv({"electricity_consumed": bought}, 400))
     return root
 
@@ -88,7 +88,12 @@ def test_a_reissue_keeps_the_old_revision_and_gives_each_cause_its_tonnes(root):
     new, folder, stamp = current_seal(Workspace(root), "plant", *Q3)
     assert (folder, stamp.revision, stamp.reason) == (root / f"{SECOND}_r2", 2, "Lab <b>error</b>")
     assert before.items() < contents(root / SECOND).items()
-    assert new.credited == int(0.75 * DAY * 91.5)
+    excess = int(0.8 * DAY * 181) - int(0.75 * DAY * 181)  # the parameter lowers the first half-year too
+    assert new.credited == int(0.75 * DAY * 91.5) - excess
+    assert (
+        f"repaid for other seals, in 2023 the reduction stands, but other figures move (creditable -{excess}"
+        in outcome.out
+    )
     for cause, change in (("files", -0.8 * 0.2), ("parameters", -0.05 * 91.8), ("decisions", -0.75 * 0.3)):
         assert f"From the {cause}, the reduction of 2023 moves by {change * DAY:+.2f} t" in outcome.out
     for said in ("project.lagoon_ch4 +", "cod_removal went from 0.8 to 0.75", "log.csv changed", "'Misread'"):
@@ -120,12 +125,12 @@ def test_tonnes_that_move_between_two_seals_are_not_credited_in_both(root):
 
 
 def test_a_loss_is_explained_repaid_once_and_warned_of(tmp_path):
-    """The second half of 2023 loses 736 t to bought power, against the first half's credit, and 2024 repays it."""
-    root, january = with_a_loss(tmp_path, 181, 184, power=4), (date(2024, 1, 1), date(2024, 1, 31))
+    """The second half of 2023 loses 920 t to bought power, against the first half's credit, and 2024 repays it."""
+    root, january = with_a_loss(tmp_path), (date(2024, 1, 1), date(2024, 1, 31))
     sealed(root, H1)
     assert "negative year earns nothing" in seal(root, "2023-07-01", "2023-12-31").out
     (why,) = sealed(root, january).withheld
-    assert f"earlier time owes {736 - 0.8 * DAY * 184:.2f}" in why.text
+    assert f"earlier time owes {920 - 0.8 * DAY * 184:.2f}" in why.text
     assert sealed(root, H1, reissue="A new diagram").differences[-1].text == "No figure differs."
     assert run_cli("run", root, "--no-reports", "--no-uncertainty").code == 0
     found = query(root, "select message_id from findings where rule like 'seal%' order by period_start")
