@@ -45,9 +45,9 @@ def credited(root):
 
 def with_a_loss(root):
     """In the last quarter of 2023, 10 MWh a day are bought at 1 t/MWh."""
-    write(root, rest=source_toml("power.csv", {"electricity_consumed": "MWh"}), grid_factor='"1 t/MWh"')
-    bought = [0] * 273 + [10] * 92 + [0] * 35
-    (root / "sites/plant/power.csv").write_text(daily_csv({"electricity_consumed": bought}, 400))
+    write(root, 731, rest=source_toml("power.csv", {"electricity_consumed": "MWh"}), grid_factor='"1 t/MWh"')
+    bought = [0] * 273 + [10] * 92 + [0] * 366
+    (root / "sites/plant/power.csv").write_text(daily_csv({"electricity_consumed": bought}, 731))
     return root
 
 
