@@ -8,11 +8,11 @@ from pathlib import Path
 class Report(HTMLParser):
     """A page in one language: its text, its tables' rows of cells, its charts and its links."""
 
-    def __init__(self, root: Path, name: str, language: str = "en"):
+    def __init__(self, root: Path, name: str, language: str = "en", *, content: bytes | None = None):
         super().__init__()
         self.text, self.tables, self.charts, self.links = "", {}, {}, []
         self._other, self._hidden, self._tag, self._in_cell = {"en": "vi", "vi": "en"}[language], False, "", False
-        self.feed((root / "output/reports" / f"{name}.html").read_text(encoding="utf-8"))
+        self.feed((content or (root / "output/reports" / f"{name}.html").read_bytes()).decode())
 
     def handle_starttag(self, tag, attrs):
         attrs, self._tag = dict(attrs), tag

@@ -120,7 +120,7 @@ class Prose:
 
 @dataclass(frozen=True)
 class Picture:
-    caption: Words
+    description: Text  # for a reader who cannot see it
     images: Mapping[Language, Diagram]
 
     def shown(self, language: Language) -> Diagram:

@@ -13,9 +13,10 @@ from urllib.parse import quote
 
 import jinja2
 
-from transforms.reports.pages.blocks import Block, Chart, Fold, Page
+from transforms.reports.pages.blocks import Block, Chart, Fold, Page, Part
 from transforms.reports.pages.filenames import PLOTLY
 from transforms.reports.pages.words import SEPARATORS, Text, say, text
+from transforms.vocabulary.narrative import Diagram
 from transforms.vocabulary.text import printable
 
 FOLDER = Path(__file__).parent
@@ -71,7 +72,7 @@ def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:
     for block in blocks:
         if isinstance(block, Chart):
             yield block
-        elif isinstance(block, Fold):
+        elif isinstance(block, Fold | Part):
             yield from _charts(block.blocks)
 
 
@@ -97,6 +98,10 @@ def _figure(chart: Chart) -> str:
     return json.dumps(figure, default=_plain, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
+def _embedded(image: Diagram) -> str:
+    return f"data:{image.media_type};base64,{base64.b64encode(image.content).decode()}"
+
+
 def _breakable(name: str) -> list[str]:
     """A path in the pieces between which a line may break."""
     return re.split("(?<=/)", name)
@@ -106,6 +111,6 @@ def _breakable(name: str) -> list[str]:
 def _template() -> jinja2.Template:
     engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     engine.filters |= {"figure": _figure, "address": lambda name: quote(name, safe="")}
-    engine.filters["breakable"] = _breakable
+    engine.filters |= {"breakable": _breakable, "embedded": _embedded}
     engine.filters["kind"] = lambda block: type(block).__name__
     return engine.from_string(_part("page.html"), {"say": say, "separators": SEPARATORS})

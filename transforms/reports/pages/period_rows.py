@@ -1,6 +1,6 @@
 """A dossier's rows for one monitoring period alone, in the shape of the warehouse's. Tonnes are its account's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -94,30 +94,7 @@ class PeriodRows(SiteRows):
         ]
 
     def _monthly_terms(self) -> list[Row]:
-        """A term that is settled by the year is shared among its months by days."""
-        rows = []
-        for basis, found in self.accounts.items():
-            earnings, months = found.earnings, found.earnings.calculated.model.months
-            days = months.total(earnings.days)
-            held = days > 0
-            year_at = np.searchsorted(found.years, months.year[held])
-            by_days = days[held] / np.bincount(year_at, days[held])[year_at]
-            for (category, name), term in earnings.terms.items():
-                yearly = found.terms[category, name][year_at]
-                tonnes = yearly * by_days
-                if term.grain == Grain.MONTH:
-                    with np.errstate(all="ignore"):  # the branch that an `if` does not take is computed too
-                        monthly = np.broadcast_to(earnings.booked.of(term)[:, 0], len(days))
-                    tonnes = np.where(yearly > 0, monthly[held], 0.0)
-                rows += [
-                    {"basis": basis, "month": month, "category": category, "term": name, "tco2e": each}
-                    for month, each in zip(self._first_days(found)[held].tolist(), tonnes.tolist(), strict=True)
-                ]
-        return rows
-
-    @staticmethod
-    def _first_days(found: Account) -> np.ndarray:
-        return found.earnings.calculated.model.months.month.astype("datetime64[D]")
+        return [row | {"basis": basis} for basis, found in self.accounts.items() for row in _months_of(found)]
 
     def _doubt(self) -> list[Row]:
         found = self.dossier.account
@@ -148,8 +125,8 @@ class PeriodRows(SiteRows):
 
     def _channels(self) -> list[Row]:
         """In a part of a month, an amount is that of the period's own days, and a level is the month's."""
-        rows, months = [], self.months
-        position = {month: at for at, month in enumerate(self._first_days(self.dossier.account).tolist())}
+        rows, months, counted = [], self.months, self.months.total(self.calculated.model.counted)
+        position = {month: at for at, month in enumerate(months.month.tolist())}
         for row in self._touching(inputs.MONTHLY_CHANNELS):
             at, channel = position[row["month"]], self.calculated.channels.get(key_of(row["channel"], row["label"]))
             own = {"days": float(self.days_by_month[at]), "share": float(self.days_by_month[at] / months.days[at])}
@@ -158,6 +135,8 @@ class PeriodRows(SiteRows):
                 names = ("measured", "low", "high", "best")
                 own |= {name: float(np.nansum(getattr(channel.daily, name)[days])) for name in names}
                 own |= {"coverage_fraction": float(channel.daily.coverage[days].mean()), "share": 1.0}
+            else:  # days that were verified elsewhere have no readings, and lack none
+                own["coverage_fraction"] = min(row["coverage_fraction"] * float(months.days[at] / counted[at]), 1)
             rows.append(row | own)
         return rows
 
@@ -165,3 +144,27 @@ class PeriodRows(SiteRows):
         start, after = midnight(self.covered.first), midnight(self.covered.last, 1)
         rows = super().read(DECISIONS)
         return [row for row in rows if (row["period_start"] or start) < after and (row["period_end"] or after) > start]
+
+
+def _months_of(found: Account) -> Iterator[Row]:
+    """An account's terms by month, which add up to its vintages. One that is settled by the year is shared by days.
+
+    The decay model credits a whole year for waste, whenever in it the waste came. What it gives the months before the
+    period for the period's waste is a second row of the first month, marked `earlier`.
+    """
+    earnings, months = found.earnings, found.earnings.calculated.model.months
+    days = months.total(earnings.days)
+    held, first = days > 0, int(np.argmax(days > 0))
+    before = (np.arange(len(days)) < first) & (months.year == found.years[0])
+    year_at = np.searchsorted(found.years, months.year[held])
+    for (category, name), term in earnings.terms.items():
+        own, yearly = {"category": category, "term": name}, found.terms[category, name][year_at]
+        tonnes = yearly * days[held] / np.bincount(year_at, days[held])[year_at]
+        if term.grain == Grain.MONTH:
+            with np.errstate(all="ignore"):  # the branch that an `if` does not take is computed too
+                monthly = np.broadcast_to(earnings.booked.of(term)[:, 0], len(days))
+            tonnes = np.where(yearly > 0, monthly[held], 0.0)
+            if yearly[0] > 0 and (earlier := float(monthly[before].sum())):
+                yield own | {"month": months.month[first].item(), "tco2e": earlier, "earlier": True}
+        for month, each in zip(months.month[held].tolist(), tonnes.tolist(), strict=True):
+            yield own | {"month": month, "tco2e": each, "earlier": False}

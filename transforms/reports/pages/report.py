@@ -26,7 +26,20 @@ from transforms.reports.pages.report_boxes import fixed_boxes, monitored_boxes
 from transforms.reports.pages.report_equations import Working
 from transforms.reports.pages.report_outlines import CDM, OUTLINES
 from transforms.reports.pages.site import open_points, site_facts
-from transforms.reports.pages.words import TONNES, Text, Words, day_name, days, in_each, joined, named, number, say
+from transforms.reports.pages.words import (
+    TONNES,
+    Text,
+    Words,
+    capitalised,
+    day_name,
+    days,
+    in_each,
+    joined,
+    named,
+    number,
+    say,
+    translated,
+)
 from transforms.reports.period import Covered
 from transforms.results.open_points import above_plan
 from transforms.tables import results
@@ -121,7 +134,7 @@ def _cover(site: PeriodRows) -> list[tuple[Text, Cell]]:
         *period_stamp.stamp_facts(site),
         *_parties(own),
         *site_facts(site),
-        (say("report.sector"), named("sector", site.about["sector"])),
+        (say("report.sector"), capitalised(translated(site.about["sector"]))),
         (say("page.reduction_as_monitored"), tonnes(found.reduction.sum(), 1)),
         (say("page.planned_for_same_days"), tonnes(plan.reduction.sum(), 1) if plan else say("report.not_declared")),
         (say("page.creditable_as_monitored"), Marked(tonnes(found.creditable.sum(), 0), "headline")),
@@ -142,7 +155,8 @@ def _contents(site: PeriodRows) -> dict[str, Content]:
         return [Part(say(f"report.heading.{key}"), _prose(own, key))]
 
     def cap() -> list[Block]:
-        return working.blocks("cap") if any(key[0] == "cap" for key in site.dossier.account.terms) else []
+        has_cap = any(category == "cap" for category, _ in site.dossier.account.terms)
+        return [Part(named("category", "cap"), working.blocks("cap"))] if has_cap else []
 
     contents: dict[str, Content] = {key: partial(_prose, own, key) for key in (*NEEDED, *NEEDED_BY_STANDARD["VCS"])}
     contents |= {f"titled_{key}": partial(titled, key) for key in ("roles", "procedures", "emergencies")}
@@ -158,6 +172,7 @@ def _contents(site: PeriodRows) -> dict[str, Content]:
         "gaps": lambda: [Part(say("report.gaps"), _gaps(site))],
         "assumptions": lambda: [Part(say("report.assumptions"), _assumptions(site))],
         "diagram": lambda: _diagram(own),
+        "titled_diagram": lambda: [Part(say("report.heading.diagram"), _diagram(own))],
         "fixed": lambda: fixed_boxes(site),
         "monitored": lambda: monitored_boxes(site),
         "sampling": lambda: site_quality.sampling(site).blocks,
@@ -178,7 +193,7 @@ def _history(site: PeriodRows) -> Grid:
             status = period_stamp.verified(each.verified_elsewhere)
         if each.first <= site.covered.first:
             rows.append([each.name, days(each.first, each.last), status])
-    return Grid("history", "", [say("report.period"), say("page.period"), say("page.status")], rows)
+    return Grid("history", "", [say("report.period"), say("report.dates"), say("page.status")], rows)
 
 
 def _findings(site: PeriodRows, *, of_doubt: bool) -> list[Row]:

@@ -4,6 +4,7 @@ from collections import Counter
 
 from transforms.equations.expression import named_in
 from transforms.methodologies.catalogue import channels
+from transforms.methodologies.model import UNCITED
 from transforms.reports.origins import roots_of
 from transforms.reports.pages import words
 from transforms.reports.pages.blocks import Block, Cell, Facts, Lines, Marked, Note, Row, grouped
@@ -13,6 +14,7 @@ from transforms.reports.pages.site_evidence import DECLARED, DEFAULT, UNIT, desc
 from transforms.reports.pages.site_terms import MOST_FILES
 from transforms.reports.pages.words import SOURCE, Text, channel_name, joined, named, number, percent, say, translated
 from transforms.series.climate import ANNUAL
+from transforms.series.derivation import rests_on
 from transforms.tables import inputs, results
 from transforms.tables.decisions import DECISIONS
 from transforms.tables.sampling import SAMPLING_STATISTICS
@@ -30,8 +32,7 @@ def _purposes(site: PeriodRows) -> dict[str, list[Text]]:
         behind = named_in([term])
         names = {each.name for each in behind if each.op == "parameter"}
         for channel in filter(None, {model.inputs[each.name].key for each in behind if each.op == "input"}):
-            roots = roots_of(model, channel)
-            names |= {channel, *roots.logged, *roots.parameters}
+            names |= {each.name for each in rests_on(model.channels, channel)}
         for name in names:
             found.setdefault(name, []).append(words.term_name(*key))
     return found
@@ -44,11 +45,16 @@ def _unit(unit: str) -> Cell:
 def fixed_boxes(site: PeriodRows) -> list[Block]:
     purposes, boxes = _purposes(site), list[Block]()
     for row in sorted(site.rows(inputs.PARAMETERS), key=lambda row: row["name"]):
+        if row["name"] == "absent":  # it is no value, and is listed with the assumptions
+            continue
+        unit = None if row["unit"] in ("", "fraction") else unit_name(row["unit"])
+        says_so = row["source"] == UNCITED or row["source"].startswith("Default of ")
+        declarer = None if says_so else DECLARED if row["overridden"] else DEFAULT
         value = words.exact(row["value"]) if row["value_text"] is None else row["value_text"]
         rows: list[tuple[words.Words, Cell]] = [
             (DESCRIPTION, description(site, row)),
-            (say("report.value_applied"), joined(" ", value, unit_name(row["unit"]) if row["unit"] else None)),
-            (SOURCE, joined(": ", DECLARED if row["overridden"] else DEFAULT, translated(row["source"]))),
+            (say("report.value_applied"), joined(" ", value, unit)),
+            (SOURCE, joined(": ", declarer, translated(row["source"]))),
             (PURPOSE, joined("; ", *purposes.get(row["name"], [say("report.shapes_method")]))),
         ]
         boxes.append(Facts(f"fixed-{row['name']}", rows, (NAME, Marked(row["name"], "code"))))
@@ -56,11 +62,11 @@ def fixed_boxes(site: PeriodRows) -> list[Block]:
 
 
 def monitored_boxes(site: PeriodRows) -> list[Block]:
-    """Every channel that is logged, and then each that the equations take and that is worked out from those."""
+    """Every channel that is logged, and then each that is worked out from those on the way to a term."""
     model, purposes = site.calculated.model, _purposes(site)
     logged = {each.key for source in model.site.sources for each in source.mappings}
     logged |= {key_of(*key) for key in site.dossier.tables[inputs.INPUT_LINES].select("channel", "label").rows()}
-    derived = {each.key for each in model.inputs.values() if each.key} - logged
+    derived = (purposes.keys() & model.channels.keys()) - logged
     boxes: list[Block] = [Note(say("report.monitored_meaning"))]
     for point, key in enumerate((*sorted(logged), *sorted(derived)), 1):
         name, label = split_key(key)
@@ -72,7 +78,7 @@ def monitored_boxes(site: PeriodRows) -> list[Block]:
             *(_measurement(site, key, months) if key in logged else [(SOURCE, _worked_from(site, key))]),
             (PURPOSE, joined("; ", *purposes.get(key, [say("report.checks_only")]))),
         ]
-        if model.site.standard == "JCM":
+        if site.dossier.site.standard == "JCM":
             rows.insert(0, (say("report.point"), say("report.point_option", point=point, option=_option(site, key))))
         boxes.append(Facts(f"monitored-{key}", rows, (NAME, Marked(key, "code"))))
     return boxes
@@ -111,7 +117,7 @@ def _values(site: PeriodRows, key: str, months: list[Row], *, logged: bool) -> C
         read = over(rows, "measured" if logged else "best")
         case = "report.total" if adds_up else "report.mean"
         own = say("report.unread") if read is None else say(case, value=read)
-        bounds = ((side, over(rows, side)) for side in sides or ("low", "high"))
+        bounds = ((side, over(rows, side)) for side in sides or (("low", "high") if adds_up else ()))
         used = (
             say("report.bound", side=named("side", side), value=each) for side, each in bounds if each and each != read
         )

@@ -16,7 +16,7 @@ from transforms.reports.pages.words import SEPARATORS, TOTAL, Text, in_tonnes, j
 from transforms.tables import results
 from transforms.vocabulary.messages import Language
 
-OF_THE_PERIOD = re.compile(r"\[period\]$")
+OF_THE_PERIOD = re.compile(r"\[(period|counted)\]$")
 
 
 class WithNumbers(InLanguage):
@@ -49,6 +49,7 @@ class Working:
 
     def __init__(self, site: PeriodRows) -> None:
         self.site, self.earnings, self.seen = site, site.dossier.account.earnings, set[str]()
+        self.whole = site.days_by_month == site.months.days
         self.months = [self._worked_month(year) for year in site.dossier.account.years.tolist()]
         # Not `booked` itself, which holds each term's stored result: here every step is worked from its operands.
         self.arrays = Arrays(self.earnings.booked.given, site.months.year)
@@ -58,14 +59,13 @@ class Working:
         site = self.site
         baseline = by_month(site.rows(results.MONTHLY_TERMS, basis="monitored", category="baseline"), "tco2e")
         own = np.flatnonzero((site.months.year == year) & (site.days_by_month > 0)).tolist()
-        whole = site.days_by_month == site.months.days
-        return int(max(own, key=lambda at: (bool(whole[at]), baseline.get(site.months.month[at].item(), 0))))
+        return int(max(own, key=lambda at: (bool(self.whole[at]), baseline.get(site.months.month[at].item(), 0))))
 
     def blocks(self, category: str) -> list[Block]:
         terms = {key: term for key, term in self.earnings.terms.items() if key[0] == category}
         if not terms:
             return [Note(say("report.no_term"))]
-        blocks: list[Block] = [self._by_month(category)]
+        blocks: list[Block] = [self._by_month(category, any(each.grain == Grain.MONTH for each in terms.values()))]
         with np.errstate(all="ignore"):  # the branch that an `if` does not take is computed too
             for key, term in terms.items():
                 rows = [self._row(step) for step in self._new_steps(self.site.calculated.model.whole_terms[key], term)]
@@ -74,20 +74,19 @@ class Working:
         return blocks
 
     def _new_steps(self, of_whole_months: Expr, of_period: Expr) -> list[Expr]:
-        """The methodology's plain equations serve wherever they give the period's own figure in the months shown."""
+        """The methodology's plain equations serve where the months shown are whole, and give the period's figure."""
         plain, own = (
             [Filled(self.arrays, at).value(each) for at in self.months] for each in (of_whole_months, of_period)
         )
-        term = of_whole_months if np.allclose(plain, own, rtol=1e-9, atol=0) else of_period
-        steps = [each for each in named_in([term])[::-1] if each.op == "step" and each.name not in self.seen]
-        if term.grain != Grain.MONTH:  # it takes sums of monthly steps, which are shown with their own terms
-            steps = [each for each in steps if each.grain != Grain.MONTH or self._plain(each) not in self.seen]
+        is_monthly = of_period.grain == Grain.MONTH
+        serves = is_monthly and self.whole[self.months].all() and np.allclose(plain, own, rtol=1e-9, atol=0)
+        behind = named_in([of_whole_months if serves else of_period])[::-1]
+        steps = [each for each in behind if each.op == "step" and each.name not in self.seen]
+        if not is_monthly:  # it takes sums of monthly steps, which are shown with their own terms
+            known = self.seen | self.site.calculated.model.inputs.keys()
+            steps = [each for each in steps if OF_THE_PERIOD.sub("", each.name) not in known]
         self.seen |= {each.name for each in steps}
         return steps
-
-    @staticmethod
-    def _plain(step: Expr) -> str:
-        return OF_THE_PERIOD.sub("", step.name)
 
     def _row(self, step: Expr) -> list[Cell]:
         def worked(at: int) -> Text:
@@ -101,19 +100,26 @@ class Working:
         cells = (joined(": ", joined(", ", *when), numbers) for numbers, when in lines.items())
         return [*equation(step), Lines(list(cells))]
 
-    def _by_month(self, category: str) -> Grid:
+    def _by_month(self, category: str, has_months: bool) -> Grid:
         """Each term's months, with the sum of each vintage under them."""
         site, found = self.site, self.site.dossier.account
         terms = grouped(site.rows(results.MONTHLY_TERMS, basis="monitored", category=category), "term")
-        columns = [by_month(rows, "tco2e") for rows in terms.values()]
+        columns = [by_month([row for row in rows if not row["earlier"]], "tco2e") for rows in terms.values()]
+        earlier = [sum(row["tco2e"] for row in rows if row["earlier"]) for rows in terms.values()]
         yearly = [*(tonnes for key, tonnes in found.terms.items() if key[0] == category), found.totals[category]]
         rows: list[list[Cell]] = []
+        if any(earlier):
+            rows.append([say("report.earlier_decay", year=int(found.years[0])), *map(number, (*earlier, sum(earlier)))])
         for at, year in enumerate(found.years.tolist()):
-            for month in (each for each in columns[0] if each.year == year):
+            for month in (each for each in columns[0] if has_months and each.year == year):
                 own = [column[month] for column in columns]
                 rows.append([words.month_name(month), *map(number, (*own, sum(own)))])
             sums = (say("report.vintage_sum", year=year), *(number(float(each[at])) for each in yearly))
             rows.append([Stacked(each, []) for each in sums])
-        headers = [words.MONTH, *(words.capitalised(named("term", term)) for term in terms), TOTAL]
+        headers = [
+            words.MONTH if has_months else words.YEAR,
+            *(words.capitalised(named("term", term)) for term in terms),
+            TOTAL,
+        ]
         total = [TOTAL, *(number(float(each.sum())) for each in yearly)]
         return Grid(f"monthly-{category}", in_tonnes(named("category", category)), headers, rows, total)

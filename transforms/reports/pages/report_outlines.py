@@ -10,7 +10,7 @@ _CALCULATION = (
     ("baseline", "how_to_read", "baseline"),
     ("project", "project"),
     ("leakage", "leakage"),
-    ("reductions", "cap", "reductions"),
+    ("reductions", "reductions", "cap"),
     ("plan", "plan"),
     ("excess", "excess"),
 )
@@ -62,7 +62,7 @@ VCS: tuple[Chapter, ...] = (
         (
             ("fixed", "fixed"),
             ("monitored", "monitored"),
-            ("monitoring_plan", "diagram", "titled_roles", "titled_procedures", "titled_emergencies"),
+            ("monitoring_plan", "titled_diagram", "titled_roles", "titled_procedures", "titled_emergencies"),
             ("sampling", "sampling"),
         ),
     ),

@@ -1,5 +1,6 @@
 """Each term of a site's result, as a fold that opens to its equations, parameters, inputs and files."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -75,7 +76,14 @@ def _working(site: SiteRows, model: Model, origins: Origins, term: Expr, key: st
 def equation(step: Expr) -> Sequence[Cell]:
     """Sites of one kind share their expressions, so each is printed once."""
     printed = words.in_each(lambda language: f"{step.name} = {InLanguage(language).print(step.args[0])}")
-    return [Stacked(Marked(printed, "equation"), [_with_unit(translated(step.detail.title), step)])]
+    return [Stacked(Marked(printed, "equation"), [_with_unit(_title(step), step)])]
+
+
+def _title(step: Expr) -> Text:
+    """An input's part within a period is a step that keeps the input's title, which has only the channel's key."""
+    if bound := re.fullmatch(r"(\S+), (low|high) bound", step.detail.title):
+        return say("page.bound", what=words.channel_name(*split_key(bound[1])), side=named("side", bound[2]))
+    return translated(step.detail.title)
 
 
 def _with_unit(title: Text, value: Expr) -> Text:

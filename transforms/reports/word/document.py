@@ -1,9 +1,10 @@
-"""Printing a page as a Word document. Charts are left out: each has its figures in a table."""
+"""Printing a page as a Word document. Cards and charts are for the screen, and are left out."""
 
 import io
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from itertools import zip_longest
 
 from docx.document import Document
 from docx.oxml import OxmlElement
@@ -11,8 +12,8 @@ from docx.oxml.ns import qn
 from docx.shared import Mm
 from docx.text.paragraph import Paragraph
 
-from transforms.reports.pages.blocks import Block, Cards, Facts, Fold, Grid, Note, Page, Part, Picture, Prose
-from transforms.reports.pages.words import Words, joined, say
+from transforms.reports.pages.blocks import Block, Facts, Fold, Grid, Note, Page, Part, Picture, Prose
+from transforms.reports.pages.words import Words, say
 from transforms.reports.word import tables
 from transforms.reports.word.cells import worded
 from transforms.reports.word.styles import TEXT_WIDTH_MM, blank
@@ -58,13 +59,14 @@ class Printer:
 
     def blocks(self, blocks: Sequence[Block], level: int) -> None:
         """`level` is that of the headings among them."""
-        for block in blocks:
+        for block, following in zip_longest(blocks, blocks[1:]):
             match block:
                 case Part() | Fold():
                     self.headings.append((level, self.paragraph(block.title, f"Heading {min(level, 3)}")))
                     self.blocks(block.blocks, level + 1)
                 case Note():
-                    self.paragraph(block.words, "Warning" if block.style in ("warning", "error") else None)
+                    note = self.paragraph(block.words, "Warning" if block.style in ("warning", "error") else None)
+                    note.paragraph_format.keep_with_next = isinstance(following, Grid | Facts) or None
                 case Prose():
                     for words, style in _paragraphs(worded(block.words, self.language)):
                         self.paragraph(words, style)
@@ -74,18 +76,14 @@ class Printer:
                     tables.add_grid(self.document, block, self.language)
                 case Facts():
                     tables.add_box(self.document, block, self.language)
-                case Cards():
-                    rows = [(card.title, joined(" ", card.figure, card.unit)) for card in block.cards]
-                    tables.add_box(self.document, Facts("cards", rows), self.language)
                 case Picture():
                     self.picture(block)
 
     def picture(self, block: Picture) -> None:
         image = block.shown(self.language)
         scale = min(TEXT_WIDTH_MM / image.width, TALLEST_PICTURE_MM / image.height, MM_PER_PIXEL)
-        self.paragraph(block.caption, "Caption")
         shape = self.document.add_picture(io.BytesIO(image.content), Mm(image.width * scale), Mm(image.height * scale))
-        shape._inline.docPr.set("descr", worded(block.caption, self.language))
+        shape._inline.docPr.set("descr", worded(block.description, self.language))
 
     def margins(self, page: Page) -> None:
         """Every page says what it is of and whether it is a draft, and has its number."""

@@ -13,7 +13,7 @@ from transforms.vocabulary.messages import Language
 TEXT_WIDTH_MM, MARGIN_MM = 170, 20
 TAGS: dict[Language, str] = {"en": "en-GB", "vi": "vi-VN"}
 FONT, FIXED_FONT = "Arial", "Courier New"  # both have every Vietnamese letter
-INK, GREEN, GREY, RED = "1D2730", "17705A", "55606A", "A8380B"
+INK, GREEN, GREY, RED = "1D2730", "17705A", "414B54", "A8380B"
 TABLE, BOX = "Report Table", "Report Box"
 W = nsdecls("w")
 # Points of size, and of space before and after; colour; whether bold.
@@ -34,7 +34,7 @@ PARAGRAPHS = {
     "Warning": (10, 4, 6, RED, True),
     "Table Text": (8.5, 1, 1, INK, False),
     "Table Number": (8.5, 1, 1, INK, False),
-    "Table Remark": (7.5, 0, 1, GREY, False),
+    "Table Remark": (8, 0, 1, GREY, False),
     "After Table": (4, 0, 2, INK, False),
 }
 KEPT = {*PARAGRAPHS, "Default Paragraph Font", "Normal Table", "No List", "Strong"}

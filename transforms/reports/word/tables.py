@@ -14,9 +14,9 @@ from transforms.reports.word.styles import BOX, TABLE, TEXT_WIDTH_MM
 from transforms.vocabulary.messages import Language
 
 Rows = Sequence[Sequence[Sequence[Line]]]  # the lines of each cell of each row
-LETTER_MM, PADDING_MM = 1.7, 3.2
-LONGEST_WORD, LONGEST_LINE = 28, 90  # letters: more than these wrap, whatever the room
-LABELS_MM = 42
+LETTER_MM, PADDING_MM = 2.0, 3.2
+LONGEST_WORD, LONGEST_LINE = 24, 45  # letters: more than these wrap, whatever the room
+LABELS_MM = 46
 SHORT_TABLE, SHORT_ROW = 1500, 900  # letters: up to these, it is not split between pages
 
 
@@ -78,6 +78,6 @@ def _add(document: Document, style: str, rows: Rows, widths: Sequence[float], **
             for at, line in enumerate(lines):
                 paragraph = cell.add_paragraph() if at else cell.paragraphs[0]
                 line.fill(paragraph)
-                if is_header or (together and index < len(rows) - 1):
+                if is_header or (together and index < len(rows) - 1) or (regions["lastRow"] and index == len(rows) - 2):
                     paragraph.paragraph_format.keep_with_next = True
     document.add_paragraph(style="After Table")  # Word joins tables that touch
