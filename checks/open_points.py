@@ -35,7 +35,7 @@ OF_THE_PLANT = ("gas_storage",)  # these state a fact, so a source is all that t
 
 NO_METER = Rule(
     "no_meter",
-    trips="A logged channel that a term rests on has no declared meter",
+    trips="A logged channel or a sampled gas level that a term rests on has no declared meter",
     effect=OPEN_POINT,
     source=POLICY,
     asset="terms",

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from checks.meters import ASSUMED_FLOW
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from checks.open_points import UNDECLARED_HISTORY
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, step, total, year_total
@@ -12,7 +13,7 @@ from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import MONTHLY_COD, Channel, cod
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.parameters import Parameter, fraction
+from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 KG_PER_T = 1000
 
@@ -24,6 +25,7 @@ def build(model: Model) -> None:
     adjustment = step("adjustment_factor", adjustment, "fraction", "AD, the share of COD that the old lagoon removed")
     baseline = lagoon_term(model, "baseline", cod_load(model, "wastewater", "cod_in", "low") * adjustment)
     lagoon_term(model, "project", effluent_load(model))
+    assumed_effluent(model)
 
     leak = gas.digester_leak(model, methane_produced(model))
     gas.record_potential(model, cod_load(model, "wastewater", "cod_in", "high") * model.parameter("digester_yield"))
@@ -81,6 +83,16 @@ def effluent_load(model: Model, side: Side = "high") -> Expr:
     if model.monitored:
         model.add(DEFAULT_USED.found("cod_removal"), "cod_out")
     return cod_load(model, "wastewater", "cod_in", side) * (1 - removal)
+
+
+def assumed_effluent(model: Model) -> None:
+    """An outlet that is sampled but not metered takes the inlet's flow. That is a deviation, and must be declared."""
+    if model.monitored and model.has("cod_out") and not model.has("digester_effluent") and not model.site.model:
+        if model.given("effluent_flow") and (source := model.site.settings["effluent_flow"].source.strip()):
+            model.choice("effluent_flow")
+            model.add(ASSUMED_FLOW.found("declared", "info", source=source), "digester_effluent")
+        else:
+            model.add(ASSUMED_FLOW.found("undeclared"), "digester_effluent")
 
 
 def lagoon_factors(model: Model, side: Side) -> dict[str, Expr]:
@@ -227,6 +239,7 @@ METHODOLOGY = Methodology(
         Parameter("retention_time", "day", "Time that wastewater stayed in the old lagoon"),
         Parameter("lagoon_emptied", "", "Days on which the lagoon was emptied", kind="dates"),
         fraction("baseline_effluent_fraction", "Historical COD out ÷ COD in of the old lagoon"),
+        choice("effluent_flow", "The deviation that unmetered effluent is taken to equal the inflow", "inflow"),
         fraction("cod_removal", "Share of the COD that the digester removes"),
         fraction("digester_leak_fraction", "Share of the methane produced that leaks"),
         fraction("conservativeness", "Factor for the uncertainty of the lagoon model"),

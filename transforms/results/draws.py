@@ -72,7 +72,9 @@ def drawn(model: Model, dice: Dice, statistics: Iterable[Row] = ()) -> Drawn:
                 given[value.name] = np.clip(spread(number, low, high, causes[value.name]), *possible)[None, :]
     for meter in model.site.meters if model.monitored else ():
         normal = dice.normal(f"{model.site.site_id}/{meter.name}")
-        error = np.maximum(1 + normal * meter.error / Z_95, 0)
+        own = meter.in_place(model.months.start, model.months.end)
+        in_place = model.months.days_within((own,) if own else ()) / model.months.days
+        error = np.maximum(1 + in_place[:, None] * normal * meter.error / Z_95, 0)
         for name, each in model.inputs.items():
             times = len(_scaled_by(model, each.key).intersection(meter.keys)) if each.key and name in given else 0
             if times:

@@ -10,22 +10,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.open_points import ABOVE_PLAN, CARRY_ON, CREDITING_PERIOD, METER_ACCURACY, NO_METER, UNCHARGED_STAGE
-from transforms.equations.expression import named_in
-from transforms.methodologies.model import Model
+from checks.open_points import ABOVE_PLAN, CARRY_ON, CREDITING_PERIOD, UNCHARGED_STAGE
 from transforms.methodologies.treatment import AEROBIC, DIGESTER, SYSTEM_OF_STAGE
 from transforms.results.account import Account, account
 from transforms.results.evaluation import Calculated
+from transforms.results.meter_points import meter_points
 from transforms.results.narrative_points import narrative_points
 from transforms.results.overrides import loosened_thresholds, overrides, uncited_dry_gas
-from transforms.series.derivation import rests_on
-from transforms.vocabulary.findings import Finding, channel_name, midnight
+from transforms.vocabulary.findings import Finding, midnight
 from transforms.vocabulary.months import Flags
-from transforms.vocabulary.site import Mapping, Site
+from transforms.vocabulary.site import Site
 
 LONGEST_YEARS = {"fixed": 10, "renewable": 21}  # VCS Standard v4.7, 3.9.1: ten years, or seven renewed twice
-METERED_UNITS = ("t", "m3", "Nm3", "MWh", "GJ")  # other amounts are counted
-INSTRUMENTED_LEVELS = ("flare_temperature", "exhaust_o2", "exhaust_ch4")  # beside those that describe the gas
 DAYS_IN_MONTH = 30
 
 
@@ -44,33 +40,10 @@ def open_points(calculated: Sequence[Calculated]) -> list[Finding]:
         if not site.model:
             found += _crediting_period(site)
             found += narrative_points(site, monitored)
-            found += _meters(monitored.model) if monitored else ()
+            found += meter_points(monitored.model) if monitored else ()
             found += _above_plan(monitored, planned) if monitored and planned else ()
         findings += [each.of_site(site_id).at(site.file) for each in found]
     return findings
-
-
-def _needs_a_meter(mapping: Mapping) -> bool:
-    channel = mapping.channel
-    if mapping.form == "sample" or channel.weather:
-        return False
-    is_amount = channel.kind == "amount" and channel.unit in METERED_UNITS
-    return is_amount or channel.gas_level or channel.name in INSTRUMENTED_LEVELS
-
-
-def _meters(model: Model) -> Iterator[Finding]:
-    """Each logged channel that a term rests on, directly or through derived channels, needs a meter that will do."""
-    site = model.site
-    read = {model.inputs[each.name].key for each in named_in(tuple(model.terms.values())) if each.op == "input"}
-    behind = {each.name for key in read if key for each in rests_on(model.channels, key) if each.kind == "channel"}
-    logged = {each.key for source in site.sources for each in source.mappings if _needs_a_meter(each)}
-    for key in sorted(behind & logged):
-        meters = [each for each in site.meters if key in each.keys]
-        if not meters:
-            yield NO_METER.found("undeclared", name=channel_name(key), key=key).about(key)
-        for meter in meters:
-            if (required := meter.required_accuracy) is not None and meter.error > required * (1 + 1e-9):
-                yield METER_ACCURACY.found("coarse", meter=meter.name, error=meter.error, required=required).about(key)
 
 
 def _carry_on(site: Site) -> Iterator[Finding]:

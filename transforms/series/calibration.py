@@ -1,7 +1,7 @@
 """Time in which a meter's calibration had lapsed widens the bounds by its error. What was measured stays."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from transforms.series.grid import ranges
 from transforms.series.journal import Journal
 from transforms.series.result import Monthly
 from transforms.series.signals import Doubt, Signal
+from transforms.series.unmetered import EVER
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.findings import channel_name, midnight, span
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.meters import Meter
+from transforms.vocabulary.meters import Meter, meters_on
 from transforms.vocabulary.months import Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
@@ -22,7 +23,8 @@ CAUSE = "calibration"
 
 
 def meter_of(site: Site, key: str) -> Meter | None:
-    return next((meter for meter in site.meters if key in meter.keys), None)
+    """The first of a channel's meters. None if it declares none."""
+    return next(iter(meters_on(site.meters, key)), None)
 
 
 def errors_at(site: Site, key: str, moments: Ints) -> Floats:
@@ -34,16 +36,24 @@ def errors_at(site: Site, key: str, moments: Ints) -> Floats:
 
 
 def _in_doubt(site: Site, key: str, moments: Ints) -> tuple[Ints, Ints, Floats]:
-    """The runs of moments that have an error: where each begins and ends, and its size."""
-    meter = meter_of(site, key)
-    usual = meter.error if meter and meter.always else 0.0
-    cuts, errors = [0], [usual]
-    for lapse in meter.lapses(site.start, site.end) if meter else ():
-        last = min(lapse.done - timedelta(days=1), site.end) if lapse.done else site.end
-        cuts += moments.searchsorted(period_of(lapse.due, last, site.timezone)).tolist()
-        errors += [lapse.error, usual]
-    edges, held = np.array([*cuts, len(moments)]), np.flatnonzero(errors)
-    return edges[held], edges[held + 1], np.array(errors)[held]
+    """The runs of moments that have an error: where each begins and ends, and its size.
+
+    Each meter's errors hold in its own time. The day of a change takes the larger of the two meters'.
+    """
+    pieces = []
+    for meter in meters_on(site.meters, key):
+        if meter.always:
+            pieces.append((meter.installed or EVER[0], meter.removed or EVER[1], meter.error))
+        lapses = meter.lapses(site.start, site.end)
+        pieces += [(each.due, meter.last_overdue(each, site.end), each.error) for each in lapses]
+    cuts = [moments.searchsorted(period_of(first, last, site.timezone)) for first, last, _ in pieces]
+    edges = np.unique(np.array(cuts, np.int64))
+    errors = np.zeros(max(len(edges) - 1, 0))
+    for cut, (_, _, error) in zip(cuts, pieces, strict=True):
+        own = slice(*edges.searchsorted(cut))
+        errors[own] = np.maximum(errors[own], error)
+    held = np.flatnonzero(errors)
+    return edges[held], edges[held + 1], errors[held]
 
 
 def shifts(channel: Channel, low: Floats, high: Floats, errors: Floats) -> tuple[Floats, Floats]:
@@ -83,12 +93,19 @@ def widened_monthly(key: str, monthly: Monthly, down: Floats, up: Floats) -> Mon
 
 def report_lapses(journal: Journal, key: str, months: Months, moments: Ints, widths: Floats) -> None:
     """One finding for each lapse. It weighs as much as the `widths` at the moments that fall within it."""
-    site, meter = journal.site, meter_of(journal.site, key)
-    if meter is None:
-        return
-    rest = float(widths.sum())
-    for lapse in meter.lapses(months.start, months.end):
-        last = min(lapse.done - timedelta(days=1), months.end) if lapse.done else months.end
+    for meter in meters_on(journal.site.meters, key):
+        if own := meter.in_place(months.start, months.end):
+            _report_meter(journal, key, meter, own, moments, widths)
+
+
+def _report_meter(
+    journal: Journal, key: str, meter: Meter, days: tuple[date, date], moments: Ints, widths: Floats
+) -> None:
+    """`days` are the first and last on which the meter was in place."""
+    site = journal.site
+    rest = float(widths[slice(*moments.searchsorted(period_of(*days, site.timezone)))].sum())
+    for lapse in meter.lapses(*days):
+        last = meter.last_overdue(lapse, days[1])
         weight = float(widths[slice(*moments.searchsorted(period_of(lapse.due, last, site.timezone)))].sum())
         rest -= weight
         during = midnight(lapse.due), midnight(last, 1)
@@ -110,5 +127,5 @@ def report_lapses(journal: Journal, key: str, months: Months, moments: Ints, wid
             meter=meter.name,
             percent=100.0 * meter.error,
         )
-        during = midnight(months.start), midnight(months.end, 1)
+        during = midnight(days[0]), midnight(days[1], 1)
         journal.add(finding, key, during, (site.file, None), CAUSE, max(rest, 0))

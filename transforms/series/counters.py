@@ -8,8 +8,10 @@ from transforms.series.columns import NO_CONFLICTS, NO_SUSPECTS, Column, Conflic
 from transforms.series.grid import ranges
 from transforms.series.journal import Journal
 from transforms.series.logs import Log
+from transforms.series.meter_changes import Steps, bridge_changes
 from transforms.series.screening import SLACK, report_out_of_range
 from transforms.vocabulary.findings import channel_name, figure
+from transforms.vocabulary.meters import meters_on
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Mapping
 
@@ -31,11 +33,20 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
     def rows_ending(steps: Ints) -> Ints:
         return marks_of(steps + 1) if log.firsts is None else log.firsts[marks_of(steps + 1)]
 
+    broken = np.zeros(len(rise), np.bool_)
     if len(rise) and rise.min() < 0:
         broken, wrapped = _falls(readings, rise, seconds, mapping.rollover)
         rise[wrapped] += mapping.rollover or 0
         rise[broken] = np.nan
-        steps = np.flatnonzero(broken)
+    suspects = NO_SUSPECTS
+    if any(each.installed or each.removed for each in meters_on(journal.site.meters, mapping.key)):
+        most = np.full(len(rise), np.nan)
+        times = log.marks if read is None else log.marks[read]
+        broken &= ~bridge_changes(journal, mapping, Steps(times, readings, rise, most))
+        held = np.flatnonzero(~np.isnan(most))
+        first, after_last = marks_of(held), marks_of(held + 1)
+        suspects = Suspects.of(ranges(first, after_last), np.repeat(most[held] / seconds[held], after_last - first))
+    if len(steps := np.flatnonzero(broken)):
         log.refuse(journal, rows_ending(steps), mapping.key, "counter_reset")
         for stretch in journal.stretches(log.marks[marks_of(steps)], log.marks[marks_of(steps + 1)]):
             step = steps[stretch.first]
@@ -52,12 +63,11 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
             journal.add(finding, mapping.key, stretch, place)
 
     rate = np.divide(rise, seconds, out=rise)
-    suspects = NO_SUSPECTS
     if mapping.capacity is not None and len(fast := np.flatnonzero(rate > mapping.capacity * SLACK)):
         report_out_of_range(journal, log, mapping, rows_ending(fast), rate[fast])
         log.refuse(journal, rows_ending(fast), mapping.key, "out_of_range")
         first, after_last = marks_of(fast), marks_of(fast + 1)
-        suspects = Suspects.of(ranges(first, after_last), np.repeat(rate[fast], after_last - first))
+        suspects = suspects.joined(Suspects.of(ranges(first, after_last), np.repeat(rate[fast], after_last - first)))
         rate[fast] = np.nan
 
     conflicts = NO_CONFLICTS

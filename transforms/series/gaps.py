@@ -18,6 +18,7 @@ from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.stopping import has_stops, stopped_cells
 from transforms.series.substitution import NO_SUBSTITUTE, Substitute
 from transforms.series.traces import Trace
+from transforms.series.unmetered import unmetered_at
 from transforms.series.verified import outside_verified
 from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share
 from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
@@ -87,6 +88,7 @@ def bounded_signal(
     low = np.minimum(low, high)
     estimate = np.clip(usual, low, high)
     allowed = ~suspect[gaps.searchsorted(substitute.cells)]
+    allowed &= ~unmetered_at(journal.site, key, grid.edges[substitute.cells])
     filled = gaps.searchsorted(substitute.cells[allowed])
     low[filled], high[filled] = substitute.low[allowed], substitute.high[allowed]
     estimate[filled] = substitute.mean[allowed]

@@ -38,6 +38,7 @@ from transforms.series.strays import end_without_strays, report_strays
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
+from transforms.series.unmetered import metered_column, metered_trace, with_unmetered_doubt
 from transforms.series.unproven import with_say_kept
 from transforms.series.verified import emptied, unlogged_days
 from transforms.series.weather import air_temperature, rainfalls, weather_of
@@ -94,6 +95,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | 
     channels = {
         key: monthly_in_either_unit(journal, readings, key, each, clock.months) for key, each in channels.items()
     }
+    signals = {key: with_unmetered_doubt(journal, readings.mappings[key], each) for key, each in signals.items()}
     signals = {key: signal_in_either_unit(journal, readings, key, each) for key, each in signals.items()}
     signals = {key: doubting_density(site, key, each) for key, each in signals.items()}
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
@@ -194,7 +196,7 @@ def _logged_signals(
 
     def traced(key: str) -> Trace:
         parts = [trace_of(column, layouts[column.log]) for column in readings.columns[key]]
-        return with_stops(journal.site, merged(parts))
+        return with_stops(journal.site, metered_trace(journal.site, merged(parts)))
 
     substituting = journal.site.word("gap_rule") == "substitute"
     traces = {key: traced(key) for key in keys} if substituting else {}
@@ -202,6 +204,7 @@ def _logged_signals(
     signals = {}
     for key in keys:
         trace, columns = traces.pop(key, None) or traced(key), readings.columns.pop(key)
+        columns = [metered_column(journal.site, each) for each in columns]
         if len(trace.suspects.at) or not (np.isnan(trace.values[0]) and np.isnan(trace.values).all()):
             signals[key] = bounded_signal(journal, trace, columns, filled.get(key, NO_SUBSTITUTE), witnesses)
         elif not trace.mapping.channel.invoice_of:

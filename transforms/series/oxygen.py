@@ -10,6 +10,7 @@ from transforms.series.journal import Journal
 from transforms.series.result import Monthly
 from transforms.series.samples import judged, report_sample_lapses
 from transforms.series.suspect_samples import unfrozen
+from transforms.vocabulary.meters import meters_on
 from transforms.vocabulary.months import Floats, Months
 
 RAW, DEFICIENT = "residue_o2", "oxygen_deficient"
@@ -21,12 +22,14 @@ def deficient_share(journal: Journal, months: Months, samples: Entries) -> Month
     samples = replace(samples, values=unfrozen(journal, samples))
     channel = replace(samples.mapping.channel, name=DEFICIENT, lowest=0, highest=1, likely=None)
     mapping = samples.mapping.model_copy(update={"channel": channel})
+    analysers = tuple(each.model_copy(update={"keys": (DEFICIENT,)}) for each in meters_on(journal.site.meters, RAW))
+    site = journal.site.model_copy(update={"meters": analysers})  # the share is unmetered whenever the oxygen is
 
     def share(listener: Journal, oxygen: Floats) -> Monthly:
         answers = np.where(np.isnan(oxygen), np.nan, oxygen < LEAST_O2)
         unlimited = np.full(len(answers), np.nan)  # a limit on the oxygen is no limit on the share
         shares = replace(samples, mapping=mapping, values=answers, at_least=unlimited, at_most=unlimited)
-        return judged(listener, months, shares)[0]
+        return judged(replace(listener, site=site), months, shares)[0]
 
     found = share(journal, samples.values)
     if meter_of(journal.site, RAW) is None:

@@ -7,10 +7,12 @@ the bounds that it calls for. Nothing here compares a statistic with its require
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
 
+from checks.meters import METHANE_PRECISION
 from checks.sampling import SAMPLING_FREQUENCY, SAMPLING_PRECISION
 from checks.statement import Row
 from checks.verdicts import failures
@@ -18,13 +20,16 @@ from transforms.series.calibration import errors_at, report_lapses, shifts, wide
 from transforms.series.decided import excused_months
 from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
+from transforms.series.precision import student
 from transforms.series.result import Monthly, bounded
 from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
 from transforms.series.sample_notes import noted
 from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
+from transforms.series.unmetered import without_unmetered_samples
 from transforms.series.witnesses import Witness
 from transforms.tables.sampling import SAMPLING_STATISTICS
+from transforms.vocabulary.channels import GAS_SAMPLES, METHANE_SAMPLES
 from transforms.vocabulary.findings import UNLIKELY, channel_name, quantity, span
 from transforms.vocabulary.messages import Message, Value, phrase
 from transforms.vocabulary.months import Floats, Months
@@ -78,8 +83,27 @@ def _judged(
     for samples, found, (monthly, errors) in zip(shown, suspects, _estimated(journal, months, shown), strict=True):
         sided = _one_sided(journal, months, samples, found, monthly) if found else monthly
         for_low = replace(samples, values=found.for_low) if found else samples
+        sided = without_unmetered_samples(journal, for_low, sided, partial(_bounds, journal, months, samples))
         results.append((low_without_ineligible(journal, months, for_low, sided, low_of), errors))
     return results
+
+
+def _bounds(journal: Journal, months: Months, samples: Entries, values: Floats) -> tuple[Floats, Floats]:
+    """Each month's low and high bound if the samples had these values. With none, the bounds of an empty year."""
+    if np.isnan(values).all():
+        low, high = _widest(summarised(journal.site, months, samples))
+        return np.full(len(months), low), np.full(len(months), high)
+    found = _estimated(Journal(journal.site), months, [replace(samples, values=values)])[0][0]
+    return found.low, found.high
+
+
+def _widest(summary: Summary) -> tuple[float, float]:
+    """The bounds of a year that its samples say nothing of. For the gas's conditions, their likely range."""
+    channel = summary.samples.mapping.channel
+    if channel.sampling == GAS_SAMPLES and channel.likely:
+        lowest = float(summary.samples.values[summary.known].min())
+        return min(channel.likely[0], lowest), max(channel.likely[1], summary.highest)
+    return 0.0, float(channel.highest) if math.isfinite(channel.highest) else summary.highest
 
 
 def _one_sided(journal: Journal, months: Months, samples: Entries, suspects: Suspects, shown: Monthly) -> Monthly:
@@ -92,7 +116,7 @@ def _one_sided(journal: Journal, months: Months, samples: Entries, suspects: Sus
         return _estimated(Journal(journal.site), months, [replace(samples, values=values)])[0][0]
 
     lower, upper = worked(suspects.for_low), worked(suspects.for_high)
-    low = np.minimum(shown.low, lower.low if lower else 0)
+    low = np.minimum(shown.low, lower.low if lower else samples.mapping.channel.lowest)
     high = np.maximum(shown.high, upper.high if upper else suspects.ceiling)
     only_suspects = np.isin(np.arange(len(samples.values)), suspects.unread)
     unread = summarised(journal.site, months, samples).monthly_means(only_suspects.astype(np.float64)) == 1
@@ -162,9 +186,9 @@ class _Estimate:
             finding = SAMPLING_FREQUENCY.found("few_dates", "error", name=name, when=when, per_year=per_year, **dates)
             self.journal.add(finding, key, during, place)
             return
-        low, high = 0.0, float(channel.highest) if math.isfinite(channel.highest) else self.summary.highest
+        low, high = _widest(self.summary)
         if failure["lower_limit"] is not None and failure["upper_limit"] is not None:
-            low = min(max(failure["lower_limit"], 0), failure["mean"])
+            low = min(max(failure["lower_limit"], channel.lowest), failure["mean"])
             high = max(min(failure["upper_limit"], channel.highest), failure["mean"])
         self.low[run], self.high[run] = low, high
         if failure["case"] == "empty_year":
@@ -190,9 +214,30 @@ class _Estimate:
             finding = SAMPLING_FREQUENCY.found("empty_month", "error", name=name, when=span(*during), high=high)
             self.journal.add(finding, key, during, place, "sampling", months.days[run].sum())
 
+    def _report_short_of_90_10(self) -> None:
+        """Methane samples that keep their mean under their own rule, and miss the one for other samples of the gas."""
+        samples, (confidence, required) = self.summary.samples, (GAS_SAMPLES.confidence, GAS_SAMPLES.precision)
+        if samples.mapping.channel.sampling != METHANE_SAMPLES or not confidence or not required:
+            return
+        for year, own in self.summary.by_year.items():
+            [(run, during)] = month_runs(self.months, self.months.year == year)
+            if len(own) < 2 or (self.low[run] < self.best[run]).any():
+                continue
+            if (found := student(samples.values[own], confidence, required)).achieved > required:
+                key, remedy = samples.mapping.key, Message("sampling.needed", needed=found.needed or 0)
+                told: dict[str, Value] = {
+                    "name": channel_name(key),
+                    "year": year,
+                    "n": len(own),
+                    "reached": found.achieved,
+                }
+                finding = METHANE_PRECISION.found("missed", "warning", remedy=remedy, **told)
+                self.journal.add(finding, key, during, samples.place(own[0]))
+
     def finished(self) -> tuple[Monthly, Floats]:
         """The values, and each month's calibration error: that of the samples it rests on, whenever they were taken."""
         self._take_empty_months()
+        self._report_short_of_90_10()
         summary, measured, mapping = self.summary, self.measured, self.summary.samples.mapping
         values = summary.samples.values
         slack = values * errors_at(self.journal.site, mapping.key, summary.samples.time)

@@ -16,6 +16,7 @@ from transforms.series.gaps import as_read, highest_daily_rate, report_conflicts
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Daily, Monthly, bounded
 from transforms.series.traces import layout_of, trace_of
+from transforms.series.unmetered import metered_weather
 from transforms.vocabulary.channels import AIR
 from transforms.vocabulary.findings import UNLIKELY, span
 from transforms.vocabulary.months import Flags, Floats, Ints, Months, months_of
@@ -65,6 +66,8 @@ def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = Fals
     for source, (column, _) in enumerate(held):
         cover = covered(column.log) if column.mapping.form == "counter" else (column.start, column.end)
         trace = trace_of(column, layout_of(clock, column.log, *cover))
+        if own_meter := metered and site.meters and site.sources[column.log.source].mappings:
+            trace = metered_weather(journal, trace)
         if column.mapping.key == AIR.name:
             report_conflicts(journal, trace)
         signal, grid = as_read(trace), trace.grid
@@ -76,7 +79,7 @@ def weather_of(journal: Journal, columns: Sequence[Column], metered: bool = Fals
         days[1, source] = grid.total(signal.best, grid.days)
         for doubt in signal.doubts:
             days[2:4, source] = [grid.total_at(doubt.cells, shift, grid.days) for shift in (doubt.down, doubt.up)]
-        if metered and site.meters and site.sources[column.log.source].mappings:
+        if own_meter:
             doubt = calibration_doubt(site, column.mapping.key, column.mapping.channel, signal)
             days[4:, source] = [grid.total_at(doubt.cells, shift, grid.days) for shift in (doubt.down, doubt.up)]
     files = tuple(column.log.files[0].file for column, _ in held)

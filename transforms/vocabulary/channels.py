@@ -101,6 +101,7 @@ STACK = Sampling(4, "AM0025 v10", steady=True)
 METHANE_SAMPLES = Sampling(
     4, "AM0013 v4 (confidence); frequency and precision are policy", 0.95, 0.2, steady=True, likely=(0.25, 0.85)
 )
+GAS_SAMPLES = Sampling(4, "AMS-III.D v21 (confidence and precision); frequency is policy", 0.9, 0.1)
 FUELS = tuple(name for name in factors.names("ipcc2006_fuels", "fuel") if name != "other_biogas")
 AIR = Channel(
     "air_temperature", "level", "degC", "Air temperature", -90, 60, (),
@@ -148,11 +149,12 @@ SHARED = (
     ),
     Channel(  # spikes are found by ratio, and a ratio of temperatures means nothing
         "gas_temperature", "level", "degC", "Gas temperature at the flow meter", -40, 95,
-        gap_rule="lowest_reading", likely=(-40.0, 75.0), slip="fahrenheit", gas_level=True,
+        gap_rule="lowest_reading", likely=(-40.0, 75.0), slip="fahrenheit", gas_level=True, sampling=GAS_SAMPLES,
     ),
     Channel(
         "gas_pressure", "level", "kPa", "Absolute gas pressure at the flow meter", 50, 30_000,
         gap_rule="lowest_reading", likely=(60.0, 800.0), spikes=True, steady_within=1.8, gas_level=True,
+        sampling=GAS_SAMPLES,
     ),
     Channel(
         "flare_temperature", "level", "degC", "Temperature of the flare's exhaust", -60, 2000, shows_burning="flare",

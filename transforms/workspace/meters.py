@@ -1,7 +1,6 @@
 """The meters of a site: [[meters]] blocks in site.toml, or a sheet with one row for each calibration."""
 
 import datetime
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -179,7 +178,7 @@ def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
     if any(not 1900 < day.year < 2200 for day, _ in declared.calibrations):
         raise refusal("workspace.calibration_year", meter=quoted(declared.name))
     always = methodology(site.methodology).always_in_doubt
-    texts = {name: str(declared.identity.get(name, "")).strip() for name in ("serial", "location")}
+    texts: dict[str, Any] = {name: str(declared.identity.get(name, "")).strip() for name in ("serial", "location")}
     meter = Meter(
         name=declared.name,
         keys=tuple(dict.fromkeys(keys)),
@@ -208,7 +207,7 @@ def _require_possible(site: Site, meter: Meter) -> None:
     for dial, when in (("opening", "installed"), ("closing", "removed")):
         if (reading := getattr(meter, dial)) is None:
             continue
-        if not 0 <= reading < math.inf:
+        if reading < 0:
             raise refusal("meter.impossible_dial", meter=name, dial=dial)
         if getattr(meter, when) is None:
             raise refusal("meter.undated_dial", meter=name, dial=dial, when=when)

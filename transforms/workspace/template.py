@@ -83,7 +83,8 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
         lines += [f'{key} = {{ column = "{key}", unit = "{unit}" }}' for key, unit in channels.items()] + [""]
     lines += ["# A weather service's file needs no mapping:", "# [[sources]]", '# files = "../../weather/power.csv"']
     lines += ["", "# Declare each meter, so that an overdue calibration is seen:", "# [[meters]]", '# name = "…"']
-    lines += ['# channels = ["…"]', '# error = "… %"   # maximum permissible', "# calibrations = [2024-01-15]"]
+    lines += ['# channels = ["…"]', '# error = "… %"   # maximum permissible', '# required_accuracy = "… %"']
+    lines += ['# serial = "…"', '# location = "…"', '# calibrations = [{ date = 2024-01-15, certificate = "….pdf" }]']
     return "\n".join(lines) + "\n"
 
 

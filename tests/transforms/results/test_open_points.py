@@ -152,7 +152,10 @@ def test_a_site_with_an_open_point_is_a_draft_everywhere(tmp_path):
     final = planned(50, 'above_plan = "A <b>second</b> line."\n').replace(
         "[parameters]", '[parameters]\nabsent = ["electricity_consumed", "biogas_to_flare", "stack_gas"]'
     )
-    final += meter(["biogas_to_heat", "ch4_fraction", "wastewater"]) + f"[eligibility]\n{evidence}"
+    identity = 'serial = "1"\nlocation = "Inlet"\nrequired_accuracy = "2 %"'
+    meters = meter(["biogas_to_heat", "ch4_fraction", "wastewater"], identity)
+    final += meters.replace("2022-12-01", '{ date = 2022-12-01, certificate = "log.csv" }')
+    final += f"[eligibility]\n{evidence}"
     write_site(tmp_path, "final", final, LOG)
     write_site(tmp_path, "rough", final.replace("above_plan", "name"), LOG)
     write_site(tmp_path, "torn", "methodology =")

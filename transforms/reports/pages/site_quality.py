@@ -21,6 +21,7 @@ from transforms.reports.pages.site_rows import SiteRows
 from transforms.reports.pages.words import (
     CHANNEL,
     YEAR,
+    Text,
     channel_name,
     in_tonnes,
     joined,
@@ -119,6 +120,7 @@ def sampling(site: SiteRows) -> Section:
     headers = [
         CHANNEL,
         YEAR,
+        Text,
         words.STATUS,
         say("page.dates_due"),
         say("page.dates_taken"),
@@ -158,15 +160,25 @@ def _verdict(row: Row) -> Cell:
     return Lines(failed) if failed else PASSES
 
 
+def _identity(row: Row) -> list[Text | None]:
+    """What is declared of a meter, a line each."""
+    return [
+        say(f"meter.page.{column}", value=row[column])
+        for column in ("serial", "location", "required_accuracy", "installed", "removed")
+        if row[column] is not None
+    ]
+
+
 def calibration(site: SiteRows) -> Section:
     rows = [
         [
-            row["meter"],
+            Stacked(row["meter"], _identity(row)),
             joined("; ", *(channel_name(*split_key(key)) for key in row["channels"].split(", "))),
             percent(row["permissible_error"], 2),
             Marked(words.day_name(row["calibrated_on"]), "unbroken") if row["calibrated_on"] else say("page.never"),
             percent(row["error_found"] or None, 2),
             Marked(words.day_name(row["next_due"]), "unbroken"),
+            row["certificate"] and row["certificate"].removeprefix(f"sites/{row['site_id']}/"),
         ]
         for row in site.rows(doubt.CALIBRATIONS)
     ]
@@ -177,6 +189,7 @@ def calibration(site: SiteRows) -> Section:
         say("page.calibrated_on"),
         say("page.error_found"),
         say("page.next_due"),
+        say("meter.page.certificate"),
     ]
     blocks: list[Block] = [Grid("calibration", "", headers, rows)] if rows else []
     if not rows and "monitored" in site.bases:
