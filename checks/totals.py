@@ -32,7 +32,7 @@ SEAL = Rule(
 )
 SEAL_RECORDS = Rule(
     "seal_records",
-    trips="A year's creditable tonnes are not what its seals credited, or the register of seals and sealed/ differ",
+    trips="A year's or period's creditable tonnes are not what its seals credited, or the register and sealed/ differ",
     effect=f"{REPORTS}: credits are claimed from seals, which never credit a tonne twice",
     source=POLICY,
     asset="seals",

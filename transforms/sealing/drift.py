@@ -15,7 +15,7 @@ from transforms.sealing.inputs import damaged_inputs
 from transforms.sealing.record import MANIFEST, Figures, Seal
 from transforms.sealing.register import REGISTER
 from transforms.sealing.standing import Standing, standing_of
-from transforms.sealing.vintages import vintage_findings
+from transforms.sealing.vintages import period_findings, vintage_findings
 from transforms.stages.boundary import validated
 from transforms.stages.cache import product_version
 from transforms.stages.reading import joined
@@ -123,7 +123,8 @@ def _against_today(
             during = midnight(seal.first_day), midnight(seal.last_day, 1)
             findings.append(finding.of_site(seal.site_id).during(*during).at(f"{seal.folder}/{MANIFEST}"))
     for site_id in monitored.keys() - {each.site_id for each in findings}:  # a seal that has moved is told of already
-        findings += vintage_findings(monitored[site_id], [each for each in seals if each.site_id == site_id])
+        own = [each for each in seals if each.site_id == site_id]
+        findings += [*vintage_findings(monitored[site_id], own), *period_findings(monitored[site_id], own)]
     return {SEALED_PERIODS: SEALED_PERIODS.of_rows(rows), NOTED: noted(findings)}
 
 

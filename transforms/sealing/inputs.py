@@ -43,7 +43,7 @@ def damaged_inputs(workspace: Workspace, seals: Iterable[Seal], *, remember: boo
     A seal is not read again while each of its files has the size and times that it had when last found intact.
     With `remember`, those that are found intact now are noted in the cache.
     """
-    path, before, intact, faults = workspace.output / FOUND_INTACT, set[str](), set[str](), {}
+    path, before, intact, faults = workspace.output / FOUND_INTACT, set[str](), set[str](), dict[str, list[str]]()
     with suppress(OSError, ValueError):
         before = set(path.read_text(encoding="ascii").split())
 

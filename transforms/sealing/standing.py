@@ -13,6 +13,7 @@ from transforms.sealing.record import (
     SUPERSEDED,
     Place,
     Seal,
+    SealedFile,
     readable_seals,
     refuse_if_sealed_already,
     seal_folders,
@@ -51,8 +52,8 @@ def standing_of(workspace: Workspace) -> Standing:
     found = Standing(faults={each.relative_to(workspace.root).as_posix(): why for each, why in unreadable.items()})
     try:
         registered = {each.folder: each.sha256 for each in read_register(workspace)}
-    except BadInput as problem:
-        registered, found.register_fault = {}, problem
+    except BadInput as broken:
+        registered, found.register_fault = {}, broken
 
     witnesses = _witnesses(workspace, seals, registered)
     for place in filter(None, map(Place.of, folders.keys() | witnesses.keys())):
@@ -72,8 +73,8 @@ def standing_of(workspace: Workspace) -> Standing:
                 of_site[seal.site_id].append(seal)
                 found.in_force.append(seal)
             found.hashes[seal.folder] = sha256
-        except BadInput as problem:
-            found.faults[seal.folder] = problem
+        except BadInput as refused:
+            found.faults[seal.folder] = refused
 
     for folder, older in _sealed_under_two_names(found.in_force, set(workspace.site_ids())).items():
         problem = refusal("seal.readings_sealed_twice", other=older.folder, site=quoted(older.site_id))
@@ -128,10 +129,15 @@ def _sealed_under_two_names(seals: list[Seal], present: set[str]) -> dict[str, S
         pl.col("first_older") <= pl.col("last"),
     )
     pairs = set(same.select("seal", "seal_older").unique().rows())
-    # Format 1 holds no fingerprints, nor does a log that never varies: there a renamed site is known by its files.
+    # Format 1 holds no fingerprints, nor does a log that never varies: there a renamed site is known by its logs.
     for gone in (number for number, each in enumerate(seals) if each.site_id not in present):
         for number, seal in enumerate(seals):
             is_candidate = seal.site_id in present and seal.overlaps(seals[gone].first_day, seals[gone].last_day)
-            if is_candidate and not (texts[gone] and texts[number]) and seals[gone].is_of_the_same_site(seal):
+            if is_candidate and not (texts[gone] and texts[number]) and seals[gone].has_the_files(_logs(seal)):
                 pairs.add((max(gone, number), min(gone, number)))
     return {seals[later].folder: seals[older] for later, older in sorted(pairs, reverse=True)}
+
+
+def _logs(seal: Seal) -> dict[str, SealedFile]:
+    """Its files but site.toml, which two plants may have from one template."""
+    return {name: each for name, each in seal.files.items() if not name.endswith("/site.toml")}

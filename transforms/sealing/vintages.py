@@ -1,4 +1,4 @@
-"""Where a year's creditable tonnes and the seals of that vintage disagree."""
+"""Where the creditable tonnes of a year, or of a monitoring period, disagree with its seals."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -6,6 +6,7 @@ from datetime import date
 from checks.totals import SEAL_RECORDS
 from transforms.results.account import account
 from transforms.results.calculation import Calculated
+from transforms.results.periods import period_accounts
 from transforms.sealing.record import Seal
 from transforms.vocabulary.findings import Finding, midnight
 
@@ -27,3 +28,18 @@ def vintage_findings(monitored: Calculated, seals: Sequence[Seal]) -> Iterator[F
         else:
             continue
         yield finding.of_site(monitored.series.site_id).during(midnight(days[0]), midnight(days[1], 1))
+
+
+def period_findings(monitored: Calculated, seals: Sequence[Seal]) -> Iterator[Finding]:
+    """A warning for each monitoring period whose seal credits other tonnes than its rows of period_reductions."""
+    site, accounts = monitored.model.site, period_accounts(monitored) if seals else {}
+    sealed = {(each.first_day, each.last_day): each.credited for each in seals}
+    for period in site.monitoring_periods:
+        tonnes = sealed.get((period.first, period.last))
+        if (
+            tonnes is not None
+            and period.name in accounts
+            and tonnes != (rows := accounts[period.name].creditable.sum())
+        ):
+            finding = SEAL_RECORDS.found("period", name=period.name, sealed=tonnes, rows=float(rows))
+            yield finding.of_site(site.site_id).during(midnight(period.first), midnight(period.last, 1))

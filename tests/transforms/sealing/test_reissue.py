@@ -10,6 +10,7 @@ from tests.transforms.sealing.test_seals import DAY, FIRST, LOG, contents, seal,
 from tests.workspaces import daily_csv, query, run_cli, source_toml
 from transforms.sealing import inputs, sealing
 from transforms.sealing.current import current_seal
+from transforms.sealing.readiness import Checker
 from transforms.sealing.record import Seal
 from transforms.sealing.register import REGISTER
 from transforms.sealing.sealing import faults_of, seal_period
@@ -137,6 +138,18 @@ def test_a_loss_is_explained_repaid_once_and_warned_of(tmp_path):
     assert found[0] == ("finding.seal_records.above_year",)
     rows = "select revision, status, sealed_creditable_tco2e from sealed_periods where month(last_day) = 6 order by 1"
     assert query(root, rows) == [(1, "superseded", 0), (2, "in_force", int(0.8 * DAY * 181))]
+
+
+def test_a_sealed_period_and_year_that_repaid_an_excess_are_warned_of(root):
+    def warned():
+        found = Checker(Workspace(root), date(2024, 3, 1)).dossier("plant").findings
+        return found.filter(rule="seal_records")["message_id"].sort().to_list()
+
+    assert warned() == []
+    write(root, **HALVED, rest='[[monitoring_periods]]\nname = "Q4"\nfrom = 2023-10-01\nto = 2023-12-31\n')
+    sealed(root, Q4)
+    sealed(root, H1, reissue="Half the flow")
+    assert warned() == ["finding.seal_records.below_year", "finding.seal_records.period"]
 
 
 @pytest.mark.parametrize(
