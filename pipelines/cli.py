@@ -227,6 +227,21 @@ def seal(
 
 
 @app.command()
+def pack(
+    folder: Folder,
+    site: SiteId,
+    period: Annotated[str, typer.Option(metavar="P", help="A monitoring period of site.toml.")],
+    out: Annotated[Path | None, typer.Option(metavar="ZIP", help="Default: a file in output/packs.")] = None,
+    lang: Lang = None,
+) -> None:
+    """Write the zip for the verifier. It is a draft until the period is sealed and has no open point."""
+    from pipelines.packing import print_pack
+
+    _speak(lang, folder)
+    print_pack(folder, site, period, out)
+
+
+@app.command()
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="PATH", help="A workspace, a seal's folder or a pack.")],
     site: Annotated[str | None, typer.Argument(metavar="[SITE]", help="Default: every site.")] = None,

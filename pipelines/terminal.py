@@ -21,6 +21,10 @@ def speak(language: Language) -> None:
     _language = language
 
 
+def language() -> Language:
+    return _language
+
+
 def worded(text: str) -> str:
     """A message in the terminal's language, or a plain string as it is; either with its control codes escaped."""
     return printable(in_language(text, _language))
