@@ -78,8 +78,8 @@ def write_pack(
         write_documents(dossier, period, Path(scratch), language)
         _zip(draft, {each.name: each for each in sorted(Path(scratch).iterdir())} | members, period.dated)
     if not path:
-        for outdated in {f"{stem}_draft.zip", f"{stem}{revision}_draft.zip"} - {target.name}:
-            target.with_name(outdated).unlink(missing_ok=True)
+        for outdated in set(target.parent.glob(f"{stem}_*draft.zip")) - {target}:
+            outdated.unlink(missing_ok=True)
     return Pack(target, dossier, period)
 
 
@@ -97,7 +97,7 @@ def _as_sealed(seal: Seal, folder: Path, inputs: Workspace, checked: Dossier) ->
 
 
 def _file_part(name: str) -> str:
-    """A name that is safe within a file's name. Two names never give the same, nor one with an underscore."""
+    """A name that is safe within a file's name. It has no underscore, and no two names give the same."""
     safe = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", name)).strip("-").encode()[: LONGEST_PART * 2]
     shown = safe.decode(errors="ignore")[:LONGEST_PART]
     return shown if shown == name else f"{shown}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")

@@ -21,6 +21,11 @@ def period(name, first, last, verified=None):
     return f'\n[[monitoring_periods]]\nname = "{name}"\nfrom = {first}\nto = {last}\n{elsewhere}\n'
 
 
+def accepted(channel, year):
+    days = f"from = {year}-01-01\nto = {year}-12-31"
+    return f'[[decisions]]\naction = "accept"\nchannel = "{channel}"\n{days}\nreason = "Invented"\n'
+
+
 def tonnes(site, column="creditable_tco2e", **match):
     assert site.problem is None, site.problem
     return site.rows("period_reductions", **match).sort("first_day")[column].to_list()
@@ -109,7 +114,7 @@ def test_a_declared_debt_is_repaid_by_the_next_period_and_by_its_year():
 def test_a_period_that_loses_leaves_a_debt_though_the_one_before_it_earned_more():
     power = [9.0 + day % 3 if 200 <= day < 230 else 0.01 + day % 4 / 1000 for day in range(365)]
     days = ("2023-01-01", "2023-07-19"), ("2023-07-20", "2023-08-18"), ("2023-08-19", "2023-12-31")
-    accept = '[[decisions]]\naction = "accept"\nchannel = "electricity_consumed"\nfrom = 2023-01-01\nto = 2023-12-31\nreason = "Dredging"\n'
+    accept = accepted("electricity_consumed", 2023)
     site = lagoon("".join(period(name, *each) for name, each in zip("ABC", days, strict=True)) + accept, power=power)
     first, loss, last = tonnes(site, "reduction_tco2e")
     assert first > -loss > 0
@@ -177,7 +182,7 @@ def test_declared_waste_above_the_logs_counts_at_their_rate_until_it_is_accepted
     site = digester(declared)
     assert site.terms()["baseline.landfill_ch4"] == pytest.approx(landfill_ch4(sum(WASTE)))
     assert site.rows("findings", rule="declared_waste")["open_point"].to_list() == [True]
-    accept = '[[decisions]]\naction = "accept"\nchannel = "waste"\nfrom = 2022-01-01\nto = 2022-12-31\nreason = "Two lines"\n'
+    accept = accepted("waste", 2022)
     assert digester(declared, rest=accept).terms() == site.terms()
     proven = digester(declared, rest=accept + 'evidence = "report.pdf"\n')
     assert proven.terms()["baseline.landfill_ch4"] == pytest.approx(landfill_ch4(60000))

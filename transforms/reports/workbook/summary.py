@@ -165,8 +165,13 @@ def _add_creditable(table: _Table, layout: Layout, found: Account, period: Cover
     if table.last > first:
         least = table.across(f"MIN(@{first}:@{table.last})")
         table.add("The least of these reductions", "earned", least, found.earned.tolist(), "large")
-    rule = _InColumn(rows := {EARNED: table.last, OWED: table.last + 1})
-    carried = [None if period else "0", *table.across(rule.print(STILL_OWED))[:-1]]
+    earned, added = table.last, [""] * len(table.years)
+    if found.declared_debt.any():
+        title, debts = "Debt left by time verified elsewhere", found.declared_debt.tolist()
+        added = table.across(f"+@{table.add(title, 'declared_debt', None, debts, 'input large')}")
+    rule = _InColumn(rows := {EARNED: earned, OWED: table.last + 1})
+    left = [None if period else "0", *table.across(rule.print(STILL_OWED))[:-1]]
+    carried = [each and each + more for each, more in zip(left, added, strict=True)]
     title = "Still owed from earlier time" if period else "Still owed from negative years before"
     table.add(title, "owed", carried, found.owed.tolist(), "large", summed=False)
     if limited := bool(layout.model.methodology.yearly_limit):
