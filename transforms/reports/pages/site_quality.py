@@ -120,7 +120,6 @@ def sampling(site: SiteRows) -> Section:
     headers = [
         CHANNEL,
         YEAR,
-        Text,
         words.STATUS,
         say("page.dates_due"),
         say("page.dates_taken"),
