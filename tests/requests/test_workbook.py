@@ -104,10 +104,12 @@ end = 2026-12-31
 [parameters]
 baseline_system = "uncovered_anaerobic_lagoon"
 annual_temperature = "26 degC"
+gas_pressure = "102 kPa"
 [[sources]]
 files = "gas.csv"
 time = "date"
 channels.ch4_fraction = { column = "ch4_fraction", unit = "%", sampled = true }
+channels.gas_temperature = { column = "gas_temperature", unit = "degC", sampled = true }
 """
 FRACTIONS = {
     "2024-11-05": 48,
@@ -125,8 +127,10 @@ def farm(root) -> Dossier:
         "animals.market_swine": [4000 + day % 7 for day in range(DAYS)],
         "biogas_to_power": [150 + day % 11 for day in range(DAYS)],
     }
-    toml = FARM + source_toml("log.csv", dict(zip(columns, ("head", "Nm3"), strict=True)))
-    gas = "date,ch4_fraction\n" + "".join(f"{day},{value}\n" for day, value in FRACTIONS.items())
+    toml = FARM + source_toml("log.csv", dict(zip(columns, ("head", "m3"), strict=True)))
+    gas = "date,ch4_fraction,gas_temperature\n" + "".join(
+        f"{day},{value},{value / 2}\n" for day, value in FRACTIONS.items()
+    )
     write_site(root, "farm", toml, {"log.csv": daily_csv(columns, DAYS, START), "gas.csv": gas})
     stamp = Stamp(2, datetime(2025, 2, 3, tzinfo=UTC), "ab" * 32, "A reading was corrected")
     return replace(
@@ -135,9 +139,21 @@ def farm(root) -> Dossier:
 
 
 def landfill(root) -> Dossier:
-    add_site(root, "landfill", *SITES["landfill"])
-    period = Covered("MP2", date(2022, 7, 20), date(2023, 2, 10), date(2023, 3, 1))
+    content, files = SITES["landfill"]
+    add_site(root, "landfill", content | {"eligibility": {}}, files)
+    period = Covered("MP2", date(2021, 8, 20), date(2022, 2, 10), date(2022, 3, 1))
     return replace(dossier_of(Workspace.at(root), "landfill", detail=True), period=period)
+
+
+def indebted(root) -> Dossier:
+    """With no period, as a run writes it. Its first year was verified elsewhere, and left a debt."""
+    content, files = SITES["small-farm"]
+    elsewhere = {"credited": "0 t", "debt": "40 t", "source": "Invented"}
+    periods = [{"name": "First", "from": date(2021, 3, 17), "to": date(2021, 12, 31), "verified_elsewhere": elsewhere}]
+    periods += [{"name": "Second", "from": date(2022, 1, 1), "to": date(2023, 2, 3)}]
+    logged = {key: each for key, each in content.items() if key != "plan"}
+    add_site(root, "indebted", logged | {"monitoring_periods": periods}, files)
+    return dossier_of(Workspace.at(root), "indebted")
 
 
 @dataclass(frozen=True)
@@ -151,6 +167,7 @@ def study(tmp_path_factory):
     root = tmp_path_factory.mktemp("workbooks")
     dossiers = {"starch": starch(root), "farm": farm(root), "landfill": landfill(root)}
     dossiers["monthly"] = replace(dossiers["starch"], detail=None)
+    dossiers["indebted"] = indebted(root)
     for name, dossier in dossiers.items():
         write_workbook(dossier, root / f"{name}.xlsx")
     return Study(dossiers, {name: Spreadsheet(root / f"{name}.xlsx") for name in dossiers})
@@ -161,13 +178,13 @@ def serial(moment: date) -> float:
 
 
 def place(book, sheet, moment, title):
-    row = next(at for at, cells in enumerate(book.rows(sheet)) if cells[0] == pytest.approx(serial(moment), abs=1e-6))
+    row = next(at for at, cells in enumerate(book.rows(sheet)[3:], 3) if abs(cells[0] - serial(moment)) < 1e-6)
     return sheet, row, book.find(sheet, title)[2]
 
 
 def row_of(book, sheet, moment) -> dict:
     rows = book.rows(sheet)
-    return dict(zip(rows[0], rows[place(book, sheet, moment, rows[0][0])[1]], strict=True))
+    return dict(zip(rows[0], next(row for row in rows[3:] if abs(row[0] - serial(moment)) < 1e-6), strict=True))
 
 
 @pytest.fixture(scope="module")
@@ -191,7 +208,7 @@ def by_vintage(book, name):
 
 
 @needs_libreoffice
-@pytest.mark.parametrize("name", ["starch", "farm", "landfill", "monthly"])
+@pytest.mark.parametrize("name", ["starch", "farm", "landfill", "monthly", "indebted"])
 def test_libreoffice_finds_the_account_and_every_stored_value(study, worked, name):
     book, account = study.written[name], study.dossiers[name].account
     assert account.creditable.sum() > 0
@@ -231,15 +248,17 @@ def test_earlier_months_are_shown_only_for_a_stock(study):
     assert not any(sheet.startswith("Planned") for sheet in study.written["landfill"].sheets)
 
 
-def test_a_runs_own_workbook_lists_the_periods(tmp_path):
-    content, files = SITES["small-farm"]
-    periods = [{"name": "First", "from": date(2021, 3, 17), "to": date(2022, 2, 3)}]
-    add_site(tmp_path, "farm", content | {"monitoring_periods": periods}, files)
-    write_workbook(dossier_of(Workspace.at(tmp_path), "farm"), tmp_path / "farm.xlsx")
-    book = Spreadsheet(tmp_path / "farm.xlsx")
-    first, second = (row[1:4] for row in book.rows("Summary") if row[0] == "First")
-    assert (first[0], second[0]) == ("2021-03-17 to 2021-12-31", "2022-01-01 to 2022-02-03")
-    assert first[1] == pytest.approx(book.summary()["monitored", "reduction", 2021])  # its days are the whole of 2021's
+def test_a_runs_own_workbook_lists_the_periods(study):
+    book = study.written["indebted"]
+    elsewhere, first, second = (row[1:4] for row in book.rows("Summary") if row[0] in ("First", "Second"))
+    assert elsewhere[:2] == ["2021-03-17 to 2021-12-31", "Verified elsewhere"]
+    assert (first[0], second[0]) == ("2022-01-01 to 2022-12-31", "2023-01-01 to 2023-02-03")
+    assert first[1] == pytest.approx(book.summary()["monitored", "reduction", 2022])
+
+
+@needs_libreoffice
+def test_a_declared_debt_is_carried_by_formula(worked):
+    assert by_vintage(worked["indebted"], "owed")[1] == 40
 
 
 def test_01_a_late_calibration_has_its_own_column(study):
@@ -279,7 +298,7 @@ def test_04_methane_is_followed_from_the_meter_through_formulas(study):
     book, sheet = study.written["starch"], "Days biogas to power"
     day = row_of(book, sheet, INSIDE)
     normal = (
-        day["biogas_to_power, as read"] * 273.15 / (273.15 + day["Gas temperature"]) * day["Gas pressure"] / 101.325
+        day["biogas_to_power, as read"] * 273.15 / (273.15 + day["gas_temperature"]) * day["gas_pressure"] / 101.325
     )
     assert day["methane_to_power, best estimate"] == pytest.approx(normal * day["ch4_fraction"] * 0.716e-3)
     assert place(book, sheet, INSIDE, "methane_to_power, low bound") in book.formulas

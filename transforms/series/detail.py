@@ -63,6 +63,14 @@ class FlareHours(NamedTuple):
     hours: pl.DataFrame
 
 
+class AirDays(NamedTuple):
+    """The air's temperature on each day, from the source that its month is taken from."""
+
+    seconds: Floats
+    covered: Floats  # the seconds that were read
+    total: Floats  # the integral over them, in °C s
+
+
 @dataclass
 class Detail:
     """Filled in, by channel key, while a site's monitored series is made. Unless `wanted`, it stays empty."""
@@ -72,6 +80,7 @@ class Detail:
     contracted: dict[str, Floats] = field(default_factory=dict)  # each day's actual m3 at 0 °C and the gas's pressure
     samples: dict[str, Sampled] = field(default_factory=dict)
     flares: dict[str, FlareHours] = field(default_factory=dict)  # by the key of the methane that each leaves unburnt
+    air: AirDays | None = None
     _latest: "WeakValueDictionary[str, Signal]" = field(default_factory=WeakValueDictionary)
 
     def clear(self) -> None:

@@ -12,6 +12,7 @@ from transforms.series.calibration import calibration_doubt, widened_monthly
 from transforms.series.clock import clock_of, day_of
 from transforms.series.columns import Column, covered
 from transforms.series.decided import excused_days, excused_months
+from transforms.series.detail import AirDays
 from transforms.series.gaps import as_read, highest_daily_rate, report_conflicts
 from transforms.series.journal import Journal, month_runs
 from transforms.series.result import Daily, Monthly, bounded
@@ -166,6 +167,10 @@ def _holding_suspects(weather: Weather, months: Months, air: Monthly) -> Monthly
 def air_temperature(journal: Journal, weather: Weather, months: Months) -> Monthly:
     """Each month's mean in °C, with findings for the months that are short of days or come from a later source."""
     air, short, source = temperatures(journal.site, weather, months)
+    if journal.detail.wanted:
+        days = weather.within(months)[0]
+        chosen = months.by_day(source), np.arange(days.start, days.stop)
+        journal.detail.air = AirDays(weather.seconds[days], weather.covered[chosen], weather.total[chosen])
     unread = short & (air.low == AIR.lowest)
     for flagged, case in ((short & ~unread, "short"), (unread, "unread")):
         for run, during in month_runs(months, flagged & ~excused_months(journal.site, None, months)):

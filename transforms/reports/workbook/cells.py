@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -120,12 +120,24 @@ class Sheet:
         for column, width in enumerate(widths):
             self.page.set_column(column, column, width)
 
-    def column_heads(self, heads: Sequence[Sequence[str]], styles: Sequence[str], widths: Sequence[float]) -> None:
-        """Above each column of numbers: its title in its own style, then some rows of small print."""
+    def column_heads(
+        self,
+        heads: Sequence[Sequence[str]],
+        styles: Sequence[str],
+        widths: Sequence[float],
+        of_texts: Container[int] = (),
+    ) -> None:
+        """Above each column: its title in its own style, then small print. Columns `of_texts` are aligned left."""
         self.widths(*widths)
         for row, texts in enumerate(zip(*heads, strict=True)):
             for column, (text, style) in enumerate(zip(texts, styles, strict=True)):
-                self.text(row, column, text, f"{'subhead' if row else style} wrap spaced right")
+                aligned = "indent" if column in of_texts else "right"
+                self.text(
+                    row,
+                    column,
+                    text,
+                    f"{'subhead' if row else style} wrap spaced {aligned}",
+                )
             self.fit_row(row, texts, [width * (1.1 if row else 0.9) for width in widths], HEAD_LINES)
 
     def fit_row(self, row: int, texts: Sequence[str], widths: Sequence[float], most_lines: int = 30) -> None:

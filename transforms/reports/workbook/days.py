@@ -12,19 +12,26 @@ from transforms.reports.workbook.doubts import doubted, title_of
 from transforms.reports.workbook.flares import add_hours
 from transforms.reports.workbook.working import SIDES, Running, Working, ratio
 from transforms.series.detail import DailyDoubt, Detail, Stage
-from transforms.series.gas import METHANE, NORMAL_KELVIN, NORMAL_KPA
+from transforms.series.gas import FRACTION, METHANE, NORMAL_KELVIN, NORMAL_KPA
 from transforms.series.result import Monthly
 from transforms.tables.inputs import DAILY_CHANNELS
 from transforms.vocabulary.channels import METHANE_T_PER_NM3, split_key
 from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.findings import CONTRADICTED
 from transforms.vocabulary.months import Flags, Floats, Months
+from transforms.vocabulary.site import Site
 
 WEIGHTED = "Mean of the day, weighted by the flow"
 MOVES = {
     "ruled": ("Moved by a rule", "By the gas balance, or for a dip in a deduction: see the findings"),
     "unlogged": ("Verified elsewhere", "A day of that time with no log is no gap"),
 }
+
+
+def level_status(site: Site, key: str, months: Months, unread: Flags) -> list[str]:
+    """Each day of a level, in the words that daily_channels has for an amount."""
+    corrected = day_shares([each for each in site.decisions if each.action == "correct" and each.key == key], months)
+    return list(np.select([corrected > 0, unread], ["corrected", "filled"], "read").tolist())
 
 
 @dataclass
@@ -95,10 +102,7 @@ class Days:
             rows = self.dossier.tables[DAILY_CHANNELS].filter(basis="monitored", channel=channel, label=label)
             status = rows.sort("day").filter(pl.Series(self.shown))["status"].to_list()
         else:
-            corrections = [each for each in self.dossier.site.decisions if each.action == "correct" and each.key == key]
-            status = np.select(
-                [day_shares(corrections, self.months) > 0, unread], ["corrected", "filled"], "read"
-            ).tolist()
+            status = level_status(self.dossier.site, key, self.months, unread)
         sheet.add_texts("Status", "Read, filled, corrected or stopped", status)
         period = self.dossier.period
         if period and not (inside := self.months.flags([(period.first, period.last)])).all():
@@ -128,29 +132,56 @@ class Days:
         return doubted(running, doubts)
 
     def _factor(self, factor: Running, source: Stage, stage: Stage, per: float = 1.0) -> Running:
-        """The best estimate's `factor` from `source` to `stage`, with those of the bounds. It is in units of `per`."""
-        inherited, own = stage.doubts[: len(source.doubts)], stage.doubts[len(source.doubts) :]
+        """`factor` leads from `source` to `stage`, in units of `per`. Its bounds gain the doubts that it lacks.
+
+        It already holds those of sampled levels.
+        """
+        arisen = stage.doubts[len(source.doubts) :]
+        held = [*stage.doubts[: len(source.doubts)], *(each for each in arisen if each.key in self.sampled)]
         low, high = (each[self.shown] * per for each in (source.low, source.high))
         reached = {
-            "low": ratio((stage.best - sum(each.down for each in inherited))[self.shown], low, factor.values["low"]),
-            "high": ratio((stage.best + sum(each.up for each in inherited))[self.shown], high, factor.values["high"]),
+            "low": ratio((stage.best - sum(each.down for each in held))[self.shown], low, factor.values["low"]),
+            "high": ratio((stage.best + sum(each.up for each in held))[self.shown], high, factor.values["high"]),
         }
         factor = factor.moved_to("Weighting", "A bound's own flow weights the hours differently", reached)
         doubts = (
-            DailyDoubt(*each[:2], ratio(each.down[self.shown], low), ratio(each.up[self.shown], high)) for each in own
+            DailyDoubt(*each[:2], ratio(each.down[self.shown], low), ratio(each.up[self.shown], high))
+            for each in arisen
+            if each.key not in self.sampled
         )
         return doubted(factor, doubts)
 
+    def _level(self, key: str, name: str, sheet: Working, unit: str, weighted: Floats, otherwise: str) -> Running:
+        """The level `name` of the gas behind `key`: from its samples if it has any, else each day's `weighted` mean."""
+        own = next((each.name for each in self.channels[key].inputs if split_key(each.name)[0] == name), name)
+        if own not in self.sampled:
+            cell = sheet.add(own, unit, f"{WEIGHTED}; {otherwise} on a day with no gas", weighted)
+            return Running.certain(sheet, unit, cell, weighted)
+        sampled, rows = self.sampled[own], self.months.by_day(np.arange(len(self.months)))
+        values, cells = {side: each[rows] for side, each in sampled.values.items()}, dict[str, str]()
+        for side, origin in sampled.formulas.items():
+            if origin not in cells:
+                title = own if len(set(sampled.formulas.values())) == 1 else f"{own}, {SIDES[side]}"
+                formulas = [sampled.sheet.cells(origin, row) for row in rows.tolist()]
+                cells[origin] = sheet.add(title, unit, "From its samples", values[side], formulas)
+        return Running(sheet, unit, {side: cells[origin] for side, origin in sampled.formulas.items()}, values)
+
     def _normal(self, key: str, actual: Running, source: Stage, stage: Stage) -> Running:
         sheet, contracted = actual.sheet, self.detail.contracted[key][self.shown]
-        warmth = NORMAL_KELVIN * ratio(source.best[self.shown], contracted, 1.0) - NORMAL_KELVIN
-        pressure = NORMAL_KPA * ratio(stage.best[self.shown], contracted, 1.0)
-        note = f"{WEIGHTED}; normal conditions on a day with no gas"
-        cells = sheet.add("Gas temperature", "degC", note, warmth), sheet.add("Gas pressure", "kPa", note, pressure)
-        formula = f"{NORMAL_KELVIN}/({NORMAL_KELVIN}+{cells[0]})*{cells[1]}/{NORMAL_KPA}"
-        values = NORMAL_KELVIN / (NORMAL_KELVIN + warmth) * pressure / NORMAL_KPA
-        factor = Running.certain(sheet, "Nm3/m3", formula, values).settled("To normal conditions")
-        return actual.times(self._factor(factor, source, stage).settled("To normal conditions"), "Nm3")
+        celsius = NORMAL_KELVIN * ratio(source.best[self.shown], contracted, 1.0) - NORMAL_KELVIN
+        kpa = NORMAL_KPA * ratio(stage.best[self.shown], contracted, 1.0)
+        warmth = self._level(key, "gas_temperature", sheet, "degC", celsius, "0")
+        pressure = self._level(key, "gas_pressure", sheet, "kPa", kpa, str(NORMAL_KPA))
+        formulas, values = {}, {}
+        for side, opposite in zip(SIDES, reversed(SIDES), strict=True):  # warmer gas is less gas
+            formulas[side] = (
+                f"{NORMAL_KELVIN}/({NORMAL_KELVIN}+{warmth.formulas[opposite]})*{pressure.formulas[side]}/{NORMAL_KPA}"
+            )
+            values[side] = (
+                NORMAL_KELVIN / (NORMAL_KELVIN + warmth.values[opposite]) * pressure.values[side] / NORMAL_KPA
+            )
+        factor = Running(sheet, "Nm3/m3", formulas, values).settled("To normal conditions")
+        return actual.times(self._factor(factor, source, stage).settled("To normal conditions, after doubts"), "Nm3")
 
     def _share(self, key: str, of: str, stage: Stage) -> Running:
         """The methane in a gas, or the part of some methane that was or was not burnt."""
@@ -184,19 +215,9 @@ class Days:
         return gas.times(factor.settled("Share left unburnt"), "t")
 
     def _fraction(self, key: str, sheet: Working, source: Stage, stage: Stage) -> Running:
-        """A fraction that is sampled points to its samples."""
-        names = [each.name for each in self.channels[key].inputs if each.name.startswith("ch4_fraction")]
-        if names and (sampled := self.sampled.get(names[0])):
-            rows, cells, values = self.months.by_day(np.arange(len(self.months))), {}, {}
-            for side, words in SIDES.items():
-                formulas = [sampled.sheet.cells(sampled.formulas[side], row) for row in rows.tolist()]
-                values[side] = sampled.values[side][rows]
-                cells[side] = sheet.add(f"{names[0]}, {words}", "fraction", "From its samples", values[side], formulas)
-            return Running(sheet, "fraction", cells, values)
-        fraction = ratio(stage.best[self.shown], source.best[self.shown] * METHANE_T_PER_NM3)
-        cell = sheet.add(names[0] if names else "Methane fraction", "fraction", f"{WEIGHTED}; 0 with no gas", fraction)
-        factor = Running.certain(sheet, "fraction", cell, fraction)
-        return self._factor(factor, source, stage, METHANE_T_PER_NM3).settled("Methane fraction")
+        weighted = ratio(stage.best[self.shown], source.best[self.shown] * METHANE_T_PER_NM3)
+        fraction = self._level(key, FRACTION, sheet, "fraction", weighted, "0")
+        return self._factor(fraction, source, stage, METHANE_T_PER_NM3).settled("Methane fraction")
 
     def _added_up(self, key: str) -> Running:
         """One side of the gas balance: the best estimates of some meters together."""

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from transforms.reports.dossier import Dossier
+from transforms.reports.workbook.air import add_air
 from transforms.reports.workbook.days import Days
 from transforms.reports.workbook.doubts import title_of
 from transforms.reports.workbook.layout import Layout
 from transforms.reports.workbook.samples import Samples, add_bounds, add_statistics
-from transforms.reports.workbook.window import months_in, own_months
-from transforms.reports.workbook.working import SIDES, Running, Working
+from transforms.reports.workbook.window import months_in, own_months, rows_of_months
+from transforms.reports.workbook.working import ROUNDING, SIDES, Running, Working
 from transforms.series.detail import Detail
 from transforms.series.grid import runs
+from transforms.vocabulary.channels import AIR
 from transforms.vocabulary.months import Flags
 from transforms.vocabulary.text import unaccented
 
@@ -44,9 +46,14 @@ class Readings:
         self._sheets: list[Working] = []
         self._adjusted: list[Adjustment] = []
         self._adjustments = Working(ADJUSTMENTS, "Months in which a rule moved a bound away from what its days give", 2)
-        self.sampled = self._samples(dossier, detail)
-        self.days = Days(dossier, detail, self.months, self._new_sheet, self.sampled)
+        self.by_month = self._samples(dossier, detail)  # the channels whose bounds are worked out by the month
+        self.days = Days(dossier, detail, self.months, self._new_sheet, self.by_month)
         read = {self.model.inputs[each.name].key for each in booked.steps.named if each.name in self.model.inputs}
+        if detail.air and AIR.name in read:
+            air = self.days.channels[AIR.name]
+            self.by_month[AIR.name] = add_air(
+                self._new_sheet, dossier.site, detail.air, air, self.model.months, self.own
+            )
         for key, channel in self.days.channels.items():
             if self.days.has(key) and (channel.daily or key in read):
                 self.days.bounds(key)
@@ -84,15 +91,15 @@ class Readings:
         """For a monthly input of a layout, the formula of each row that the days or the samples give."""
         amount, days = self.parts.counted.get(name, (name, None))
         given, first = self.model.inputs.get(amount), self.own.start - (layout.window.start or 0)
-        if given is None or given.key is None or not (given.key in self.sampled or self.days.has(given.key)):
+        if given is None or given.key is None or not (given.key in self.by_month or self.days.has(given.key)):
             return {}
         side, values = "best" if layout.kind == "best" else str(given.side), layout.steps.values[name][first:]
         if days is not None:
             shares = self._shares(self.days.bounds(given.key), side, days[self.days.shown])
             return {first + at: formula for at, formula in shares.items()}
-        found = {}
+        found, size = {}, np.abs(self.days.channels[given.key].high).max()
         for at, (formula, worked) in enumerate(self._months(given.key, side)):
-            if not np.isclose(worked, values[at], rtol=1e-10, atol=1e-11 * np.abs(values).max()):
+            if not np.isclose(worked, values[at], rtol=1e-10, atol=ROUNDING * size):
                 doubts = self.days.channels[given.key].doubts
                 causes = "; ".join(
                     f"{title_of(cause)} ({at_fault})"
@@ -105,20 +112,15 @@ class Readings:
             found[first + at] = formula
         return found
 
-    def _rows(self) -> list[tuple[int, int]]:
-        """The first and last rows of each month on a sheet of days."""
-        edges = (self.months.edges - self.months.edges[0]).astype(np.int64)
-        return list(zip(edges[:-1].tolist(), (edges[1:] - 1).tolist(), strict=True))
-
     def _months(self, key: str, side: str) -> list[tuple[str, float]]:
         """Each month's formula, and what it comes to."""
-        if own := self.sampled.get(key):
+        if own := self.by_month.get(key):
             return [
                 (own.sheet.cells(own.formulas[side], at), each) for at, each in enumerate(own.values[side].tolist())
             ]
         own, amount = self.days.bounds(key), self.days.channels[key].daily
         totals = self.months.total(own.values[side]) / (1 if amount else self.months.days)
-        ranges = (own.sheet.cells(own.formulas[side], *rows) for rows in self._rows())
+        ranges = (own.sheet.cells(own.formulas[side], *rows) for rows in rows_of_months(self.months))
         return [
             (f"{'SUM' if amount else 'AVERAGE'}({cells})", each)
             for cells, each in zip(ranges, totals.tolist(), strict=True)
@@ -127,7 +129,7 @@ class Readings:
     def _shares(self, amount: Running, side: str, counted: Flags) -> dict[int, str]:
         """For each month of which only some days are `counted`, the share of the amount that fell on them."""
         found, cell = {}, amount.formulas[side]
-        for at, (first, last) in enumerate(self._rows()):
+        for at, (first, last) in enumerate(rows_of_months(self.months)):
             days = first + np.flatnonzero(counted[first : last + 1])
             if 0 < len(days) <= last - first:
                 stretches = zip(*(days[ends].tolist() for ends in runs(days)), strict=True)

@@ -22,6 +22,12 @@ def months_in(months: Months, window: slice) -> Months:
     return months_of(months.edges[start].item(), (months.edges[stop] - 1).item())
 
 
+def rows_of_months(months: Months) -> list[tuple[int, int]]:
+    """The first and last rows of each month on a sheet of its days, counted from 0."""
+    edges = (months.edges - months.edges[0]).astype(np.int64)
+    return list(zip(edges[:-1].tolist(), (edges[1:] - 1).tolist(), strict=True))
+
+
 def cut(arrays: Arrays, window: slice) -> Arrays:
     """The same equations, as if there were no months outside `window`."""
     given = {name: each[window] if len(each) > 1 else each for name, each in arrays.given.items()}

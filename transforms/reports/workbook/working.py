@@ -1,5 +1,6 @@
 """A sheet that is built up column by column, and a quantity whose three estimates are worked out across it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,6 +15,7 @@ HEAD_ROWS = 3  # title, unit, and source or equation
 ROW = "§"  # stands for a formula's own row
 SIDES = {"low": "low bound", "best": "best estimate", "high": "high bound"}
 ROUNDING = 1e-11  # of a column's largest value
+PAGE_WIDTH = 260  # characters that are still legible across a printed page
 Formulas = str | Sequence[str | None] | None
 
 
@@ -64,11 +66,13 @@ class Working:
             widths.append(
                 max(least, len(title) / 3.6, len(note) / (HEAD_LINES - 1.5), *(len(each) + 2 for each in title.split()))
             )
-        sheet.column_heads([column.head for column in self.columns], styles, widths)
+        of_texts = [at for at, column in enumerate(self.columns) if column.style == "text"]
+        sheet.column_heads([column.head for column in self.columns], styles, widths, of_texts)
         sheet.page.freeze_panes(HEAD_ROWS, self.frozen)
         sheet.page.repeat_rows(0, HEAD_ROWS - 1)
         sheet.page.repeat_columns(0, self.frozen - 1)
-        sheet.page.set_print_scale(65)
+        sheet.page.print_row_col_headers()  # the equations name columns by their letters
+        sheet.page.fit_to_pages(math.ceil(sum(widths) / PAGE_WIDTH), 0)
 
 
 def _write_numbers(sheet: Sheet, at: int, column: _Column) -> None:
