@@ -192,8 +192,7 @@ def worked(study, tmp_path_factory):
     """Each workbook, and some edited copies, as LibreOffice works them out with no stored value."""
     folder, book, of_farm = tmp_path_factory.mktemp("worked"), study.written["starch"], study.written["farm"]
     edits = {
-        "inside": (book, {place(book, "Days wastewater", INSIDE, "wastewater, as read"): 700}),
-        "outside": (book, {place(book, "Days wastewater", OUTSIDE, "wastewater, as read"): 700}),
+        "days": (book, {place(book, "Days wastewater", day, "wastewater, as read"): 700 for day in (INSIDE, OUTSIDE)}),
         "cold": (book, {place(book, "Flare hours", datetime(2024, 12, 20, 3), "Minutes above 500 °C"): 40}),
         "sample": (of_farm, {place(of_farm, "Samples ch4 fraction", date(2024, 11, 5), "ch4_fraction, counted"): 0.6}),
     }
@@ -223,8 +222,7 @@ def test_libreoffice_finds_the_account_and_every_stored_value(study, worked, nam
 def test_an_edited_day_moves_the_result_as_an_edited_log_does(study, worked, tmp_path):
     before, after = study.dossiers["starch"].account.reduction, starch(tmp_path, INSIDE).account.reduction
     assert after[0] < before[0] - 1
-    assert by_vintage(worked["inside"], "reduction") == pytest.approx(after, rel=1e-9)
-    assert by_vintage(worked["outside"], "reduction") == pytest.approx(before, rel=1e-9)
+    assert by_vintage(worked["days"], "reduction") == pytest.approx(after, rel=1e-9)  # OUTSIDE changed nothing
 
 
 def test_the_summary_names_the_period_and_its_seal_or_marks_a_draft(study):
@@ -310,8 +308,8 @@ def test_04_methane_is_followed_from_the_meter_through_formulas(study):
 
 @needs_libreoffice
 def test_05_precision_and_sample_size_are_worked_out_and_set_the_bounds(worked):
-    heads, _, _, first, second = worked["farm"].rows("Sample precision")
-    missed, met = (dict(zip(heads, each, strict=True)) for each in (first, second))
+    heads, *rows = worked["farm"].rows("Sample precision")
+    missed, met = (dict(zip(heads, each, strict=True)) for each in rows if each[0] == "ch4_fraction")
     values = [0.48, 0.66, 0.57]
     half = 2.919986 * stdev(values) / 3**0.5  # Student's t at 90%, with 2 degrees of freedom
     assert missed["Precision reached"] == pytest.approx(half / mean(values))

@@ -47,7 +47,8 @@ class Reader:
 
     @classmethod
     def cached(cls, workspace: Workspace, *, read_only: bool = False) -> "Reader":
-        return cls(workspace, *(Cache(workspace.output / "cache" / each, read_only) for each in ("readings", "sites")))
+        files, sites = (Cache(workspace.output / "cache" / each, read_only) for each in ("readings", "sites"))
+        return cls(workspace, files, sites)
 
     def parsed(self, source: Source, name: str, sha256: str) -> Parsed:
         if self.files and (entry := self.files.get(file_key(source, name, sha256), "readings", "aside")):

@@ -95,7 +95,7 @@ def _add_efficiency(sheet: Working, flare: Flare, given: dict[str, Floats]) -> s
             "Within the maker's ranges",
             "1 or 0",
             "All hour, with no minute unread",
-            inside * 1.0,
+            inside.astype(np.float64),
             f"IF(AND({','.join(tests)}),1,0)",
         )
         formula = f"IF({within}=1,{rules.enclosed!r},{rules.outside_ranges!r})"
