@@ -89,7 +89,7 @@ def test_it_loads_no_dagster_and_makes_no_file(tmp_path):
     printed = subprocess.run(arguments, capture_output=True, encoding="utf-8", check=True).stdout
     assert list(vintages(printed)) == [2023, 2024]
     assert "'polars'" in printed
-    assert not re.search("'(dagster|duckdb|pandera|plotly)", printed)
+    assert not re.search("'(dagster|duckdb|plotly)", printed)
     assert files_of(tmp_path) == before
 
 

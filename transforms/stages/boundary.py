@@ -1,13 +1,13 @@
 """The boundary around each site: its errors and its invalid rows leave out that site, and no other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import polars as pl
 
+from checks import schemas
 from transforms.results.channel_tables import Tables
 from transforms.stages.store import BATCH_SITES, NOTED, batches, noted
-from transforms.tables.definition import Table
 from transforms.tables.inputs import SITES
 from transforms.tables.results import FINDINGS
 from transforms.vocabulary.faults import isolated
@@ -28,7 +28,7 @@ def by_site(work: Callable[[list[str]], Tables], site_ids: list[str], size: int 
 def validated(tables: Tables) -> Tables:
     """The same tables. Raises BadInput if pandera refuses one."""
     for table, frame in tables.items():
-        if failures := _failures(table, frame):
+        if failures := schemas.validate(table, frame).failures:
             raise refusal("stage.invalid", failure=failures[0])
     return tables
 
@@ -39,7 +39,7 @@ def without_invalid_sites(tables: Tables) -> Tables:
     Invalid rows that are no site's remain, as does a table with wrong columns: the caller must validate again.
     """
     owned = {table: frame for table, frame in tables.items() if "site_id" in frame.columns}
-    invalid = {table: frame for table, frame in owned.items() if _failures(table, frame)}
+    invalid = {table: frame for table, frame in owned.items() if schemas.validate(table, frame).failures}
     if not invalid or any(frame.schema != table.schema for table, frame in invalid.items()):
         return tables
     site_ids = sorted({site_id for frame in invalid.values() for site_id in frame["site_id"].drop_nulls().unique()})
@@ -52,12 +52,6 @@ def without_invalid_sites(tables: Tables) -> Tables:
             whole = table.of_frames([kept[table], rows])
             kept[table] = whole.sort(table.key) if table.key else whole
     return kept
-
-
-def _failures(table: Table, frame: pl.DataFrame) -> Sequence[str]:
-    from checks import schemas  # pandera is slow to load, and the commands for one site never need it
-
-    return schemas.validate(table, frame).failures
 
 
 def _validate_rows_of(tables: Tables, site_ids: list[str]) -> None:
