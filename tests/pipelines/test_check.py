@@ -148,6 +148,20 @@ def test_a_seal_that_has_moved_is_named_and_the_next_period_repays_it(copied):
     assert before[2023][1] - vintages(printed)[2023][1] == owed > 0
 
 
+def test_a_reissued_seal_leaves_the_next_period_nothing_to_repay(copied):
+    before = vintages(run_cli("check", copied, "plant", "--period", "B").out)
+    add(copied, flow=[each - 20 for each in flows()[:20]] + flows()[20:])
+    seal_period(Workspace.at(copied), "plant", START, date(2023, 11, 9), reissue="The flow was misread")
+    assert "revision 2" in run_cli("check", copied, "plant", "--period", "A").out
+    assert vintages(run_cli("check", copied, "plant", "--period", "B").out) == before
+
+
+def test_a_renamed_site_is_told_that_its_days_are_sealed(copied):
+    (copied / "sites/plant").rename(copied / "sites/renamed")
+    printed = run_cli("check", copied, "renamed", "--period", "A").out
+    assert re.search("cannot be sealed: .*sealed/plant/2023-10-01_2023-11-09", printed)
+
+
 def test_what_seal_would_refuse_is_named_first(copied):
     add(copied, periods={"A": ("2023-10-01", "2023-11-30")})
     outcome = run_cli("check", copied, "plant", "--period", "A")

@@ -1,6 +1,6 @@
 """A year's or a period's reduction as a tree: terms, equations with their numbers, parameters, and file lines."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -129,7 +129,7 @@ def _headline(reduction: float, totals: Mapping[str, float], creditable: float) 
     return f"reduction {reduction:,.2f} t CO2e = {parts}; creditable {creditable:,.0f}"
 
 
-def _wanted(booked: list[Booked], term: str | None) -> list[Booked]:
+def _wanted(booked: Sequence[Booked], term: str | None) -> list[Booked]:
     """The terms that `term` names, by category. It is a term, a category or both; None names all."""
     wanted = [each for each in booked if term in (None, each[1], f"{each[0]}.{each[1]}", each[0])]
     if not wanted:

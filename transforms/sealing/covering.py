@@ -7,7 +7,12 @@ from transforms.reports.dossier import Dossier
 from transforms.reports.period import Covered
 from transforms.sealing import figures
 from transforms.sealing.current import current_seal
-from transforms.sealing.record import load_seal, refuse_if_sealed_already, seal_folders
+from transforms.sealing.record import Place, SealedFile
+from transforms.sealing.sealing import refuse_while_in_doubt, settled, to_supersede
+from transforms.sealing.standing import standing_of
+from transforms.stages.one_site import OneSite
+from transforms.stages.reading import Reader, listing
+from transforms.tables.inputs import INPUT_FILES
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.workspace.layout import Workspace
 
@@ -16,7 +21,7 @@ def for_period(workspace: Workspace, dossier: Dossier, name: str, today: date) -
     """The dossier of a computed site, narrowed to the monitoring period `name`. An unsealed one is dated `today`.
 
     Raises BadInput where `seal` would refuse those days: there is no such period, it was verified elsewhere, it
-    outruns the logs, another seal holds some of its days, or one of the site's seals cannot be used.
+    outruns the logs, another seal holds some of its days or readings, or one of the site's seals cannot be used.
     """
     period = dossier.site.period(name)
     first, last = period.first, period.last
@@ -29,13 +34,11 @@ def for_period(workspace: Workspace, dossier: Dossier, name: str, today: date) -
             period.name, first, last, seal.sealed_at.date(), seal.sealed_before, seal.overcredited_tco2e, stamp
         )
         return replace(dossier, period=covered)
-    others = [load_seal(workspace, folder) for folder in seal_folders(workspace, dossier.site_id)]
-    others.sort(key=lambda each: each.order_of_making)
-    for other in others:
-        if other.overlaps(first, last):
-            raise refusal("seal.overlaps", first=first, last=last, other=other.folder)
-        refuse_if_sealed_already(other, others)
-    before = tuple((each.first_day, each.last_day) for each in others)
-    return replace(
-        dossier, period=Covered(period.name, first, last, today, before, figures.overcredited_by(monitored, others))
-    )
+    standing, place = standing_of(workspace), Place(dossier.site_id, first, last)
+    refuse_while_in_doubt(standing, dossier.site, place)
+    to_supersede(standing, place, is_reissue=False)
+    reader, tables = Reader.cached(workspace, read_only=True), dossier.tables
+    listed = listing(tables[INPUT_FILES])[dossier.site_id]
+    files = {file: SealedFile(sha256=sha256, size_bytes=size) for _, file, sha256, size in listed}
+    before, overcredited = settled(reader, standing, OneSite(dossier.site, [monitored], tables), files, place, None)
+    return replace(dossier, period=Covered(period.name, first, last, today, before, overcredited))

@@ -1,7 +1,7 @@
 """Sealing a monitoring period, and reissuing its seal."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -22,6 +22,7 @@ from transforms.sealing.record import (
     RULES_VERSION,
     SUPERSEDED,
     OpenPoint,
+    Period,
     Place,
     Seal,
     SealedFile,
@@ -29,13 +30,19 @@ from transforms.sealing.record import (
     written,
 )
 from transforms.sealing.register import enter
-from transforms.sealing.sharing import fingerprints_of, refuse_if_shared, seals_under_former_names
+from transforms.sealing.sharing import (
+    fingerprints_of,
+    refuse_if_sealed_by_another,
+    refuse_if_shared,
+    seals_under_former_names,
+)
 from transforms.sealing.standing import Standing, standing_of
 from transforms.sealing.verifying import faults_of
 from transforms.stages.cache import build_fingerprint, product_version
 from transforms.stages.discovery import named_files
 from transforms.stages.files import UNFINISHED, flush
-from transforms.stages.one_site import compute_one
+from transforms.stages.one_site import OneSite, compute_one
+from transforms.stages.reading import Reader
 from transforms.stages.site_dossier import as_dossier
 from transforms.vocabulary.findings import message_of
 from transforms.vocabulary.messages import LANGUAGES, Message, in_language
@@ -82,8 +89,8 @@ def seal_period(
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "seal.lock"):
         standing, site = standing_of(workspace), load_site(workspace, place.site_id)
-        _refuse_while_in_doubt(standing, site, place)
-        old = _to_supersede(standing, place, is_reissue=bool(reason))
+        refuse_while_in_doubt(standing, site, place)
+        old = to_supersede(standing, place, is_reissue=bool(reason))
         draft = _draft_folder(workspace)
         try:
             seal = _made(workspace, _copied(workspace, site, draft), standing, place, old, reason)
@@ -100,7 +107,7 @@ def seal_period(
     return seal
 
 
-def _refuse_while_in_doubt(standing: Standing, site: Site, place: Place) -> None:
+def refuse_while_in_doubt(standing: Standing, site: Site, place: Place) -> None:
     """No time of a site can be settled while it is unknown what one of its seals credited."""
     if standing.register_fault:
         raise standing.register_fault
@@ -118,7 +125,7 @@ def _refuse_while_in_doubt(standing: Standing, site: Site, place: Place) -> None
             raise refusal("seal.deleted_days", other=other.folder)
 
 
-def _to_supersede(standing: Standing, place: Place, *, is_reissue: bool) -> Seal | None:
+def to_supersede(standing: Standing, place: Place, *, is_reissue: bool) -> Seal | None:
     """The seal in force for these very days, where they are reissued. Raises BadInput for any other overlap."""
     days = {"first": place.first, "last": place.last}
     for other in standing.in_force:
@@ -131,6 +138,19 @@ def _to_supersede(standing: Standing, place: Place, *, is_reissue: bool) -> Seal
     if is_reissue:
         raise refusal("seal.nothing_to_reissue", **days)
     return None
+
+
+def settled(
+    reader: Reader, standing: Standing, found: OneSite, files: Mapping[str, SealedFile], place: Place, old: Seal | None
+) -> tuple[tuple[Period, ...], float]:
+    """A new seal's `sealed_before` and `overcredited_tco2e`. Raises BadInput where another site sealed its readings."""
+    former = seals_under_former_names(reader, standing, found, files)
+    refuse_if_sealed_by_another(reader, standing, found, place, former)
+    own = (each for each in standing.in_force if each.site_id == place.site_id or each in former)
+    others = [each for each in own if each is not old]
+    monitored = next(each for each in found.calculated if each.model.monitored)
+    # A new revision keeps its period's turn, since the seals after it settled their debts knowing of its days.
+    return old.sealed_before if old else figures.turns(others), figures.overcredited_by(monitored, others)
 
 
 def _draft_folder(workspace: Workspace) -> Path:
@@ -165,12 +185,8 @@ def _made(
     found = compute_one(copy, site_id, now.astimezone().date())
     monitored = figures.monitored_of(found)
     figures.check_period(monitored, first, last)
-    former = seals_under_former_names(workspace, standing, found, files)
-    refuse_if_shared(workspace, standing, found, place, former)
-    others = [each for each in standing.in_force if (each.site_id == site_id or each in former) and each is not old]
-    # A new revision keeps its period's turn, since the seals after it settled their debts knowing of its days.
-    before = old.sealed_before if old else figures.turns(others)
-    overcredited = figures.overcredited_by(monitored, others)
+    before, overcredited = settled(Reader.cached(workspace), standing, found, files, place, old)
+    refuse_if_shared(workspace, standing, found, place)
     name = next((each.name for each in found.site.monitoring_periods if (each.first, each.last) == (first, last)), "")
     dossier = replace(as_dossier(found), period=Covered(name, first, last, now.date(), before, overcredited))
     seal = Seal(

@@ -53,46 +53,53 @@ def _runs_in_files(reader: Reader, site_id: str) -> set[str]:
     return set(found[1][READING_FINGERPRINTS]["fingerprint"].cast(pl.String))
 
 
-def _sealed_runs(workspace: Workspace, seal: Seal) -> set[str]:
+def _sealed_runs(reader: Reader, seal: Seal) -> set[str]:
     """Format 1 stores none, so its own inputs are read, through the workspace's cache."""
     if seal.format_version > 1:
         return _runs(seal.fingerprints)
-    copy = Workspace((workspace.root / seal.folder / INPUTS).resolve())
-    return _runs_in_files(replace(Reader.cached(workspace), workspace=copy), seal.site_id)
+    copy = Workspace((reader.workspace.root / seal.folder / INPUTS).resolve())
+    return _runs_in_files(replace(reader, workspace=copy), seal.site_id)
 
 
 def seals_under_former_names(
-    workspace: Workspace, standing: Standing, own: OneSite, files: Mapping[str, SealedFile]
+    reader: Reader, standing: Standing, own: OneSite, files: Mapping[str, SealedFile]
 ) -> list[Seal]:
     """The seals in force of sites that are gone, and whose readings this site has.
 
     Where either's logs vary too little to have fingerprints, the files themselves are compared.
     """
-    present, runs = set(workspace.site_ids()), _runs(fingerprints_of(own))
+    present, runs = set(reader.workspace.site_ids()), _runs(fingerprints_of(own))
 
     def is_own(seal: Seal) -> bool:
-        theirs = _sealed_runs(workspace, seal)
+        theirs = _sealed_runs(reader, seal)
         return bool(runs & theirs) if runs and theirs else seal.has_the_files(files)
 
     return [each for each in standing.in_force if each.site_id not in present and is_own(each)]
 
 
-def refuse_if_shared(workspace: Workspace, standing: Standing, own: OneSite, place: Place, former: list[Seal]) -> None:
-    """Raises BadInput where another site has sealed these readings on any of these days, or keeps them in a run."""
+def refuse_if_sealed_by_another(
+    reader: Reader, standing: Standing, own: OneSite, place: Place, former: list[Seal]
+) -> None:
+    """Raises BadInput where another site has sealed these readings on any of these days."""
     days, runs = (place.first, place.last), _runs(fingerprints_of(own, place.first, place.last))
     rivals = [each for each in standing.in_force if each.site_id != place.site_id and each.overlaps(*days)]
     for other in rivals:
         if other in former:
             raise refusal("seal.renamed", other=other.folder, site=quoted(other.site_id))
-        if runs and runs & _sealed_runs(workspace, other):
+        if runs and runs & _sealed_runs(reader, other):
             raise refusal("seal.readings_sealed", other=other.folder, site=quoted(other.site_id))
     # A seal that is deleted or unreadable has no fingerprints: only its site's files can show that it is another's.
     for folder in standing.faults:
         lost = Place.of(folder)
         if lost and lost.site_id != place.site_id and lost.overlaps(*days) and not standing.is_superseded(lost):
-            is_gone = lost.site_id not in workspace.site_ids()
-            if is_gone or runs & _runs_in_files(Reader.cached(workspace), lost.site_id):
+            is_gone = lost.site_id not in reader.workspace.site_ids()
+            if is_gone or runs & _runs_in_files(reader, lost.site_id):
                 raise refusal("seal.other_in_doubt", other=folder, site=quoted(lost.site_id))
+
+
+def refuse_if_shared(workspace: Workspace, standing: Standing, own: OneSite, place: Place) -> None:
+    """Raises BadInput where a run would find `double_counting`. Call it after `refuse_if_sealed_by_another`."""
+    rivals = (each for each in standing.in_force if each.site_id != place.site_id)
     # A site whose seal covers all these days has just been compared, and its files need not be read.
     covering = (each for each in rivals if each.first_day <= place.first and place.last <= each.last_day)
     cleared = {each.site_id: pl.Series(dtype=pl.Int64) for each in covering}
