@@ -48,7 +48,7 @@ class Cache:
     read_only: bool = False  # if so, `put` keeps nothing
 
     def path(self, key: str) -> Path:
-        return self.folder / f"{key}.zip"
+        return self.folder / f"{key}.entry"  # not .zip, so that a search of output/ for packs finds only those
 
     def get(self, key: str, *names: str) -> tuple[Any, dict[str, pl.DataFrame]] | None:
         try:
