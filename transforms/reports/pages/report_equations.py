@@ -59,7 +59,8 @@ class Working:
         site = self.site
         baseline = by_month(site.rows(results.MONTHLY_TERMS, basis="monitored", category="baseline"), "tco2e")
         own = np.flatnonzero((site.months.year == year) & (site.days_by_month > 0)).tolist()
-        return int(max(own, key=lambda at: (bool(self.whole[at]), baseline.get(site.months.month[at].item(), 0))))
+        starts = site.months.month.tolist()
+        return int(max(own, key=lambda at: (bool(self.whole[at]), baseline.get(starts[at], 0))))
 
     def blocks(self, category: str) -> list[Block]:
         terms = {key: term for key, term in self.earnings.terms.items() if key[0] == category}
