@@ -14,6 +14,8 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from tests.workspaces import Computed, daily_csv, lagoon_toml, source_toml, write_site
+from transforms.reports.pages.markup import render
+from transforms.reports.pages.site import site_page
 from transforms.stages.site_dossier import dossier_of
 from transforms.vocabulary.problems import BadInput
 from transforms.workspace.layout import Workspace
@@ -312,3 +314,10 @@ def test_23_the_lower_of_calculated_and_metered_methane_is_credited(share, cappe
     metered = share * sum(GAS) * 0.6 * 0.716e-3 * 21
     assert calculated - terms["cap.measured_methane"] == pytest.approx(min(calculated, metered))
     assert (metered < calculated) == capped
+
+
+def test_07_the_site_page_shows_a_meters_identity_as_text(tmp_path):
+    toml = lagoon_toml(rest=source_toml("log.csv", UNITS) + meter(serial='"<b>7"', installed="2022-11-05"))
+    write_site(tmp_path, "a", toml, {"log.csv": daily_csv(VALUES, 90), "paper.txt": PAPER})
+    page = render(site_page(dossier_of(Workspace.at(tmp_path), "a")), "0", embed=False).decode()
+    assert all(each in page for each in ("Serial number &lt;b&gt;7", "Installed 5 November 2022", "paper.txt"))
