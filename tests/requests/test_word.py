@@ -162,6 +162,7 @@ def test_a_periods_page_holds_nothing_of_other_days(whole):
     dossier, report = whole
     page = html(site_page(dossier))
     assert page.column("months-monitored", "Month") == ["Dec\xa02023", "Jan\xa02024", "Feb\xa02024"]
+    assert page.column("calibration", "Certificate") == ["–", "certificate.txt"]
     assert [each for each in page.links if not each.startswith("#")] == ["workbook.xlsx"]
     for text in (page.text, report.text):
         assert "the January reading was miscopied" in text

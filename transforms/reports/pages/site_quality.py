@@ -177,7 +177,7 @@ def calibration(site: SiteRows) -> Section:
             Marked(words.day_name(row["calibrated_on"]), "unbroken") if row["calibrated_on"] else say("page.never"),
             percent(row["error_found"] or None, 2),
             Marked(words.day_name(row["next_due"]), "unbroken"),
-            row["certificate"] and row["certificate"].removeprefix(f"sites/{row['site_id']}/"),
+            (row["certificate"] or "–").removeprefix(f"sites/{row['site_id']}/"),
         ]
         for row in site.rows(doubt.CALIBRATIONS)
     ]
