@@ -19,3 +19,11 @@ DECLARED_WASTE = Rule(
     asset="terms",
     open_point=True,
 )
+VERIFIED_LOSS = Rule(
+    "verified_loss",
+    trips="The logs of time verified elsewhere show a greater loss than the `debt` that is declared for it",
+    effect=OPEN_POINT,
+    source=POLICY,
+    asset="reductions",
+    open_point=True,
+)

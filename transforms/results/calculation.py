@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,13 @@ from transforms.results.evaluation import Calculated as Calculated
 from transforms.results.evaluation import Variant, evaluate, monthly_term, results_of, year_starts
 from transforms.results.open_points import open_points
 from transforms.results.part_months import over_counted_days
-from transforms.results.periods import period_accounts, reduction_columns, unlogged_periods, vintage_days
+from transforms.results.periods import (
+    period_accounts,
+    reduction_columns,
+    undeclared_losses,
+    unlogged_periods,
+    vintage_days,
+)
 from transforms.results.unlikely_parameters import cautious_model
 from transforms.series.result import SiteSeries
 from transforms.tables import results
@@ -126,9 +133,16 @@ def tabulate(calculated: Sequence[Calculated]) -> tuple[Tables, list[Finding]]:
                 days_broken=float(standing.days.sum()),
             )
         _add_parameters(blocks[PARAMETERS], model)
-        findings += model.findings + crediting.eligibility_findings(model, standings) + [*unlogged_periods(each)]
+        findings += model.findings + crediting.eligibility_findings(model, standings)
+        findings += [*unlogged_periods(each), *undeclared_losses(each, partial(_unverified, each))]
     findings += _unused_channels(calculated) + open_points(calculated)
     return {table: each.frame() for table, each in blocks.items()}, list(dict.fromkeys(findings))
+
+
+def _unverified(calculated: Calculated) -> Calculated | None:
+    """The same series as if no time had been verified elsewhere; None if that has no result."""
+    site = calculated.model.site.model_copy(update={"monitoring_periods": ()})
+    return next(iter(calculate({site.site_id: site}, [calculated.series])[0]), None)
 
 
 def _add_doubt(blocks: Mapping[Table, Blocks], each: Calculated, reduction: Floats, costs: doubt.Costs) -> None:

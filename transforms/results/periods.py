@@ -1,11 +1,12 @@
-"""A site's monitoring periods: the account of each, and what is said of those that its logs do not cover."""
+"""A site's monitoring periods: the account of each, and what is said of those that its logs do not bear out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from checks.periods import PERIOD_OUTRUNS_LOGS
-from transforms.results.account import DAY, Account, account
+from checks.periods import PERIOD_OUTRUNS_LOGS, VERIFIED_LOSS
+from transforms.results.account import DAY, Account, Earnings, account
 from transforms.results.evaluation import Calculated
 from transforms.vocabulary.findings import Finding, midnight
 from transforms.vocabulary.months import Days, Floats
@@ -46,3 +47,26 @@ def unlogged_periods(calculated: Calculated) -> Iterator[Finding]:
                 finding = PERIOD_OUTRUNS_LOGS.found("wholly", "info", name=each.name, first=each.first, end=end)
             during = midnight(max(each.first, end + DAY)), midnight(each.last, 1)
             yield finding.during(*during).of_site(site.site_id).at(site.file)
+
+
+def undeclared_losses(calculated: Calculated, unverified: Callable[[], Calculated | None]) -> Iterator[Finding]:
+    """A finding for each period verified elsewhere whose own logs show a greater loss than its declared debt.
+
+    `unverified` gives the same site with no time verified elsewhere. The loss is that of the best estimate.
+    """
+    site, months = calculated.model.site, calculated.model.months
+    is_read = np.any(
+        [months.flags(()), *(each.daily.best > 0 for each in calculated.channels.values() if each.daily)], 0
+    )
+    logged = [
+        (each, each.verified_elsewhere.debt, days)
+        for each in site.monitoring_periods
+        if each.verified_elsewhere and (days := months.flags([(each.first, each.last)]) & is_read).any()
+    ]
+    if not logged or not (plain := unverified()):
+        return
+    for period, debt, days in logged:
+        earnings = Earnings(plain, days)
+        if (loss := -float(earnings.by_year(earnings.reduction, best=True).sum())) >= debt + 1:
+            finding = VERIFIED_LOSS.found("undeclared", name=period.name, tonnes=loss, debt=debt)
+            yield replace(finding, at_stake_tco2e=loss - debt).of_site(site.site_id).at(site.file)

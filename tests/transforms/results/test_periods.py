@@ -214,8 +214,13 @@ def test_a_wrong_period_is_refused_with_its_place(periods, told):
     assert "monitoring_periods[" in problem
 
 
-def test_readings_in_verified_time_leave_no_debt():
-    power = np.where(np.arange(365) < 73, 3.0, 1.0) * (1 + np.arange(365) % 5 / 50)
-    periods = period("A", "2023-01-01", "2023-03-14", "") + period("B", "2023-03-15", "2023-12-31")
-    site = lagoon(periods, power=power.tolist())
-    assert tonnes(site) == [math.floor(tonnes(site, "reduction_tco2e")[0])] == site.reductions("creditable_tco2e")
+@pytest.mark.parametrize(
+    ("used", "debt", "is_open"), [(1.1, "", False), (4.0, "", True), (4.0, ', debt = "300 t"', False)]
+)
+def test_a_loss_in_the_logs_of_verified_time_is_open_until_it_is_declared(used, debt, is_open):
+    power = np.where(np.arange(365) < 73, used, 1.0) * (1 + np.arange(365) % 5 / 50)
+    periods = period("A", "2023-01-01", "2023-03-14", debt) + period("B", "2023-03-15", "2023-12-31")
+    site = lagoon(periods + accepted("electricity_consumed", 2023), power=power.tolist())
+    assert bool(site.messages("verified_loss")) == is_open
+    earned = math.floor(tonnes(site, "reduction_tco2e")[0])
+    assert tonnes(site) == [max(earned - 300 * bool(debt), 0)] == site.reductions("creditable_tco2e")
