@@ -201,7 +201,7 @@ def account(
         allowance=allowance,
         spared=spared,
         creditable=np.diff(np.maximum(credited - overcredited, 0), prepend=0),
-        declared_debt=declared,
+        declared_debt=np.asarray(declared, np.float64),
     )
 
 
