@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+FORMAT = b"biogas-mrv pack, format 1"  # the zip's comment
 HASHES = "SHA256SUMS"  # at the top level; it lists every other file
 SEAL_FOLDER = "seal"  # seal.json and inputs/, as in the seal's own folder. The pack of an unsealed period has none
 MOST_MEMBERS = 50_000

@@ -20,7 +20,7 @@ from transforms.sealing.covering import for_period
 from transforms.sealing.current import current_seal
 from transforms.sealing.inputs import input_faults
 from transforms.sealing.pack_contents import attachments, write_documents
-from transforms.sealing.pack_layout import HASHES, MOST_BYTES, MOST_MEMBERS, SEAL_FOLDER, hash_list
+from transforms.sealing.pack_layout import FORMAT, HASHES, MOST_BYTES, MOST_MEMBERS, SEAL_FOLDER, hash_list
 from transforms.sealing.readiness import Checker
 from transforms.sealing.record import INPUTS, MANIFEST, Seal
 from transforms.sealing.sealing import known_site
@@ -115,6 +115,7 @@ def _zip(path: Path, members: Mapping[str, Path], dated: date) -> None:
 
     hashes = {}
     with zipfile.ZipFile(path, "w") as archive:
+        archive.comment = FORMAT
         for name, source in members.items():
             digest, is_large = hashlib.sha256(), source.stat().st_size > zipfile.ZIP64_LIMIT // 2
             with source.open("rb") as file, archive.open(entry(name), "w", force_zip64=is_large) as packed:

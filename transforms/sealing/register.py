@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from typing import Literal
 
 from transforms.sealing.record import Part, SealFolder
 from transforms.stages.files import replacing
@@ -12,6 +13,7 @@ REGISTER = "sealed/register.jsonl"
 
 
 class Entry(Part):
+    format_version: Literal[1] = 1
     folder: SealFolder
     sha256: str  # of its seal.json
     chain: str  # the SHA-256 of the line before's `chain`, and this line's folder and hash
