@@ -9,11 +9,13 @@ import numpy as np
 from checks.readings import UNLIKELY_READING
 from transforms.series.clock import DAY
 from transforms.series.columns import Column
+from transforms.series.decided import decided_at, stretches
 from transforms.series.grid import ranges
 from transforms.series.journal import Journal, Stretch
 from transforms.series.suspects import suspecting
 from transforms.vocabulary.findings import Finding, channel_name
 from transforms.vocabulary.months import Flags, Floats, Ints
+from transforms.vocabulary.site import Site
 
 # Policy: a frozen run has at least so many values and lasts so long;
 FEWEST_ALIKE, SHORTEST = 6, 14 * DAY
@@ -43,6 +45,13 @@ def frozen(values: Floats, time: Ints, *, zeros: bool = False) -> Flags:
     return found
 
 
+def frozen_as_logged(site: Site, key: str, values: Floats, time: Ints, *, zeros: bool = False) -> Flags:
+    """The same, without the values that a correction gave: one value for a stretch of time repeats by design."""
+    if len(stretches(site, "correct", key)):
+        values = np.where(decided_at(site, "correct", key, time), np.nan, values)
+    return frozen(values, time, zeros=zeros)
+
+
 def _may_hold_run(values: Floats, time: Ints, zeros: bool) -> bool:
     """A long run shows as two equal probes in a row, so a sound log is never read in full."""
     probes = values[:: max(int(len(values) * SHORTEST / max(time[-1] - time[0], SHORTEST)) // (PROBES * 24), 1)]
@@ -56,7 +65,7 @@ def without_frozen(journal: Journal, column: Column) -> Column:
     mapping = column.mapping
     if mapping.channel.unit == "head" or mapping.channel.shows_burning or mapping.form == "counter":
         return column
-    at = np.flatnonzero(frozen(column.values, column.start))
+    at = np.flatnonzero(frozen_as_logged(journal.site, mapping.key, column.values, column.start))
 
     def wording(stretch: Stretch, _: int) -> Finding:
         name, count = channel_name(mapping.key), stretch.pieces

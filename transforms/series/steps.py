@@ -29,6 +29,7 @@ BRIEF = 7  # days of readings: a move that is undone within these is a spike or 
 SHORTEST_LEVEL = 45 * DAY  # policy: one month that stands out is judged as a spike or a dip
 SHORTEST_END = 28 * DAY  # policy: of a level at one end of the record, beside which all the rest would earn more
 PURE = 0.8  # policy: the share of each stretch's days that lie at its own level
+METERS_AGREE = 1.1  # policy: the most that a burner's meter may show of the gas produced, and be borne out by it
 LEAST_SHOWN = 1.2  # policy: a rise in the sum of a channel's streams that the gas can be told to follow
 
 
@@ -190,6 +191,10 @@ def _borne_out(
         return shared
     shared |= now < usual * np.sqrt(times)  # it runs harder for a shorter time
     others = list(independent(own, witnesses))
+    gas, _, use = channel.name.partition("_to_")
+    if use in ("power", "heat"):  # it burns most of what is made; at its smaller level the rest is charged elsewhere
+        for made in (each.mean(*large) for each in others if each.mapping.channel.name == f"{gas}_produced"):
+            shared |= (now >= made / 2) & (now <= made * METERS_AGREE)
     streams = [each for each in others if each.mapping.channel.name == channel.name]
     if not streams or channel.name in GAS:
         return shared
@@ -198,6 +203,7 @@ def _borne_out(
     after = sum(np.nan_to_num(each.mean(*large), nan=np.nan_to_num(each.overall(*small))) for each in streams)
     shared |= before - after >= (now - usual) / 2
     rise, without = (now + after) / (usual + before), (usual + after) / (usual + before)
-    for gas in (each for each in others if each.mapping.channel.name in GAS and each.overall(*small) > 0):
-        shared |= (rise >= LEAST_SHOWN * without) & (gas.mean(*large) >= np.sqrt(rise * without) * gas.overall(*small))
+    for meter in (each for each in others if each.mapping.channel.name in GAS and each.overall(*small) > 0):
+        followed = meter.mean(*large) >= np.sqrt(rise * without) * meter.overall(*small)
+        shared |= (rise >= LEAST_SHOWN * without) & followed
     return shared

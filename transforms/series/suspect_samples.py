@@ -11,7 +11,7 @@ from checks.wrong_values import SURVEY_BLANK, UNLIKELY_SAMPLE
 from transforms.series.clock import DAY, from_wall, month_of, to_wall
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
-from transforms.series.frozen import frozen
+from transforms.series.frozen import frozen_as_logged
 from transforms.series.grid import runs
 from transforms.series.journal import Journal, Stretch
 from transforms.series.likely import likely_range
@@ -103,7 +103,8 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags, witnesses: Seq
                     found[own] = int(values[own].mean() > high) - int(given.mean() < low)
             add(found, Message("sampling.mean_outside_range", low=low, high=quantity(high, channel.unit)))
 
-    repeated = frozen(np.where(side == 0, judged, np.nan), samples.time) & (not sampling.proportion)
+    repeated = frozen_as_logged(site, key, np.where(side == 0, judged, np.nan), samples.time)
+    repeated &= not sampling.proportion
     add(repeated * 1, Message("sampling.frozen"))
 
     valid = ~np.isnan(values)
@@ -142,7 +143,7 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags, witnesses: Seq
 def unfrozen(journal: Journal, samples: Entries) -> Floats:
     """The values, with NaN for each that is frozen, for samples that are only compared with a limit."""
     accepted = decided_at(journal.site, "accept", samples.mapping.key, samples.time)
-    repeated = frozen(samples.values, samples.time) & ~accepted
+    repeated = frozen_as_logged(journal.site, samples.mapping.key, samples.values, samples.time) & ~accepted
     for own, during in _groups(journal, samples, np.flatnonzero(repeated)):
         key = samples.mapping.key
         finding = UNLIKELY_SAMPLE.found("frozen", name=channel_name(key), count=len(own), when=span(*during))

@@ -11,7 +11,7 @@ from transforms.series.clock import Clock
 from transforms.series.copies import exported_again
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
-from transforms.series.frozen import frozen
+from transforms.series.frozen import frozen_as_logged
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal, month_runs
 from transforms.series.signals import Doubt, Estimated, Signal
@@ -99,7 +99,7 @@ def ticket_signal(
 def _frozen(journal: Journal, tickets: Entries, counted: Flags) -> Flags:
     """Which of the `counted` tickets repeat one weight. On a ticket that has no other column, that may be 0."""
     key, alone = tickets.mapping.key, all(len(log.mappings) == 1 for log in tickets.logs)
-    found = frozen(np.where(counted, tickets.values, np.nan), tickets.time, zeros=alone)
+    found = frozen_as_logged(journal.site, key, np.where(counted, tickets.values, np.nan), tickets.time, zeros=alone)
     found &= ~decided_at(journal.site, "accept", key, tickets.time)
     if len(at := np.flatnonzero(found)):
         stretches = days_of(journal, tickets.time[at], np.ones(len(at)))

@@ -11,11 +11,11 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tests.spreadsheets import Spreadsheet, needs_libreoffice, recalculated, workbooks
 from tests.workbook_sites import SITES, add_site
-from tests.workspaces import query, run_cli
+from tests.workspaces import compute_site, query, run_cli
 from transforms.methodologies import catalogue
 from transforms.workspace.demo import write_demo
 
-DEMO = ("can-tho", "city-plant", "flaring-farm", "households", "market", "nama-farm", "sure", "viet-ma")
+DEMO = ("can-tho", "city-plant", "flaring-farm", "households", "market", "nama-farm", "starch", "sure", "viet-ma")
 EVERY_SITE = (*SITES, *DEMO)
 ONE_CHANGE = {  # the site, the parameter, and its new value in the workbook's unit
     "lagoon-shallower": ("lagoon", "lagoon_depth", 3.0),  # f_d falls from 0.7 to 0.5
@@ -43,19 +43,24 @@ class Study:
     edits: dict[str, tuple[str, dict]]  # by the changed site: the site that it came from, and the cells to type in
 
     def warehouse(self, site_id):
-        """By basis, name on the summary, and year."""
-        terms = "select basis, category || '_' || term, year, tco2e from yearly_terms where site_id = ?"
-        found = {tuple(key): tco2e for *key, tco2e in query(self.root, terms, site_id)}
-        columns = ", ".join(f"{name}_tco2e" for name in RESULTS)
-        for basis, year, *values in query(
-            self.root, f"select basis, year, {columns} from yearly_reductions where site_id = ?", site_id
-        ):
+        """By basis, name on the summary, and year. A changed site is computed alone: in a run it would be a copy."""
+        alone = compute_site(self.root, site_id) if site_id in self.edits else None
+
+        def rows(table, *columns):
+            if alone:
+                assert alone.problem is None, alone.problem
+                return alone.rows(table).select(columns).rows()
+            return query(self.root, f"select {', '.join(columns)} from {table} where site_id = ?", site_id)
+
+        terms = rows("yearly_terms", "basis", "category", "term", "year", "tco2e")
+        found = {(basis, f"{category}_{term}", year): tco2e for basis, category, term, year, tco2e in terms}
+        for basis, year, *values in rows("yearly_reductions", "basis", "year", *(f"{name}_tco2e" for name in RESULTS)):
             # A category with no terms has no row.
             shown = {name.partition("_")[0] for own, name, _ in found if own == basis} | {"reduction", "creditable"}
             found |= {(basis, name, year): value for name, value in zip(RESULTS, values, strict=True) if name in shown}
-        best = "select basis, year, best_estimate_tco2e from yearly_doubt where site_id = ? and abs(cost_tco2e) > 1e-6"
-        found |= {(basis, "reduction[best]", year): tco2e for basis, year, tco2e in query(self.root, best, site_id)}
-        assert found, query(self.root, "select message from findings where site_id = ? and severity = 'error'", site_id)
+        doubt = rows("yearly_doubt", "basis", "year", "best_estimate_tco2e", "cost_tco2e")
+        found |= {(basis, "reduction[best]", year): best for basis, year, best, cost in doubt if abs(cost) > 1e-6}
+        assert found, site_id
         return found
 
 
@@ -75,7 +80,8 @@ def live_parameters(book):
 
 def copy_site(root, site_id, new_id):
     folder = root / "sites" / site_id
-    files = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.csv")}
+    files = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.*")}
+    del files["site.toml"]
     content = tomllib.loads((folder / "site.toml").read_text(encoding="utf-8"))
     return deepcopy(content), lambda changed: add_site(root, new_id, changed, files)
 
@@ -131,7 +137,6 @@ def study(tmp_path_factory):
     sheet, _, column = book.find("Planned months", "wastewater[low]")
     low = [place for place, cell in book.cells.items() if place[::2] == (sheet, column) and cell.looks_like_input]
     edits[MORE_WATER] = "in-debt", {place: 2 * book.value(*place) for place in low}
-    run(root)
     return Study(root, written, edits)
 
 
