@@ -10,7 +10,6 @@ from transforms.results.channel_tables import CHANNEL_TABLES
 from transforms.stages.reading import LEDGER_TABLES, SERIES_TABLES
 from transforms.stages.reporting import REPORT_FILES
 from transforms.stages.store import NOTED, Inputs
-from transforms.stages.uncertainty import MONTHLY_TABLES
 from transforms.tables import appraisal, doubt, programmes, results
 from transforms.tables.catalogue import WAREHOUSE as PUBLISHED
 from transforms.tables.contributions import CONTRIBUTIONS
@@ -165,9 +164,10 @@ WORKINGS = (
 )
 REDUCTIONS = _calculated(
     "reductions",
-    "Each year's reduction, its creditable tonnes and what doubt costs.",
+    "The reduction of each year and monitoring period, its creditable tonnes and what doubt costs.",
     (
         results.YEARLY_REDUCTIONS,
+        results.PERIOD_REDUCTIONS,
         results.ELIGIBILITY,
         SHARED_READINGS,
         doubt.YEARLY_DOUBT,
@@ -196,7 +196,7 @@ UNCERTAINTY = Product(
     (appraisal.UNCERTAINTY, appraisal.SENSITIVITY),
     reads=(
         SITES,
-        *MONTHLY_TABLES,
+        *CHANNEL_TABLES,
         SAMPLING_STATISTICS,
         results.YEARLY_REDUCTIONS,
         CONTRIBUTIONS,
