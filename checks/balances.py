@@ -11,12 +11,13 @@ from checks.ledgers import MONTH as MONTH
 from checks.rule import POLICY, Rule
 from checks.statement import Facts, Verdict, judged
 from transforms.vocabulary.findings import CONTRADICTED, UNLIKELY, Finding
+from transforms.vocabulary.parameters import LOOSEST
 
 col = pl.col
-MOST_HEAT = 3  # times the energy in the methane, for the poorest of old boilers: no site or decision allows more
-MOST_TOLERANCE = 0.25  # no two gas meters in working order differ by more
+MOST_HEAT = int(LOOSEST["energy_ratio"])  # times the energy in the methane: no site or decision allows more
+MOST_TOLERANCE = LOOSEST["balance_tolerance"]
 SMALLER_AND_LARGER = "low takes the smaller, high the larger"
-_GAS_SUFFICES = col("used") <= col("made") * (1 + col("balance_tolerance").clip(0, MOST_TOLERANCE)) + col("stored")
+_GAS_SUFFICES = col("used") <= col("made") * (1 + col("balance_tolerance")) + col("stored")
 _SLACK, _OPEN = col("invoice_tolerance"), ~col("accepted")
 _TIMES = col("claimed") / col("held")
 _SETTLED = col("days") >= FEWEST_DAYS

@@ -13,6 +13,7 @@ from transforms.vocabulary import factors
 from transforms.vocabulary.channels import SHARED, Channel, key_of
 from transforms.vocabulary.findings import Finding, Severity, channel_name, midnight, span, unit_name
 from transforms.vocabulary.messages import Message, Value, catalogue, fields, named, sentences
+from transforms.vocabulary.parameters import LOOSEST
 
 Row = Mapping[str, Any]
 MONTHS = ("site_id", "basis", "month", "first", "after")
@@ -42,9 +43,10 @@ class Facts:
         return self.channels.filter(basis="monitored")
 
     def threshold(self, name: str) -> pl.Expr:
-        """Each site's own value of a threshold, else the default."""
+        """Each site's own value of a threshold, as far as it may be loosened, else the default."""
         own, default = self.parameters.filter(name=name).unique("site_id"), factors.defaults("quality")[name].value
-        return pl.col("site_id").replace_strict(own["site_id"], own["value"], default=default, return_dtype=pl.Float64)
+        values = own["value"].clip(upper_bound=LOOSEST[name]) if name in LOOSEST else own["value"]
+        return pl.col("site_id").replace_strict(own["site_id"], values, default=default, return_dtype=pl.Float64)
 
 
 @dataclass(frozen=True)

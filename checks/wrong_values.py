@@ -46,7 +46,7 @@ TWO_LEVELS = Rule(
 )
 TICKETS_STOP = Rule(
     "tickets_stop",
-    trips="A deduction's tickets stop while the plant runs on",
+    trips="A deduction's tickets start late, pause or stop while the plant runs",
     effect="high takes their usual rate; with fewer than 10 days of tickets, an [open point](open-points.md)",
     source=POLICY,
     asset="monthly_channels",

@@ -251,7 +251,9 @@ METHODOLOGY = Methodology(
         Condition("known_make_up", "The shares of the types of waste can be determined"),
         Condition("no_landfill_gas", "The project takes no gas from waste already in the landfill"),
         Condition("no_thermal_treatment", "No industrial or hospital waste is treated thermally"),
-        Condition("low_compliance", "Compliance with rules that demand waste treatment has never exceeded 50%"),
+        Condition(
+            "low_compliance", "Compliance with rules that demand waste treatment has never exceeded 50%", lasting=True
+        ),
     ),
     needed=("landfill_type", "climate", "oxidation", "grid_factor"),
     logs={

@@ -19,6 +19,7 @@ class Condition:
 
     name: str
     text: str
+    lasting: bool = False  # once it is broken, it stays broken
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ class Column:
     values: Floats
     conflicts: Conflicts
     suspects: Suspects = NO_SUSPECTS
+    dial_marks: Ints | None = None  # of a counter that some marks have no reading of: the marks that have one
 
     def row_of(self, mark: int) -> int:
         """The log's row that gave the value at a mark. For a counter, it is the reading that ends the step."""

@@ -24,30 +24,73 @@ CAUSE = "duplicates"
 # Policy. Even where loads have few likely weights, 24 of them pair off by chance once in 16 million tries.
 FEWEST_PAIRED, FEWEST_WEIGHTS = 24, 12
 DIGITS = 7  # two exports of one weight may differ by rounding in a change of unit
+# Policy. A shifted run has this many rare weights, and chance would give it in no more than this share of records.
+FEWEST_SHIFTED, MOST_CHANCE = 4, 1e-6
+NEAREST = 3  # a ticket's copy is looked for among this many later tickets of its weight
 
 
 def exported_again(time: Ints, weights: Floats, repeat: Flags, timezone: str) -> Flags:
-    """The later copies in each long run of days on which every weight occurs twice, or any one multiple of times.
+    """The tickets that repeat others under new stamps: whole days of them, or a run that is shifted by one time.
 
     `repeat` marks the tickets that are already known to be copies, which are the first to be taken for such.
     """
-    rows = pl.DataFrame({"day": to_wall(time, timezone) // DAY, "weight": weights, "repeat": repeat})
-    rows = rows.with_row_index().filter(col("weight").fill_nan(0) > 0).sort("day", "repeat", "index")
+    rows = pl.DataFrame({"time": time, "day": to_wall(time, timezone) // DAY, "weight": weights, "repeat": repeat})
+    rows = rows.with_row_index().filter(col("weight").fill_nan(0) > 0)
     rows = rows.with_columns(col("weight").round_sig_figs(DIGITS))
     found = np.zeros(len(time), np.bool_)
-    if rows.height < 2 * FEWEST_PAIRED:
-        return found
+    if rows.height >= 2 * FEWEST_SHIFTED:
+        found[_shifted_runs(rows.filter(~col("repeat")))] = True
+    if rows.height >= 2 * FEWEST_PAIRED:
+        known = pl.Series((repeat | found)[rows["index"].to_numpy()])
+        found[_doubled_days(rows.with_columns(repeat=known).sort("day", "repeat", "index"))] = True
+    return found
+
+
+def _doubled_days(rows: pl.DataFrame) -> Ints:
+    """The index of each later copy in a long run of days on which every weight occurs twice, or any one multiple.
+
+    An export may begin and end within a day, so a weight that occurs twice on a day next to the run is a copy too.
+    """
     rows = rows.with_columns(alike=pl.len().over("day", "weight"), turn=pl.int_range(pl.len()).over("day", "weight"))
     _, firsts, counts = np.unique(rows["day"].to_numpy(), return_index=True, return_counts=True)
     copies = np.repeat(np.gcd.reduceat(rows["alike"].to_numpy(), firsts), counts)
     rows = rows.with_columns(copies=copies).with_columns(run=(col("copies") > 1).rle_id())
-    rows = rows.filter(
-        (col("turn") == 0).sum().over("run") >= FEWEST_PAIRED,
-        col("weight").n_unique().over("run") >= FEWEST_WEIGHTS,
-        col("turn") >= col("alike") // col("copies"),
+    long = ((col("turn") == 0).sum().over("run") >= FEWEST_PAIRED) & (col("copies") > 1)
+    doubled = rows.select(long & (col("weight").n_unique().over("run") >= FEWEST_WEIGHTS)).to_series().to_numpy()
+    by_day = np.pad(doubled[firsts], 1)
+    beside = np.repeat(by_day[:-2] | by_day[2:], counts)
+    alike, turn = rows["alike"].to_numpy(), rows["turn"].to_numpy()
+    later = np.where(doubled, turn >= alike // copies, beside & (2 * turn >= alike))
+    return np.asarray(rows["index"].to_numpy()[later], np.int64)
+
+
+def _shifted_runs(rows: pl.DataFrame) -> Ints:
+    """The index of each copy of an unbroken run of tickets whose weights all recur one time later, up to a day.
+
+    A weight that occurs on half the days or more, such as a full tanker's, is no evidence of a copy.
+    """
+    rows = rows.sort("index").with_row_index("place")
+    rows = rows.with_columns(
+        share=(pl.len().over("weight") - 1) / pl.len(),
+        rare=2 * col("day").n_unique().over("weight") < col("day").n_unique(),
+        at_stamp=pl.len().over("time"),
+    ).sort("weight", "place")
+    pairs = pl.concat(
+        rows.with_columns(
+            lag=col("time").shift(-n) - col("time"),
+            copy=col("index").shift(-n),
+            copy_place=col("place").shift(-n),
+            chance=(col("share") * col("at_stamp").shift(-n)).clip(upper_bound=1),
+        ).filter(col("weight") == col("weight").shift(-n), col("lag") <= DAY)
+        for n in range(1, NEAREST + 1)
     )
-    found[rows["index"].to_numpy()] = True
-    return found
+    paired = pl.concat([pairs.select("lag", "place"), pairs.select("lag", place="copy_place")]).unique()
+    paired = paired.sort("lag", "place").with_columns(run=col("place").cast(pl.Int64) - pl.int_range(pl.len()))
+    pairs = pairs.join(paired, on=("lag", "place"))
+    evidence = pairs.filter("rare").group_by("lag", "run", "weight").agg(col("chance").max())
+    runs = evidence.group_by("lag", "run").agg(pl.len(), col("chance").log().sum().exp())
+    runs = runs.filter(col("len") >= FEWEST_SHIFTED, col("chance") * rows.height < MOST_CHANCE)
+    return np.asarray(pairs.join(runs, on=("lag", "run"), how="semi")["copy"].to_numpy(), np.int64)
 
 
 def without_copied_labels(

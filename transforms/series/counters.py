@@ -85,7 +85,7 @@ def counter_column(journal: Journal, log: Log, mapping: Mapping, values: Floats)
         rates[:-1], rates[-1:] = rate, np.nan
     elif len(read):
         rates[read[0] : read[-1]], rates[read[-1]] = np.repeat(rate, np.diff(read)), np.nan
-    return Column(log, mapping, log.marks, np.append(log.marks[1:], log.marks[-1:]), rates, conflicts, suspects)
+    return Column(log, mapping, log.marks, np.append(log.marks[1:], log.marks[-1:]), rates, conflicts, suspects, read)
 
 
 def _falls(readings: Floats, rise: Floats, seconds: Floats, rollover: float | None) -> tuple[Flags, Flags]:

@@ -131,7 +131,9 @@ def _bounded_dip(journal: Journal, key: str, signal: Signal, channel: Channel, d
     highest = float(np.nanmax(own))
     usual, bound = (quantity(each * DAY_SECONDS, f"{channel.unit}/day") for each in (np.nanmedian(own[~days]), highest))
     for stretch in _stretches(journal, signal, days):
-        finding = DIP.found("dead", "error", channel=channel_name(key), when=stretch.when, usual=usual, bound=bound)
+        finding = DIP.found(
+            "dead", stretch.severity, channel=channel_name(key), when=stretch.when, usual=usual, bound=bound
+        )
         journal.add(finding, key, stretch, cause=UNLIKELY)
     return at_least(signal, (UNLIKELY, key), days, highest)
 
@@ -158,7 +160,7 @@ def _above_gas(journal: Journal, key: str, signal: Signal, rates: Mapping[str, F
     high = float(np.sum(burners, axis=0)[days].max()) * stacks.LEAST_AIR * LEAN
     for stretch in _stretches(journal, signal, days):
         told = {"channel": channel_name(key), "when": stretch.when, "bound": quantity(high * DAY_SECONDS, "Nm3/day")}
-        journal.add(DIP.found("below_gas", "error", **told), key, stretch, cause=UNLIKELY)
+        journal.add(DIP.found("below_gas", stretch.severity, **told), key, stretch, cause=UNLIKELY)
     return {key: at_least(signal, (UNLIKELY, key), days, high)}
 
 
@@ -190,7 +192,9 @@ def _bounded_fraction(
     highest = float(own[own >= likely[0]].max(initial=0)) or likely[1]
     for stretch in _stretches(journal, signal, days):
         name, least = channel_name(key), likely[0]
-        finding = WEAK_GAS.found("unlikely", "error", channel=name, when=stretch.when, least=least, bound=highest)
+        finding = WEAK_GAS.found(
+            "unlikely", stretch.severity, channel=name, when=stretch.when, least=least, bound=highest
+        )
         journal.add(finding, key, stretch, cause=UNLIKELY)
     return at_least(signal, (UNLIKELY, key), days, highest)
 

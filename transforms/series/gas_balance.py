@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from checks.balances import GAS_BALANCE, MOST_TOLERANCE, VENTED
+from checks.balances import GAS_BALANCE, VENTED
 from checks.ledgers import PURIFIED
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.gas import BALANCE_MADE, BALANCE_USED
@@ -25,7 +25,7 @@ TO_HEAT = "methane_to_heat"
 
 def tolerance(site: Site) -> float:
     """The share by which gas meters may disagree."""
-    return min(site.threshold("balance_tolerance"), MOST_TOLERANCE)
+    return site.threshold("balance_tolerance")
 
 
 def storage(site: Site, gas: str) -> float:

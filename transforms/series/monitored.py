@@ -33,7 +33,7 @@ from transforms.series.readings import Readings, mark_suspects, readings_of
 from transforms.series.result import ChannelInput, Monthly, SiteSeries
 from transforms.series.samples import sampled_channels
 from transforms.series.signals import Signal, by_month
-from transforms.series.stopping import unearning, with_stops
+from transforms.series.stopping import in_running_time, unearning, with_stops
 from transforms.series.strays import end_without_strays, report_strays
 from transforms.series.substitution import NO_SUBSTITUTE, substitutes
 from transforms.series.tickets import ticket_signal
@@ -195,7 +195,9 @@ def _logged_signals(
     layouts = layouts_of(clock, {log: readings.covers[log] for key in keys for log in readings.logs[key]})
 
     def traced(key: str) -> Trace:
-        parts = [trace_of(column, layouts[column.log]) for column in readings.columns[key]]
+        parts = [
+            in_running_time(journal.site, each, trace_of(each, layouts[each.log])) for each in readings.columns[key]
+        ]
         return with_stops(journal.site, metered_trace(journal.site, merged(parts)))
 
     substituting = journal.site.word("gap_rule") == "substitute"

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from checks.wrong_values import INELIGIBLE_SAMPLE
+from transforms.methodologies.catalogue import methodology
 from transforms.series.clock import DAY, month_of, to_wall
 from transforms.series.entries import Entries
 from transforms.series.journal import Journal, month_runs
@@ -13,6 +15,7 @@ from transforms.series.result import Monthly
 from transforms.series.sample_statistics import summarised
 from transforms.vocabulary.findings import UNLIKELY, channel_name, span
 from transforms.vocabulary.months import Floats, Months
+from transforms.vocabulary.site import Site
 
 MATERIAL_FALL = 0.2  # policy: a smaller share of the mean is the scatter of sampling, and changes nothing
 
@@ -41,7 +44,7 @@ def low_without_ineligible(
     no other sample is compared with the highest sample of any eligible day, and falls to that.
     """
     site, key = journal.site, samples.mapping.key
-    broken = [period for declared in site.eligibility.values() for period in declared.broken]
+    broken = _broken_periods(site)
     if not broken:
         return monthly
     day = (to_wall(samples.time, site.timezone) // DAY).astype("datetime64[D]")
@@ -64,3 +67,16 @@ def low_without_ineligible(
         journal.add(finding, key, during, samples.place(first), UNLIKELY, (fall * months.days)[run].sum())
     down, up = monthly.doubts.get((UNLIKELY, key), (0 * fall, 0 * fall))
     return replace(monthly, low=monthly.low - fall, doubts=monthly.doubts | {(UNLIKELY, key): (down + fall, up)})
+
+
+def _broken_periods(site: Site) -> list[tuple[date, date]]:
+    """The first and last day of each declared breach. One of a condition that cannot be mended lasts to the end.
+
+    A breach that the data show takes whole calendar years, and no mean of samples reaches across years.
+    """
+    lasting = {each.name for each in methodology(site.methodology).conditions if each.lasting}
+    return [
+        (first, max(last, site.end) if name in lasting else last)
+        for name, declared in site.eligibility.items()
+        for first, last in declared.broken
+    ]

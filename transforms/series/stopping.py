@@ -1,10 +1,12 @@
 """Time in which the plant, or one device, did not run: it is no gap, and what a meter shows in it does not earn."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from checks.decisions import FLOW_WHILE_STOPPED
+from transforms.series.columns import Column, Conflicts
 from transforms.series.decided import decided_at, moments_of
 from transforms.series.grid import Grid
 from transforms.series.journal import Journal
@@ -14,6 +16,8 @@ from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.findings import STOPPED, channel_name, quantity
 from transforms.vocabulary.months import Flags, Floats, Ints
 from transforms.vocabulary.site import Mapping, Site
+
+FASTER = 1.25  # policy: a counter may run this many times as fast beside a stop as in its fastest step without one
 
 
 def stopped_cells(site: Site, mapping: Mapping, grid: Grid) -> Flags:
@@ -36,6 +40,34 @@ def _ends_stopped(site: Site, key: str | None, grid: Grid) -> tuple[Flags, Flags
 
 def has_stops(site: Site) -> bool:
     return any(each.action == "stopped" for each in site.decisions)
+
+
+def in_running_time(site: Site, column: Column, trace: Trace) -> Trace:
+    """A counter's trace, with each rise between two readings moved out of stopped time into the running time there.
+
+    A rise that is too large for its running time stays evenly spread, since the device cannot have stood still.
+    So does one that reaches outside the period, which would otherwise gain or lose by it.
+    """
+    mapping, edges = column.mapping, trace.grid.edges
+    if mapping.form != "counter" or not has_stops(site):
+        return trace
+    marks = np.arange(len(column.start)) if column.dial_marks is None else column.dial_marks
+    times, rates = column.start[marks], column.values[marks[:-1]]
+    running = 1 - _stopped_share(site, mapping.key, times[:-1], times[1:])
+    fastest = min(FASTER * np.fmax.reduce(rates[running == 1], initial=0), mapping.capacity or np.inf)
+    within = (times[:-1] >= edges[0]) & (times[1:] <= edges[-1])
+    moved = np.flatnonzero(within & (running > 0) & (running < 1) & (rates <= fastest * running))
+    cells, counts = trace.grid.cells_within(times[moved], times[moved + 1])
+    scale = np.ones(len(trace.grid))
+    scale[cells] = 1 - _stopped_share(site, mapping.key, edges[cells], edges[cells + 1])
+    scale[cells] /= np.repeat(running[moved], counts)
+    at, suspects = trace.conflicts.at, trace.suspects
+    return replace(
+        trace,
+        values=trace.values * scale,
+        conflicts=Conflicts(at, trace.conflicts.low * scale[at], trace.conflicts.high * scale[at]),
+        suspects=replace(suspects, least=suspects.least * scale[suspects.at], most=suspects.most * scale[suspects.at]),
+    )
 
 
 def with_stops(site: Site, trace: Trace) -> Trace:
@@ -78,7 +110,10 @@ def unearning(journal: Journal, mapping: Mapping, signal: Signal) -> Signal:
 
 
 def _stopped_share(site: Site, key: str, start: Ints, end: Ints) -> Floats:
-    """The share of each stretch of time that the channel's stops take."""
+    """The share of each stretch of time that the channel's stops take. Time in which stops overlap counts once."""
     stops = (moments_of(site, each) for each in site.decisions if each.action == "stopped" and each.concerns(key))
-    taken = sum((np.maximum(np.minimum(end, closes) - np.maximum(start, opens), 0) for opens, closes in stops), 0 * end)
-    return np.minimum(taken / (end - start), 1)
+    taken, reached = 0 * end, np.iinfo(np.int64).min
+    for opens, closes in sorted(stops):
+        taken += np.maximum(np.minimum(end, closes) - np.maximum(start, max(opens, reached)), 0)
+        reached = max(reached, closes)
+    return np.asarray(taken / (end - start))

@@ -1,8 +1,9 @@
 """What a site's decisions add to its tables: their record, each day's status, and their joint effect in tonnes."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -14,7 +15,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.results.account import account
 from transforms.results.calculation import calculate
 from transforms.results.channel_tables import Tables, series_of, tables_of
-from transforms.results.overrides import loosened
+from transforms.results.overrides import NOISE, loosened
 from transforms.results.periods import period_accounts
 from transforms.series.decided import stopped_days
 from transforms.series.monitored import monitored
@@ -33,6 +34,7 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Basis, Site
 
 DECISION_TABLES = (DECISIONS, UNDECIDED)
+MOST_TRIED = 6  # decisions with no evidence that are tried one by one: each costs a computation of the site
 YEARS = ""  # stands for a monitoring period's name where the tonnes are those of whole years
 Tonnes = dict[tuple[str, int], float]  # by monitoring period and calendar year
 
@@ -160,22 +162,38 @@ def _at_stake(
     def without(**changes: object) -> float:
         return _of_all_years(_recomputed(site.model_copy(update=changes), files, "monitored"))
 
+    @cache
+    def gain_of(some: tuple[Decision, ...]) -> float:
+        if rest := tuple(each for each in site.decisions if each not in some):
+            return tonnes - without(decisions=rest)
+        return tonnes - float(undecided.filter(basis="monitored", period=YEARS)["undecided_tco2e"].sum())
+
     if bare and tonnes:
-        rest = tuple(each for each in site.decisions if each not in bare)
-        plain = (
-            without(decisions=rest)
-            if rest
-            else float(undecided.filter(basis="monitored", period=YEARS)["undecided_tco2e"].sum())
-        )
-        if (gain := tonnes - plain) > 0:
-            numbers = [str(each.number) for each in bare]
-            finding = UNPROVEN_DECISION.found("earns", numbers=numbers, tonnes=figure(gain))
-            yield replace(finding, at_stake_tco2e=gain).of_site(site.site_id).at(bare[0].file, bare[0].line)
+        yield from (each.of_site(site.site_id) for each in _unproven(tuple(bare), gain_of))
     if names and tonnes:
         settings = {name: each for name, each in site.settings.items() if name not in names}
         if (gain := tonnes - without(settings=settings)) > 0:
             finding = LOOSENED_THRESHOLD.found("earns", names=names, tonnes=figure(gain))
             yield replace(finding, at_stake_tco2e=gain).of_site(site.site_id).at(site.file)
+
+
+def _unproven(bare: tuple[Decision, ...], gain_of: Callable[[tuple[Decision, ...]], float]) -> Iterator[Finding]:
+    """The open point on decisions with no evidence. `gain_of` gives the creditable t CO2e that some of them add.
+
+    One that lowers the credit must not hide one that raises it, so each is tried alone. Where they are too many for
+    that, the point stands even if together they gain nothing.
+    """
+    trials, tried_alone = [bare], len(bare) <= MOST_TRIED
+    if tried_alone:
+        not_lowering = tuple(each for each in bare if gain_of((each,)) >= -NOISE)
+        trials = [*((each,) for each in not_lowering), not_lowering or bare, bare]
+    earning = max(trials, key=gain_of)
+    gain, numbers = gain_of(earning), [str(each.number) for each in earning]
+    if gain > NOISE:
+        finding = UNPROVEN_DECISION.found("earns", numbers=numbers, tonnes=figure(gain))
+        yield replace(finding, at_stake_tco2e=gain).at(earning[0].file, earning[0].line)
+    elif not tried_alone:
+        yield UNPROVEN_DECISION.found("many", numbers=numbers, most=MOST_TRIED).at(bare[0].file, bare[0].line)
 
 
 def _with_status(site: Site, series: SiteSeries, days: pl.DataFrame) -> pl.DataFrame:

@@ -32,8 +32,20 @@ def choice(name: str, description: str, *choices: str) -> Parameter:
 
 
 SIGNALS = ("flare_temperature", "flame_detected", "exhaust_o2", "exhaust_ch4", "power_running", "heat_running")
-# Policy: a site file may declare more than this, but no more is applied.
-LOOSEST = {"stuck_time": 168.0, "spike_ratio": 20.0}
+# Policy: a site file may declare more than this, but no more is applied. Other thresholds stop at their `highest`.
+LOOSEST = {
+    "stuck_time": 168.0,
+    "spike_ratio": 20.0,
+    "longest_gap": 31.0,
+    "weather_missing_days": 20.0,
+    "weather_missing_run": 15.0,
+    "balance_tolerance": 0.25,  # no two gas meters in working order differ by more
+    "share_tolerance": 0.1,
+    "invoice_tolerance": 0.1,  # two meters' errors, and a bill that is read two days off the month's end
+    "energy_ratio": 3.0,  # the poorest of old boilers
+    "slip_ratio": 500.0,  # a slip of 1,000 times must show in a month of half the usual size
+    "plan_tolerance": 0.5,
+}
 # These shape the monthly values, whatever the methodology.
 MONITORING = (
     Parameter("plant_stopped", "", "Days on which the plant did not run", kind="periods"),
