@@ -21,7 +21,7 @@ DECLARED_WASTE = Rule(
 )
 VERIFIED_LOSS = Rule(
     "verified_loss",
-    trips="The logs of time verified elsewhere show a greater loss than the `debt` that is declared for it",
+    trips="The logs of time verified elsewhere show a loss, or less than it was credited, beyond its declared `debt`",
     effect=OPEN_POINT,
     source=POLICY,
     asset="reductions",

@@ -33,15 +33,22 @@ def _declared(model: Model, stream: str) -> Iterator[tuple[MonitoringPeriod, Fla
 
 
 def by_type(model: Model, stream: str, side: Side) -> dict[str, Expr]:
-    """The declared tonnes beyond those that the logs hold for the same days, spread evenly over those days."""
+    """The declared tonnes beyond those that the logs hold, spread evenly over the days that the logs do not reach.
+
+    Waste takes no more than those days' share of what is declared, so it never overrides a log.
+    """
     found: dict[str, Floats] = {}
     logged = _logged(model, stream, "high" if side == "low" else "low")
+    is_read = _logged(model, stream, "low") > 0
     for period, days, tonnes in _declared(model, stream):
-        whole = sum(tonnes.values())
-        believed = _believed(model, period, days, whole) if side == "low" else whole
-        share = max(believed - logged[days].sum(), 0) / whole if whole else 0.0
+        whole, read = sum(tonnes.values()), days & is_read
+        unread = days & ~(np.logical_or.accumulate(read) & np.logical_or.accumulate(read[::-1])[::-1])
+        added = max(whole - logged[days].sum(), 0)
+        if side == "low":
+            added = min(added, _believed(model, period, days, whole) * unread.sum() / days.sum())
+        spread = unread / unread.sum() if unread.any() else days / days.sum()
         for kind, own in tonnes.items():
-            found[kind] = found.get(kind, 0.0) + days * own * share / days.sum()
+            found[kind] = found.get(kind, 0.0) + spread * (added * own / whole if whole else 0.0)
     broken = model.months.flags(each for declared in model.site.eligibility.values() for each in declared.broken)
     return {
         kind: model.daily(

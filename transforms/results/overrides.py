@@ -8,6 +8,7 @@ from checks.methods import UNCITED
 from checks.open_points import FIXED_VALUE, LOOSENED_THRESHOLD, LOOSENS, OF_THE_PLANT
 from transforms.methodologies.model import Model
 from transforms.results.evaluation import Calculated, Variant, evaluate, yearly_reduction
+from transforms.results.part_months import over_counted_days
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import Finding, figure, quantity
@@ -27,7 +28,7 @@ def overrides(calculated: Sequence[Calculated]) -> list[Finding]:
         (each, name, Variant(without))
         for each in sorted(calculated, key=lambda each: not each.model.monitored)
         for name in _in_question(each.model)
-        if (without := _without(each.model, name))
+        if (without := _without(each, name))
     ]
     found: dict[tuple[str, str, str], Finding] = {}
     for (each, name, plain), values in zip(trials, evaluate([trial[2] for trial in trials]), strict=True):
@@ -52,8 +53,9 @@ def _unfixes(model: Model, name: str) -> bool:
     return not math.isclose(number, methodology.defaults[name].value)
 
 
-def _without(model: Model, name: str) -> Model | None:
+def _without(calculated: Calculated, name: str) -> Model | None:
     """The model as it would be had the site not set `name`. None if it has no default, so that it overrides nothing."""
+    model = calculated.model
     settings = {key: own for key, own in model.site.settings.items() if key != name}
     site = model.site.model_copy(update={"settings": settings})
     try:
@@ -62,7 +64,7 @@ def _without(model: Model, name: str) -> Model | None:
         return None
     # A word whose absence is warned of, such as the type of a flare, states a fact: what stands in is no default.
     asks_for_it = any(each.severity != "info" and each not in model.findings for each in plain.findings)
-    return None if asks_for_it and model.site.words(name) else plain
+    return None if asks_for_it and model.site.words(name) else over_counted_days(plain, calculated.channels)
 
 
 def _judged(model: Model, name: str, gain: float) -> Iterator[Finding]:

@@ -9,7 +9,11 @@ from checks.periods import PERIOD_OUTRUNS_LOGS, VERIFIED_LOSS
 from transforms.results.account import DAY, Account, Earnings, account
 from transforms.results.evaluation import Calculated
 from transforms.vocabulary.findings import Finding, midnight
+from transforms.vocabulary.messages import Value
 from transforms.vocabulary.months import Days, Floats
+
+COVERED = 0.9  # policy: the share of a period's running days that its logs must reach to be held against its credit
+AGREES = 0.01  # policy: two calculations of one period may differ by this share
 
 
 def period_accounts(calculated: Calculated) -> dict[str, Account]:
@@ -50,23 +54,32 @@ def unlogged_periods(calculated: Calculated) -> Iterator[Finding]:
 
 
 def undeclared_losses(calculated: Calculated, unverified: Callable[[], Calculated | None]) -> Iterator[Finding]:
-    """A finding for each period verified elsewhere whose own logs show a greater loss than its declared debt.
+    """A finding for each period verified elsewhere whose own logs show that it owes more than its declared debt.
 
-    `unverified` gives the same site with no time verified elsewhere. The loss is that of the best estimate.
+    It owes a loss and, where the logs cover it, what it was credited beyond their best estimate. `unverified` gives the
+    same site with no time verified elsewhere.
     """
     site, months = calculated.model.site, calculated.model.months
     is_read = np.any(
         [months.flags(()), *(each.daily.best > 0 for each in calculated.channels.values() if each.daily)], 0
     )
     logged = [
-        (each, each.verified_elsewhere.debt, days)
+        (each, each.verified_elsewhere, days)
         for each in site.monitoring_periods
         if each.verified_elsewhere and (days := months.flags([(each.first, each.last)]) & is_read).any()
     ]
     if not logged or not (plain := unverified()):
         return
-    for period, debt, days in logged:
+    for period, declared, days in logged:
         earnings = Earnings(plain, days)
-        if (loss := -float(earnings.by_year(earnings.reduction, best=True).sum())) >= debt + 1:
-            finding = VERIFIED_LOSS.found("undeclared", name=period.name, tonnes=loss, debt=debt)
-            yield replace(finding, at_stake_tco2e=loss - debt).of_site(site.site_id).at(site.file)
+        best = float(earnings.by_year(earnings.reduction, best=True).sum())
+        due = months.flags([(period.first, period.last)]) & (plain.model.stopped < 1)
+        is_covered = period.last <= months.end and (days & due).sum() >= COVERED * due.sum()
+        credited = declared.credited * is_covered
+        if (owed := credited - best - declared.debt) >= max(1, AGREES * credited):
+            values = dict[str, Value](name=period.name, debt=declared.debt)
+            if credited:
+                finding = VERIFIED_LOSS.found("overcredited", tonnes=best, credited=credited, **values)
+            else:
+                finding = VERIFIED_LOSS.found("undeclared", tonnes=-best, **values)
+            yield replace(finding, at_stake_tco2e=owed).of_site(site.site_id).at(site.file)

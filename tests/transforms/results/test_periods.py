@@ -10,6 +10,8 @@ import pytest
 
 from tests.slips.plants import KINDS, plant_of
 from tests.workspaces import compute, daily_csv, lagoon_toml, source_toml
+from transforms.reports.pages.period_stamp import verified
+from transforms.vocabulary.monitoring import VerifiedElsewhere
 
 DAY = timedelta(1)
 
@@ -155,12 +157,12 @@ regulated_fraction = 0
 """
 
 
-def digester(declared, residue=None, rest=""):
+def digester(declared, residue=None, rest="", last="2022-12-31"):
     """Waste is logged in 2023 alone; 2022 was verified elsewhere."""
     columns = {"waste.food": WASTE, "methane_produced": [round(0.03 * t, 4) for t in WASTE]}
     columns |= {"methane_to_heat": columns["methane_produced"]} | ({"residue.garden": residue} if residue else {})
     sources = source_toml("log.csv", dict.fromkeys(columns, "t"))
-    toml = LANDFILL + sources + period("A", "2022-01-01", "2022-12-31", declared) + rest
+    toml = LANDFILL + sources + period("A", "2022-01-01", last, declared) + rest
     return compute(toml, {"log.csv": daily_csv(columns), "report.pdf": "Invented"})
 
 
@@ -187,6 +189,27 @@ def test_declared_waste_above_the_logs_counts_at_their_rate_until_it_is_accepted
     proven = digester(declared, rest=accept + 'evidence = "report.pdf"\n')
     assert proven.terms()["baseline.landfill_ch4"] == pytest.approx(landfill_ch4(60000))
     assert not proven.messages("idle_decision")
+
+
+def test_declared_waste_never_overrides_a_log():
+    logged = digester("", last="2023-06-30")
+    declared = digester(f', waste.food = {{ 2023 = "{1.25 * sum(WASTE[:181])} t" }}', last="2023-06-30")
+    assert declared.terms() == pytest.approx(logged.terms())
+
+
+def test_declared_waste_and_debt_are_told_in_the_report():
+    declared = VerifiedElsewhere(credited=9, source="Invented", debt=40, deposits={"waste.food": {2022: 6000}})
+    told = verified(declared)
+    assert all(each in told.en for each in ("40.0", "2022", "6,000"))
+    assert "6.000" in told.vi
+
+
+@pytest.mark.parametrize(("credited", "is_open"), [(50, False), (400, True)])
+def test_credit_beyond_what_the_logs_of_verified_time_give_is_open(credited, is_open):
+    periods = period("A", "2023-01-01", "2023-03-14", "") + period("B", "2023-03-15", "2023-12-31")
+    assert 100 < sum(FLOW[:73]) * PER_M3 < 400
+    site = lagoon(periods.replace("9 t CO2e", f"{credited} t"))
+    assert bool(site.messages("verified_loss")) == is_open
 
 
 def test_waste_is_not_declared_without_its_residue():

@@ -2,8 +2,9 @@
 
 from transforms.reports.pages.blocks import Block, Cell, Grid, Marked, Note, Prose
 from transforms.reports.pages.period_rows import PeriodRows
-from transforms.reports.pages.words import TONNES, Text, day_name, days, joined, number, say, text
+from transforms.reports.pages.words import TONNES, Text, channel_name, day_name, days, joined, number, say, text
 from transforms.results.withheld import withheld
+from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.monitoring import VerifiedElsewhere
 
@@ -32,7 +33,15 @@ def stamp_line(site: PeriodRows) -> Text:
 
 
 def verified(elsewhere: VerifiedElsewhere) -> Text:
-    return say("report.verified", tonnes=number(elsewhere.credited, 0), unit=TONNES, source=elsewhere.source)
+    """What is declared of a period that was verified elsewhere: its credit, its debt, and its waste by year."""
+    credit = say("report.verified", tonnes=number(elsewhere.credited, 0), unit=TONNES, source=elsewhere.source)
+    debt = say("report.declared_debt", tonnes=number(elsewhere.debt), unit=TONNES) if elsewhere.debt else None
+    deposits = (
+        say("report.declared_deposit", year=year, channel=channel_name(*split_key(key)), tonnes=number(tonnes, 0))
+        for key, by_year in elsewhere.deposits.items()
+        for year, tonnes in by_year.items()
+    )
+    return joined(". ", credit, debt, *deposits)
 
 
 def unsealed(site: PeriodRows) -> list[Note]:
