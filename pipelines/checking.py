@@ -82,6 +82,8 @@ def _print_site(checker: Checker, site_id: str, period: MonitoringPeriod | None)
             try:
                 dossier = for_period(checker.workspace, dossier, period.name, checker.today)
                 _print_figures(dossier)
+                if dossier.period and dossier.period.name != period.name:
+                    terminal.say(Message("seal.other_name", sealed=dossier.period.name, name=period.name), "yellow")
             except BadInput as problem:
                 obstacle = problem
                 dossier = replace(dossier, period=Covered(period.name, period.first, period.last, checker.today))

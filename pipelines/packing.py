@@ -18,7 +18,9 @@ def print_pack(folder: Path, site_id: str, period: str, path: Path | None) -> No
     pack = write_pack(Workspace.at(folder), site_id, period, date.today(), terminal.language(), path)
     for each in status_of(pack.dossier, pack.period):
         terminal.say(each, "yellow" if pack.dossier.is_draft else "")
-    arguments = shlex.join([str(folder), pack.dossier.site_id, "--period", pack.period.name])
+    if pack.period.name != pack.name:
+        terminal.say(Message("seal.other_name", sealed=pack.period.name, name=pack.name), "yellow")
+    arguments = shlex.join([str(folder), pack.dossier.site_id, "--period", pack.name])
     if not pack.dossier.open_points.is_empty():
         terminal.say(Message("pack.next.reissue" if pack.period.stamp else "pack.next.check", arguments=arguments))
     elif not pack.period.stamp:

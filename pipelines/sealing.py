@@ -109,6 +109,8 @@ def _verify_within(workspace: Workspace, within: Path, wanted: Wanted) -> bool:
         place = Place.of(name)
         if place in standing.withdrawn:
             terminal.say(Message("finding.seal_records.withdrawn", folder=name), "yellow")
+        elif place in standing.declared:
+            terminal.say(Message("finding.seal_records.declared", folder=name), "yellow")
         elif _print_faults(name, faults_of(workspace, workspace.root / name, standing)):
             sound = False
         elif place and standing.is_superseded(place):

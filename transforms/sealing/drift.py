@@ -10,9 +10,10 @@ from transforms.reports.dossier import Dossier
 from transforms.results.calculation import Calculated, calculate
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
 from transforms.sealing import figures
+from transforms.sealing.continuity import declared_over
 from transforms.sealing.corrections import corrections_of
 from transforms.sealing.inputs import damaged_inputs
-from transforms.sealing.record import MANIFEST, Figures, Seal
+from transforms.sealing.record import MANIFEST, Figures, Place, Seal
 from transforms.sealing.register import REGISTER
 from transforms.sealing.standing import Standing, standing_of
 from transforms.sealing.vintages import period_findings, vintage_findings
@@ -92,7 +93,10 @@ def _among_themselves(standing: Standing) -> Iterator[Finding]:
     if standing.register_fault:
         yield _unusable(standing.register_fault)
     for folder, problem in standing.faults.items():
-        yield _unusable(problem).of_site(folder.split("/")[1])
+        if Place.of(folder) not in standing.declared:
+            yield _unusable(problem).of_site(folder.split("/")[1])
+    for place in standing.declared:
+        yield SEAL_RECORDS.found("declared", folder=place.folder).of_site(place.site_id).at(place.folder)
     for place in standing.withdrawn:
         yield SEAL_RECORDS.found("withdrawn", folder=place.folder).of_site(place.site_id).at(place.folder)
     for folder in standing.unregistered:
@@ -133,6 +137,8 @@ def _compared(
 ) -> tuple[Figures, Finding | None]:
     """Today's figures for the sealed days, if there are any, and a finding if they are not the sealed ones."""
     first, last = seal.first_day, seal.last_day
+    if monitored and (problem := declared_over(monitored.model.site, seal)):
+        return {}, _unusable(problem)
     if not monitored or not monitored.model.months.start <= first <= last <= monitored.model.months.end:
         tonnes = sum(each["reduction"] for each in seal.results_tco2e.values())
         why = _since(seal, monitored, hashes) if monitored else GONE

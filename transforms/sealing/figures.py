@@ -61,7 +61,7 @@ def overcredited_by(monitored: Calculated, seals: Sequence[Seal]) -> float:
     """The t CO2e that `seals`, in the order of their making, credited beyond these results and have not yet repaid."""
     months, owed = monitored.model.months, 0.0
     for seal in seals:
-        if months.start <= seal.first_day and seal.last_day <= months.end:  # of other days these results know nothing
+        if months.start <= seal.first_day and seal.last_day <= months.end:  # `settled` has refused any other
             today = figures_of(monitored, seal.first_day, seal.last_day, seal.sealed_before)
             owed = max(0.0, owed + seal.credited - credited_in(today))
     return owed

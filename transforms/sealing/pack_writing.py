@@ -43,6 +43,7 @@ class Pack:
     path: Path
     dossier: Dossier
     period: Covered
+    name: str  # the period's in today's site.toml, which may not be the one that it was sealed under
 
 
 def write_pack(
@@ -58,7 +59,7 @@ def write_pack(
     for row in checked.tables[FINDINGS].filter(rule=LEFT_OUT).iter_rows(named=True):
         raise BadInput(Message("pack.not_computed"), message_of(row))
     checked = for_period(workspace, checked, name, today)
-    period = checked.period
+    period, name = checked.period, checked.site.period(name).name
     assert period
     source, members = workspace, dict[str, Path]()
     if sealed := current_seal(workspace, site_id, period.first, period.last):
@@ -71,7 +72,7 @@ def write_pack(
         dossier = replace(dossier_of(workspace, site_id, detail=True), period=period)
         dossier.tables.update({FINDINGS: checked.tables[FINDINGS], SHARED_READINGS: checked.tables[SHARED_READINGS]})
     members |= {each: source.root / file for each, file in attachments(dossier, period).items()}
-    stem = f"{_file_part(site_id)}_{_file_part(period.name)}"
+    stem = f"{_file_part(site_id)}_{_file_part(name)}"
     revision = f"_r{period.stamp.revision}" if period.stamp else ""
     target = path or workspace.output / PACKS / f"{stem}{revision}{'_draft' * dossier.is_draft}.zip"
     with TemporaryDirectory(prefix="biogas-mrv-") as scratch, replacing(target, durable=True) as draft:
@@ -80,7 +81,7 @@ def write_pack(
     if not path:
         for outdated in set(target.parent.glob(f"{stem}_*draft.zip")) - {target}:
             outdated.unlink(missing_ok=True)
-    return Pack(target, dossier, period)
+    return Pack(target, dossier, period, name)
 
 
 def _as_sealed(seal: Seal, folder: Path, inputs: Workspace, checked: Dossier) -> Dossier:

@@ -13,6 +13,7 @@ from transforms.reports.period import Covered
 from transforms.results.account import Account
 from transforms.results.withheld import SHOWN, withheld
 from transforms.sealing import figures
+from transforms.sealing.continuity import refuse_if_discontinued
 from transforms.sealing.differences import differences
 from transforms.sealing.inputs import LITTER
 from transforms.sealing.record import (
@@ -111,12 +112,9 @@ def refuse_while_in_doubt(standing: Standing, site: Site, place: Place) -> None:
     """No time of a site can be settled while it is unknown what one of its seals credited."""
     if standing.register_fault:
         raise standing.register_fault
-    elsewhere = {(each.first, each.last) for each in site.monitoring_periods if each.verified_elsewhere}
     for folder, problem in standing.faults.items():
         other = Place.of(folder)
-        is_settled = other and (
-            standing.is_superseded(other) or (other in standing.deleted and (other.first, other.last) in elsewhere)
-        )
+        is_settled = other and (standing.is_superseded(other) or other in standing.declared)
         if folder.split("/")[1] == site.site_id and not is_settled:
             raise problem
     for other in standing.withdrawn:
@@ -143,12 +141,16 @@ def to_supersede(standing: Standing, place: Place, *, is_reissue: bool) -> Seal 
 def settled(
     reader: Reader, standing: Standing, found: OneSite, files: Mapping[str, SealedFile], place: Place, old: Seal | None
 ) -> tuple[tuple[Period, ...], float]:
-    """A new seal's `sealed_before` and `overcredited_tco2e`. Raises BadInput where another site sealed its readings."""
+    """A new seal's `sealed_before` and `overcredited_tco2e`.
+
+    Raises BadInput where another site sealed its readings, or today's files have dropped what a seal rests on.
+    """
     former = seals_under_former_names(reader, standing, found, files)
     refuse_if_sealed_by_another(reader, standing, found, place, former)
-    own = (each for each in standing.in_force if each.site_id == place.site_id or each in former)
+    own = [each for each in standing.in_force if each.site_id == place.site_id or each in former]
     others = [each for each in own if each is not old]
     monitored = next(each for each in found.calculated if each.model.monitored)
+    refuse_if_discontinued(reader.workspace, monitored, own, place)
     # A new revision keeps its period's turn, since the seals after it settled their debts knowing of its days.
     return old.sealed_before if old else figures.turns(others), figures.overcredited_by(monitored, others)
 

@@ -1,6 +1,7 @@
 """How a workspace's seals stand among themselves: in force, superseded, counting for nothing, or deleted.
 
 `seal`, `verify` and `run` all start from this, so they agree. It reads each seal.json and the register, and no inputs.
+Only where a seal is missing does it read the site's site.toml.
 """
 
 from collections import defaultdict
@@ -19,8 +20,10 @@ from transforms.sealing.record import (
     seal_folders,
 )
 from transforms.sealing.register import REGISTER, read_register
+from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.workspace.layout import Workspace
+from transforms.workspace.site_file import load_site
 
 
 @dataclass
@@ -33,6 +36,7 @@ class Standing:
     faults: dict[str, BadInput] = field(default_factory=dict)  # by folder, why it counts for nothing or is missed
     deleted: list[Place] = field(default_factory=list)
     withdrawn: list[Place] = field(default_factory=list)  # those deleted that overlapped a seal in force: no fault
+    declared: list[Place] = field(default_factory=list)  # those deleted whose days are now verified elsewhere
     unregistered: list[str] = field(default_factory=list)  # folders of format 2 that the register lacks
     register_fault: BadInput | None = None
     latest: dict[Place, int] = field(default_factory=dict)  # each period's last known revision, by its first's place
@@ -89,11 +93,20 @@ def standing_of(workspace: Workspace) -> Standing:
             found.withdrawn.append(place)
         else:
             problem = refusal("seal.deleted", witness=next(iter(witnesses[place.folder])))
-            found.faults[place.folder] = problem.at(file=place.folder)
+            found.faults[place.folder] = problem.at(file=place.folder)  # it still bars other sites from those days
+            if _is_verified_elsewhere(workspace, place):
+                found.declared.append(place)
     if not found.register_fault:
         newer = (each.folder for each in seals if each.format_version > 1 and each.folder in found.hashes)
         found.unregistered = [each for each in newer if each not in registered]
     return found
+
+
+def _is_verified_elsewhere(workspace: Workspace, place: Place) -> bool:
+    """Whether the site's site.toml can be read, and declares these very days so."""
+    site = attempted(lambda own: load_site(workspace, own), place.site_id)
+    periods = () if isinstance(site, Exception) else site.monitoring_periods
+    return any(each.verified_elsewhere and (each.first, each.last) == (place.first, place.last) for each in periods)
 
 
 def _witnesses(workspace: Workspace, seals: list[Seal], registered: dict[str, str]) -> dict[str, dict[str, str | None]]:

@@ -67,6 +67,11 @@ def monitoring_periods(
     return tuple(sorted(found, key=lambda period: period.first))
 
 
+def debt_of(block: PeriodBlock) -> float:
+    """The t CO2e that a period declares as left for later time to repay."""
+    return _tonnes(block.verified_elsewhere.debt, "debt") if block.verified_elsewhere else 0.0
+
+
 def _verified(block: VerifiedBlock, key: str, years: range, known: Mapping[str, Channel]) -> VerifiedElsewhere:
     if not block.source.strip():
         raise refusal("period.no_source").at(key=f"{key}.source")
