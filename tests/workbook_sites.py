@@ -4,6 +4,7 @@ A site is the content of its site.toml as a dict, so that a test can change a va
 """
 
 import json
+import zlib
 from datetime import date, timedelta
 
 from tests.workspaces import write_site
@@ -50,8 +51,9 @@ def site(methodology, parameters, channels, *, plan=None, logged=True, **top):
     if not logged:
         return content, {}
     lines = [",".join(("date", *channels))]
+    depth = 70 + zlib.crc32(repr(content).encode()) % 1000 / 1000  # so that no two sites have the same readings
     for day in range(DAYS_LOGGED):
-        cells = (f"{value * (1 - (day + 3 * n) % 11 / 70):.6g}" for n, (value, _) in enumerate(channels.values()))
+        cells = (f"{value * (1 - (day + 3 * n) % 11 / depth):.6g}" for n, (value, _) in enumerate(channels.values()))
         lines += [] if day in GAP else [",".join((str(START + timedelta(day)), *cells))]
     mapped = {key: {"column": key, "unit": unit} for key, (_, unit) in channels.items()}
     source = {"files": "log.csv", "time": "date", "channels": nested(mapped)}

@@ -37,7 +37,10 @@ class Layout:
             for grain, values in self.columns.items()
             for index, value in enumerate(values, FIRST_COLUMN[grain])
         }
-        self.delays: dict[str, int] = booked.delays if booked else self.steps.delays(self.terms.values())
+        results = (
+            [each for each in self.steps.named if each.name.startswith("reduction[")] if kind else self.terms.values()
+        )
+        self.delays: dict[str, int] = (booked.delays if booked else {}) | self.steps.delays(results)
         of_months: list[int] = self.months.year.tolist()
         self.years = {Grain.MONTH: of_months, Grain.YEAR: sorted(set(of_months))}
         self.others: list[Layout] = [] if kind else [Layout(cases, names, each, self) for each in cases.others]
