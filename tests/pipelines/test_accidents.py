@@ -135,7 +135,7 @@ def test_a_damaged_warehouse_is_named_and_built_again(changed):
     [
         ("os.rename", "dagster.yaml", False),
         ("shutil.rmtree", "calculation", False),
-        ("os.rename", ".zip", False),
+        ("os.rename", ".entry", False),
         ("os.rename", "yearly_terms.parquet", False),
         ("os.rename", "warehouse.duckdb", False),
         ("open", "warehouse/done", True),

@@ -196,7 +196,7 @@ def test_halving_finds_every_culprit_and_keeps_the_others_in_order(culprits, err
     [
         (None, KeyError("whoever is asked for")),
         ({1}, OSError(errno.EIO, "Input/output error")),
-        ({1}, PermissionError(errno.EACCES, "Permission denied", "/farm/output/cache/sites/a.zip")),
+        ({1}, PermissionError(errno.EACCES, "Permission denied", "/farm/output/cache/sites/a.entry")),
     ],
 )
 def test_a_fault_that_is_no_members_is_raised(culprits, error):

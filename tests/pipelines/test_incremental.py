@@ -103,6 +103,6 @@ def test_history_and_cache_stop_growing(tmp_path, monkeypatch):
         with open_instance(Workspace.at(root)) as instance, instance.event_log_storage.index_connection() as log:
             tables = ("event_logs", "asset_check_executions", "asset_event_tags")
             rows = [log.exec_driver_sql(f"select count(*) from {table}").scalar() for table in tables]
-            sizes.append((instance.get_runs_count(), rows, sum(1 for _ in (root / "output").rglob("*.zip"))))
+            sizes.append((instance.get_runs_count(), rows, sum(1 for _ in (root / "output").rglob("*.entry"))))
     assert sizes[1] == sizes[2] == sizes[3]
     assert (sizes[3][0], sizes[3][2]) == (2, 5)  # two runs; an entry for each of four logs, and one for the site

@@ -82,6 +82,9 @@ def built(tmp_path_factory):
     for log in root.glob("sites/*/logs/2.csv"):
         lines = log.read_text().splitlines(keepends=True)
         log.write_text("".join(lines[:10] + lines[13:]))
+    with (root / "sites/plant-1/site.toml").open("a") as file:
+        file.write('[[monitoring_periods]]\nname = "A"\nfrom = 2023-01-01\nto = 2023-01-05\n')
+        file.write('verified_elsewhere = { credited = "0 t", source = "Invented" }\n')
     weather = source_toml("weather.csv", {"air_temperature": "degC"})
     toml = lagoon_toml(plan={"air_temperature": None}, rest=weather)
     write_site(
@@ -168,7 +171,7 @@ def test_an_undeclared_read_raises(root):
     store = Store(Workspace.at(root))
     assert len(as_declared(store, lineage.SEALS).read(DAILY_CHANNELS))
     with pytest.raises(UndeclaredRead, match="daily_channels"):
-        as_declared(store, lineage.UNCERTAINTY).read(DAILY_CHANNELS)
+        as_declared(store, lineage.ROLL_UPS).read(DAILY_CHANNELS)
     with pytest.raises(UndeclaredRead, match="yearly_reductions"):
         as_declared(store, replace(lineage.ROLL_UPS, reads=())).scan(YEARLY_REDUCTIONS)
 
