@@ -98,7 +98,7 @@ STAGES = {
     "stages.discovery.site_row": lambda bad, site: site.site_id == bad,
     "stages.discovery.named_files": lambda bad, _, site: site.site_id == bad,
     "stages.gathering.read_ahead": lambda bad, _, jobs: any(site.site_id == bad for site, _ in jobs),
-    "stages.reading.monitored": lambda bad, site, _: site.site_id == bad,
+    "stages.reading.monitored": lambda bad, site, *_: site.site_id == bad,
     "stages.gathering.channels_reviewed": lambda bad, sites, *_: bad in sites,
     "results.calculation.tabulate": lambda bad, all_: any(each.series.site_id == bad for each in all_),
     "stages.roll_up.site_years": lambda bad, _, reductions, *__: bad in reductions["site_id"],
