@@ -232,7 +232,7 @@ def test_five_thousand_sites_are_paged_and_searched_with_or_without_plotly(opene
     folder.mkdir(parents=True)
     with duckdb.connect(shutil.copy(demo / "output/warehouse.duckdb", tmp_path)) as connection:
         for table in ("sites", "yearly_reductions", "contributions"):
-            copies = f"select t.* replace (printf('farm-%04d', range) as site_id) from {table} t, range(4992)"
+            copies = f"select t.* replace (printf('farm-%04d', range) as site_id) from {table} t, range(4991)"
             connection.execute(f"insert into {table} {copies} where site_id = 'sure'")
         (folder / "index.html").write_bytes(render(national_page(connection), "0", embed=False))
     assert (folder / "index.html").stat().st_size < 4_000_000
@@ -243,7 +243,7 @@ def test_five_thousand_sites_are_paged_and_searched_with_or_without_plotly(opene
     page.click("#sites button[data-step='1']")
     assert re.match(r"farm-0048\b", rows.first.inner_text())  # can-tho and city-plant come first
     page.fill("#sites input", "TAY ninh")
-    assert (rows.first.inner_text().split()[0], count.inner_text()) == ("viet-ma", "1–1 / 1")
+    assert (rows.first.inner_text().split()[0], count.inner_text()) == ("starch", "1–2 / 2")
     shutil.copy(importlib.resources.files("plotly") / "package_data/plotly.min.js", folder)
     troubles.clear()
     visit(page, tmp_path, "index")
