@@ -98,5 +98,5 @@ def known_share_of_year(model: Model) -> Expr:
     months = model.months
     logged = months.by_day(months.total(_logged(model, "waste", "high") * ~model.counted) > 0)
     known = np.any([model.counted, logged, *(days for _, days, _ in _declared(model, "waste"))], axis=0)
-    title = "The month's days whose waste is known, over the days of its year"
+    title = step_title("step.known_share")
     return model.daily("known_share_of_year", known / months.by_day(months.days_in_year), "fraction", title)

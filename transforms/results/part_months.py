@@ -17,6 +17,7 @@ from transforms.series.climate import ANNUAL
 from transforms.series.presence import PRESENCE
 from transforms.series.result import Monthly
 from transforms.vocabulary.channels import key_of, split_key
+from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Flags, Floats
 
 Terms = dict[tuple[Category, str], Expr]
@@ -141,7 +142,7 @@ class PartMonths:
 
         if np.allclose(ratio(counted.daily.low), 1, rtol=1e-12):
             return value
-        share = monthly_input(f"{value.name}[present]", "fraction", "Head on the eligible days, over the month's mean")
+        share = monthly_input(f"{value.name}[present]", "fraction", Message("part_month.present_share"))
         self.shares[share.name] = Input(ratio(counted.daily.low), source=BY_DAY)
         self.best_shares[share.name] = ratio(counted.daily.best)
         return step(f"{value.name}[{chosen.name}]", value * share, value.detail.unit, value.detail.title)
@@ -172,7 +173,7 @@ class PartMonths:
         if amount is None or (not apart and np.allclose([booked, best], even, rtol=1e-13, atol=0)):
             share, booked, best, source = day_share(name), even, even, EVENLY
         else:
-            title = f"Share of the month's {amount.name} that fell on the days counted"
+            title = Message("part_month.amount_share", name=amount.name)
             share, source = monthly_input(f"{amount.name}[{name}_share]", "fraction", title), BY_DAY
             self.counted[share.name] = amount.name, days
         self.shares[share.name], self.best_shares[share.name] = Input(booked, source=source), best
@@ -202,7 +203,7 @@ def over_counted_days(model: Model, channels: Mapping[str, Monthly]) -> Model:
 
 def day_share(name: str) -> Expr:
     """The input that holds the share of each month's days which a selection counts."""
-    return monthly_input(f"{name}_share", "fraction", "Share of the month's days that are counted")
+    return monthly_input(f"{name}_share", "fraction", Message("part_month.day_share"))
 
 
 def _is_stock(value: Expr) -> bool:
