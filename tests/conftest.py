@@ -1,5 +1,9 @@
 import os
 
+# The tests' frames are small and their workers fill the cores, so more threads would only wait on each other.
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import settings
 

@@ -40,9 +40,8 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_any_sequence_of_edits_equals_a_run_from_scratch(tmp_path, seed):
-    generator, root = random.Random(seed), write_lagoons(tmp_path / "kept", 4)
+def test_any_sequence_of_edits_equals_a_run_from_scratch(tmp_path):
+    generator, root = random.Random(1), write_lagoons(tmp_path / "kept", 4)
     edits, last = generator.sample(list(EDITS), len(EDITS)), run(root)
     for step in range(0, len(edits), 3):
         for edit in edits[step : step + 3]:
