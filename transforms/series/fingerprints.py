@@ -12,7 +12,8 @@ import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from transforms.series.clock import DAY, SECOND, to_wall
+from transforms.series.clock import DAY, SECOND, from_wall, to_wall
+from transforms.series.columns import Column
 from transforms.series.readings import Readings
 from transforms.tables.blocks import Blocks
 from transforms.tables.sharing import READING_FINGERPRINTS
@@ -26,7 +27,7 @@ FEWEST_VALUES, FEWEST_VALUES_IF_SHORTER = 8, 6
 RUN_MONTHS, ROUND_DIGITS = 6, 2  # all 6 totals differ, and none has so few digits that two plans might share it
 OF_MONTHS = 1 << 24  # added to the day of a monthly total, so that it is never taken for a daily value
 HEAD = "head"  # the unit of the levels that earn as amounts do: animals and households
-DayValues = tuple[Ints, Ints, Floats]  # each day with readings, the last day that they cover, and their value
+DayValues = tuple[Ints, Ints, Floats, Floats]  # days with readings, the last day that those cover, their value and sum
 
 
 def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
@@ -38,12 +39,12 @@ def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
         if channel.weather or channel.invoice_of or not (channel.kind == "amount" or channel.unit == HEAD):
             continue
         if parts := list(_daily(readings, key, site.timezone)):
-            days, until, values = map(np.concatenate, zip(*parts, strict=True))
+            days, until, values, _ = map(np.concatenate, zip(*parts, strict=True))
             kept = np.flatnonzero(values > 0)
             kept = kept[np.unique(days[kept], return_index=True)[1]]
             first, last, hashes = _runs(days[kept], until[kept], values[kept])
             if channel.kind == "amount":
-                of_months = [_month_runs(*each) for each in _totals(readings, key, site.timezone)]
+                of_months = [_month_runs(own, amounts) for own, _, _, amounts in parts]
                 first, last, hashes = map(np.concatenate, zip((first, last, hashes), *of_months, strict=True))
             inside = (last >= start) & (first <= end)
             rows.add(
@@ -62,31 +63,38 @@ def _daily(readings: Readings, key: str, timezone: str) -> Iterator[DayValues]:
     if tickets := readings.entries.get(key):
         counted = ~tickets.repeat & ~np.isnan(tickets.values)
         days, position = np.unique(to_wall(tickets.time[counted], timezone) // DAY, return_inverse=True)
-        yield days, days, np.bincount(position, tickets.values[counted]).astype(np.float64)
+        totals = np.bincount(position, tickets.values[counted]).astype(np.float64)
+        yield days, days, totals, totals
     for column in readings.columns.get(key, ()):
         if len(column.values):
-            day, valid = to_wall(column.start, timezone) // DAY, ~np.isnan(column.values)
-            heads = np.flatnonzero(np.append(True, day[1:] != day[:-1]))
-            sums = np.add.reduceat(np.where(valid, column.values, 0), heads)
-            until = to_wall(column.end[np.append(heads[1:], len(day)) - 1] - 1, timezone) // DAY
-            yield day[heads], until, sums / np.maximum(np.add.reduceat(valid, heads, dtype=np.int64), 1)
+            yield _by_day(column, timezone)
 
 
-def _totals(readings: Readings, key: str, timezone: str) -> Iterator[tuple[Ints, Floats]]:
-    """For each source of an amount: the day on which each ticket or row begins, and its amount, which may be NaN."""
-    if tickets := readings.entries.get(key):
-        yield to_wall(tickets.time, timezone) // DAY, tickets.values * ~tickets.repeat
-    for column in readings.columns.get(key, ()):
-        yield to_wall(column.start, timezone) // DAY, column.values * (column.end - column.start) / SECOND
+def _by_day(column: Column, timezone: str) -> DayValues:
+    """Days are found by search, and only a log with gaps is copied, so that a long log costs few passes."""
+    first, last = to_wall(column.start[[0, -1]], timezone) // DAY
+    days = np.arange(first, last + 1)
+    heads = np.searchsorted(column.start, from_wall(days * DAY, timezone))
+    heads[0] = 0
+    counts = np.diff(heads, append=len(column.start))
+    days, heads, counts = days[counts > 0], heads[counts > 0], counts[counts > 0]
+    until = to_wall(column.end[heads + counts - 1] - 1, timezone) // DAY
+    values, sums = column.values, np.add.reduceat(column.values, heads)
+    if np.isnan(sums).any():
+        unread = np.flatnonzero(np.isnan(values))
+        values = values.copy()
+        values[unread] = 0
+        sums, counts = np.add.reduceat(values, heads), counts - np.diff(unread.searchsorted(heads), append=len(unread))
+    amounts = np.add.reduceat(values * (column.end - column.start), heads) / SECOND
+    return days, until, sums / np.maximum(counts, 1), amounts
 
 
 def _month_runs(days: Ints, amounts: Floats) -> tuple[Ints, Ints, Ints]:
     """The first day, last day and hash of each run of monthly totals, less those that are round in sum or by day."""
-    heads = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))
-    months, position = np.unique(days[heads].astype("datetime64[D]").astype("datetime64[M]"), return_inverse=True)
+    months, position = np.unique(days.astype("datetime64[D]").astype("datetime64[M]"), return_inverse=True)
     if len(months) < RUN_MONTHS:
         return days[:0], days[:0], days[:0]
-    totals = np.bincount(position, np.add.reduceat(np.nan_to_num(amounts), heads)).astype(np.float64)
+    totals = np.bincount(position, amounts).astype(np.float64)
     first, after = (each.astype("datetime64[D]").astype(np.int64) for each in (months, months + 1))
     rounded = (
         np.isclose(pl.Series(each).round_sig_figs(ROUND_DIGITS).to_numpy(), each, rtol=1e-9, atol=0)
