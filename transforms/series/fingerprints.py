@@ -78,15 +78,16 @@ def _by_day(column: Column, timezone: str) -> DayValues:
     heads[0] = 0
     counts = np.diff(heads, append=len(column.start))
     days, heads, counts = days[counts > 0], heads[counts > 0], counts[counts > 0]
-    until = to_wall(column.end[heads + counts - 1] - 1, timezone) // DAY
+    ends, step = column.end[heads + counts - 1], column.end[heads] - column.start[heads]
+    is_even = np.array_equal(ends - column.start[heads], counts * step)
     values, sums = column.values, np.add.reduceat(column.values, heads)
     if np.isnan(sums).any():
         unread = np.flatnonzero(np.isnan(values))
         values = values.copy()
         values[unread] = 0
         sums, counts = np.add.reduceat(values, heads), counts - np.diff(unread.searchsorted(heads), append=len(unread))
-    amounts = np.add.reduceat(values * (column.end - column.start), heads) / SECOND
-    return days, until, sums / np.maximum(counts, 1), amounts
+    amounts = sums * step if is_even else np.add.reduceat(values * (column.end - column.start), heads)
+    return days, to_wall(ends - 1, timezone) // DAY, sums / np.maximum(counts, 1), amounts / SECOND
 
 
 def _month_runs(days: Ints, amounts: Floats) -> tuple[Ints, Ints, Ints]:
