@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from transforms.series.clock import DAY, SECOND, from_wall, to_wall
 from transforms.series.columns import Column
+from transforms.series.grid import ranges
 from transforms.series.readings import Readings
 from transforms.tables.blocks import Blocks
 from transforms.tables.sharing import READING_FINGERPRINTS
@@ -71,7 +72,7 @@ def _daily(readings: Readings, key: str, timezone: str) -> Iterator[DayValues]:
 
 
 def _by_day(column: Column, timezone: str) -> DayValues:
-    """Days are found by search, and only a log with gaps is copied, so that a long log costs few passes."""
+    """Days are found by search, and only those with gaps or uneven steps are copied: a long log takes one pass."""
     first, last = to_wall(column.start[[0, -1]], timezone) // DAY
     days = np.arange(first, last + 1)
     heads = np.searchsorted(column.start, from_wall(days * DAY, timezone))
@@ -79,15 +80,15 @@ def _by_day(column: Column, timezone: str) -> DayValues:
     counts = np.diff(heads, append=len(column.start))
     days, heads, counts = days[counts > 0], heads[counts > 0], counts[counts > 0]
     ends, step = column.end[heads + counts - 1], column.end[heads] - column.start[heads]
-    is_even = np.array_equal(ends - column.start[heads], counts * step)
-    values, sums = column.values, np.add.reduceat(column.values, heads)
-    if np.isnan(sums).any():
-        unread = np.flatnonzero(np.isnan(values))
-        values = values.copy()
-        values[unread] = 0
-        sums, counts = np.add.reduceat(values, heads), counts - np.diff(unread.searchsorted(heads), append=len(unread))
-    amounts = sums * step if is_even else np.add.reduceat(values * (column.end - column.start), heads)
-    return days, to_wall(ends - 1, timezone) // DAY, sums / np.maximum(counts, 1), amounts / SECOND
+    sums = np.add.reduceat(column.values, heads)
+    amounts, read = sums * step, counts.copy()
+    if (odd := np.isnan(sums) | (ends - column.start[heads] != counts * step)).any():
+        rows, cuts = ranges(heads[odd], (heads + counts)[odd]), np.cumsum(counts[odd]) - counts[odd]
+        valid = ~np.isnan(column.values[rows])
+        values = np.where(valid, column.values[rows], 0)
+        sums[odd], read[odd] = np.add.reduceat(values, cuts), np.add.reduceat(valid, cuts, dtype=np.int64)
+        amounts[odd] = np.add.reduceat(values * (column.end[rows] - column.start[rows]), cuts)
+    return days, to_wall(ends - 1, timezone) // DAY, sums / np.maximum(read, 1), amounts / SECOND
 
 
 def _month_runs(days: Ints, amounts: Floats) -> tuple[Ints, Ints, Ints]:
