@@ -187,7 +187,7 @@ def test_a_pack_is_written_whole_or_not_at_all(job):
     root = job[0]
     before = {each.name: each.read_bytes() for each in (root / "output/packs").iterdir()}
     assert set(before) == {"starch_MP2_r1.zip", "starch_MP2_r2.zip"}  # the drafts are gone
-    with patch("zipfile.ZipFile.writestr", side_effect=OSError(28, "No space left on device")):
+    with patch("transforms.sealing.pack_writing.hash_list", side_effect=OSError(28, "No space left on device")):
         assert "space" in done("pack", root, *PERIOD, code=2)
     assert {each.name: each.read_bytes() for each in (root / "output/packs").iterdir()} == before
 

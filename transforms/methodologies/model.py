@@ -7,6 +7,7 @@ request, so the same run gives the equations, the values to put in them and the 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Literal, Protocol
 
 import globalwarmingpotentials
@@ -92,6 +93,11 @@ class Recorded:
 def warming_potential(gwp: str, gas: str) -> float:
     """t CO2e per t of `gas` over 100 years, in the IPCC report `gwp`. Methane is biogenic."""
     return BIOGENIC_GWP.get((gwp, gas)) or float(globalwarmingpotentials.data[f"{gwp}GWP100"][gas])
+
+
+@lru_cache(maxsize=4096)
+def _bound_title(key: str, side: Side) -> Message:
+    return Message("bound.low" if side == "low" else "bound.high", key=key)
 
 
 class Model:
@@ -228,7 +234,7 @@ class Model:
         """One bound of one channel and label."""
         name, channel = f"{key}[{side}]", self.channels[key]
         self.inputs[name] = Input(channel.low if side == "low" else channel.high, key, side)
-        return monthly_input(name, channel.unit, f"{key}, {side} bound")
+        return monthly_input(name, channel.unit, _bound_title(key, side))
 
     def sum(self, channel: str, side: Side) -> Expr:
         """An amount over all its labels; 0 where the channel is not declared."""
