@@ -61,7 +61,7 @@ def undeclared_losses(calculated: Calculated, unverified: Callable[[], Calculate
     """
     site, months = calculated.model.site, calculated.model.months
     is_read = np.any(
-        [months.flags(()), *(each.daily.best > 0 for each in calculated.channels.values() if each.daily)], 0
+        [months.flags(()), *(each.daily.measured > 0 for each in calculated.channels.values() if each.daily)], 0
     )
     logged = [
         (each, each.verified_elsewhere, days)

@@ -86,7 +86,9 @@ BY_PROGRAMME = _totals(
     "By programme, with all that it claims: programmes may overlap, so do not add them.",
     "programme_id",
 )
-_OF_KIND = ", ".join(f"if(kind = 'yearly', {each}, cumulative_{each}) as {each}" for each in CREDIT_NAMES)
+_OF_KIND = ", ".join(
+    f"case kind when 'yearly' then {each} else cumulative_{each} end as {each}" for each in CREDIT_NAMES
+)
 PROGRESS = Table(
     "target_progress",
     "Each programme's yearly or cumulative reduction against its declared targets.",
