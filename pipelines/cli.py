@@ -1,8 +1,6 @@
 """The command line. Each command imports what it needs, so that --help is quick and loads no Dagster."""
 
-import io
 import os
-import shlex
 import sys
 from datetime import date, datetime
 from enum import StrEnum
@@ -11,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from pipelines import shells, streams
 from pipelines.failures import described, is_interruption
 from transforms.stages import memory
 from transforms.vocabulary.messages import Message
@@ -84,7 +83,7 @@ def demo(folder: Folder, no_reports: NoReports = False, lang: Lang = None) -> No
     _speak(lang, folder)
     write_demo(folder)
     run(folder, no_reports=no_reports, lang=lang)
-    name = shlex.quote(str(folder))
+    name = terminal.command(folder)
     terminal.paragraph(Message("terminal.demo.next"), "bold")
     terminal.say(f"  biogas-mrv sql {name} \"select * from yearly_terms where site_id = 'viet-ma' and year = 2009\"")
     terminal.say(f"  biogas-mrv explain {name} viet-ma --year 2009 --term digester_leak")
@@ -106,7 +105,7 @@ def init(
     _speak(lang, folder)
     for path in add_site(folder, site, methodology, date.today()):
         terminal.say(Message("terminal.init.wrote", path=str(path)))
-    terminal.say(Message("terminal.init.next", folder=shlex.quote(str(folder))))
+    terminal.say(Message("terminal.init.next", folder=terminal.command(folder)))
 
 
 @app.command()
@@ -290,11 +289,9 @@ def worker(
 
 def main() -> None:
     memory.tune()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Vietnamese text must survive a pipe on any system
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    streams.set_encodings(sys.stdin, sys.stdout, sys.stderr)
     try:
-        app()
+        app(shells.expanded(sys.argv[1:]) if sys.platform == "win32" else None)
     except BaseException as error:
         if isinstance(error, SystemExit) or os.environ.get("BIOGAS_MRV_TRACEBACK"):
             raise

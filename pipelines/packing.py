@@ -1,6 +1,5 @@
 """What `pack` prints."""
 
-import shlex
 from datetime import date
 from pathlib import Path
 
@@ -20,7 +19,7 @@ def print_pack(folder: Path, site_id: str, period: str, path: Path | None) -> No
         terminal.say(each, "yellow" if pack.dossier.is_draft else "")
     if pack.period.name != pack.name:
         terminal.say(Message("seal.other_name", sealed=pack.period.name, name=pack.name), "yellow")
-    arguments = shlex.join([str(folder), pack.dossier.site_id, "--period", pack.name])
+    arguments = terminal.command(folder, pack.dossier.site_id, "--period", pack.name)
     if not pack.dossier.open_points.is_empty():
         terminal.say(Message("pack.next.reissue" if pack.period.stamp else "pack.next.check", arguments=arguments))
     elif not pack.period.stamp:

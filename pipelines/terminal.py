@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from pipelines import shells
 from transforms.vocabulary.messages import Language, in_language
 from transforms.vocabulary.text import printable
 
@@ -28,6 +29,11 @@ def language() -> Language:
 def worded(text: str) -> str:
     """A message in the terminal's language, or a plain string as it is; either with its control codes escaped."""
     return printable(in_language(text, _language))
+
+
+def command(*words: object) -> str:
+    """Words as one line to paste into the user's shell, each quoted if it needs to be. The program's name is a word."""
+    return shells.joined([str(word) for word in words], shells.users_shell())
 
 
 def console(*, errors: bool = False) -> Console:
