@@ -1,6 +1,7 @@
 """One thing earns once: finding the sites that take credited amounts from an earlier site's readings."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import polars as pl
 
@@ -9,7 +10,7 @@ from transforms.equations.expression import named_in
 from transforms.methodologies.model import Model
 from transforms.results.calculation import model_of
 from transforms.series.result import SiteSeries
-from transforms.tables.sharing import SHARED_READINGS
+from transforms.tables.sharing import OF_VALUES, SHARED_READINGS
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.findings import Finding, channel_name, midnight, span
@@ -22,8 +23,21 @@ OWNER = ("site_id", "channel", "label")
 Credited = Iterable[tuple[str, str, str]]  # site, channel and label
 
 
-def shared_readings(fingerprints: pl.LazyFrame, credited: Callable[[list[str]], Credited]) -> pl.DataFrame:
-    """Rows of shared_readings from those of reading_fingerprints. No two sites are ever compared: rows are grouped.
+class Shared(NamedTuple):
+    """Two frames with the columns of shared_readings."""
+
+    same: pl.DataFrame  # the very readings of an earlier site
+    alike: pl.DataFrame  # only their ups and downs, as in a copy that was scaled or rounded
+
+    def of(self, site_ids: list[str]) -> "Shared":
+        return Shared(*(each.filter(col("site_id").is_in(site_ids)) for each in self))
+
+
+NOTHING_SHARED = Shared(SHARED_READINGS.of_frames([]), SHARED_READINGS.of_frames([]))
+
+
+def shared_readings(fingerprints: pl.LazyFrame, credited: Callable[[list[str]], Credited]) -> Shared:
+    """What sites have in common, from rows of reading_fingerprints. No two are compared: rows are grouped.
 
     `credited` gives the channels that earn at some sites. It is asked only about those that have a run in common.
     """
@@ -31,9 +45,15 @@ def shared_readings(fingerprints: pl.LazyFrame, credited: Callable[[list[str]], 
     runs = fingerprints.join(repeated, on="fingerprint", how="semi").collect()
     runs = runs.filter(col("site_id").n_unique().over("fingerprint") > 1)
     if runs.is_empty():
-        return SHARED_READINGS.of_frames([])
+        return NOTHING_SHARED
     earning = list(credited(runs["site_id"].unique().sort().to_list()))
     runs = runs.join(pl.DataFrame(earning, dict.fromkeys(OWNER, pl.String), orient="row"), on=OWNER, how="semi")
+    same, alike = _taken(runs.filter(OF_VALUES)), _taken(runs.filter(~OF_VALUES))
+    return Shared(same, alike.join(same, on="site_id", how="anti", maintain_order="left"))
+
+
+def _taken(runs: pl.DataFrame) -> pl.DataFrame:
+    """The channels of each site that have a run of a site with an earlier id."""
     days = runs.select(*OWNER, "fingerprint", day=pl.date_ranges("first_day", "last_day")).explode("day")
     taken = days.with_columns(kept_by=col("site_id").min().over("fingerprint", "day"))
     taken = taken.filter(col("site_id") != col("kept_by"))
@@ -62,12 +82,13 @@ def _earning_keys(model: Model, series: SiteSeries) -> set[str]:
     return keys
 
 
-def sharing_findings(shared: pl.DataFrame) -> Iterator[Finding]:
-    """An error for each site of shared_readings and each site that keeps some of its readings."""
-    for (site_id, _), rows in shared.group_by("site_id", "kept_by", maintain_order=True):
-        during = midnight(min(rows["first_day"])), midnight(max(rows["last_day"]), 1)
-        found = DOUBLE_COUNTING.found("same_readings", "error", **described(rows))
-        yield found.of_site(site_id).during(*during).at(f"sites/{site_id}/site.toml")
+def sharing_findings(shared: Shared) -> Iterator[Finding]:
+    """An error for each site that shares readings, and each earlier site that has them."""
+    for case, found in (("same_readings", shared.same), ("same_shape", shared.alike)):
+        for (site_id, _), rows in found.group_by("site_id", "kept_by", maintain_order=True):
+            during = midnight(min(rows["first_day"])), midnight(max(rows["last_day"]), 1)
+            finding = DOUBLE_COUNTING.found(case, "error", **described(rows))
+            yield finding.of_site(site_id).during(*during).at(f"sites/{site_id}/site.toml")
 
 
 def described(rows: pl.DataFrame) -> dict[str, Value]:

@@ -42,7 +42,7 @@ class Checker:
         self.fingerprints[site_id] = found.tables[READING_FINGERPRINTS]["fingerprint"]
         shared = shared_with_earlier(reader, found, self.fingerprints)
         every_finding = NOTED.of_frames([found.tables[NOTED], noted(sharing_findings(shared))])
-        dossier = as_dossier(replace(found, tables=found.tables | {SHARED_READINGS: shared, NOTED: every_finding}))
+        dossier = as_dossier(replace(found, tables=found.tables | {SHARED_READINGS: shared.same, NOTED: every_finding}))
         of_seals = site_findings(self.workspace, dossier, self.standing)
         dossier.tables[FINDINGS] = FINDINGS.of_frames([of_seals, dossier.tables[FINDINGS]])
         return dossier

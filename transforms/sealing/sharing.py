@@ -7,14 +7,22 @@ from datetime import date
 import polars as pl
 
 from transforms.results.channel_tables import CHANNEL_TABLES, Tables, series_of
-from transforms.results.sharing import OWNER, Credited, credited_channels, described, shared_readings
+from transforms.results.sharing import (
+    NOTHING_SHARED,
+    OWNER,
+    Credited,
+    Shared,
+    credited_channels,
+    described,
+    shared_readings,
+)
 from transforms.sealing.record import INPUTS, Place, Seal, SealedFile
 from transforms.sealing.standing import Standing
 from transforms.stages.discovery import named_files
 from transforms.stages.one_site import OneSite
 from transforms.stages.reading import Reader, joined
 from transforms.tables.definition import Table
-from transforms.tables.sharing import READING_FINGERPRINTS, SHARED_READINGS
+from transforms.tables.sharing import READING_FINGERPRINTS
 from transforms.vocabulary.channels import key_of
 from transforms.vocabulary.faults import attempted
 from transforms.vocabulary.problems import quoted, refusal
@@ -103,19 +111,19 @@ def refuse_if_shared(workspace: Workspace, standing: Standing, own: OneSite, pla
     # A site whose seal covers all these days has just been compared, and its files need not be read.
     covering = (each for each in rivals if each.first_day <= place.first and place.last <= each.last_day)
     cleared = {each.site_id: pl.Series(dtype=pl.Int64) for each in covering}
-    if len(shared := shared_with_earlier(Reader.cached(workspace), own, cleared)):
+    if len(shared := shared_with_earlier(Reader.cached(workspace), own, cleared).same):
         first = shared.filter(pl.col("kept_by") == pl.min("kept_by"))
         raise refusal("seal.same_readings", **described(first)).at(file=own.site.file)
 
 
-def shared_with_earlier(reader: Reader, own: OneSite, known: dict[str, pl.Series]) -> pl.DataFrame:
-    """The site's rows of shared_readings. `known` keeps the fingerprints of each site that is read, by id.
+def shared_with_earlier(reader: Reader, own: OneSite, known: dict[str, pl.Series]) -> Shared:
+    """What the site has of earlier ones. `known` keeps the fingerprints of each site that is read, by id.
 
     The earlier sites are taken from today's files, through `reader`, since the last run may be older than a copy.
     """
     site_id, prints = own.site.site_id, own.tables[READING_FINGERPRINTS]
     if prints.is_empty() or own.site.model:
-        return SHARED_READINGS.of_frames([])
+        return NOTHING_SHARED
     sites, mine = {site_id: own.site}, prints["fingerprint"].implode()
 
     def tables_if_alike(other_id: str) -> Tables:
@@ -133,4 +141,4 @@ def shared_with_earlier(reader: Reader, own: OneSite, known: dict[str, pl.Series
     def credited(_: list[str]) -> Credited:
         return credited_channels(sites, series_of(tables))
 
-    return shared_readings(tables[READING_FINGERPRINTS].lazy(), credited).filter(site_id=site_id)
+    return shared_readings(tables[READING_FINGERPRINTS].lazy(), credited).of([site_id])

@@ -14,6 +14,7 @@ from transforms.series.journal import Journal
 from transforms.series.logs import Log
 from transforms.series.readings import Readings
 from transforms.series.signals import Doubt, Signal
+from transforms.tables.sharing import OF_VALUES
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import channel_name, midnight, span
 from transforms.vocabulary.months import Flags, Floats, Ints, Months
@@ -156,7 +157,9 @@ def _same_cells(site: Site, readings: Readings, first: str, second: str) -> list
 
 def _same_runs(prints: pl.DataFrame, first: str, second: str) -> list[tuple[int, int]]:
     """The first and last day, since 1970, of each run whose fingerprint two keys share."""
-    one, other = (prints.filter(channel=name, label=label) for name, label in map(split_key, (first, second)))
+    one, other = (
+        prints.filter(OF_VALUES, channel=name, label=label) for name, label in map(split_key, (first, second))
+    )
     shared = other.join(one, on="fingerprint", how="semi")
     return shared.select(col("first_day", "last_day").cast(pl.Int64)).rows()
 

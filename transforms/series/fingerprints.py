@@ -2,6 +2,7 @@
 
 They rest on dates and daily values alone, so a copy that was saved again, split or given more columns keeps them.
 An amount's monthly totals have their own, which a copy that was summed by month keeps.
+So do the ups and downs from day to day, which a copy that was scaled or rounded keeps.
 The hash is plain integer arithmetic, and so the same on every machine and in every release.
 """
 
@@ -27,6 +28,9 @@ RUN_DAYS = 12
 FEWEST_VALUES, FEWEST_VALUES_IF_SHORTER = 8, 6
 RUN_MONTHS, ROUND_DIGITS = 6, 2  # all 6 totals differ, and none has so few digits that two plans might share it
 OF_MONTHS = 1 << 24  # added to the day of a monthly total, so that it is never taken for a daily value
+# A shape is 48 moves up or down, of which noise repeats about one in 10¹². A routine repeats them far more often, so
+# at every lag up to 24 days at least 8 of the moves must differ from the earlier ones. One shape in 4 is kept.
+SHAPE_MOVES, LONGEST_ROUTINE, FEWEST_ODD_MOVES, SHAPES_FOR_ONE_KEPT = 48, 24, 8, 4
 HEAD = "head"  # the unit of the levels that earn as amounts do: animals and households
 DayValues = tuple[Ints, Ints, Floats, Floats]  # days with readings, the last day that those cover, their value and sum
 
@@ -43,10 +47,10 @@ def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
             days, until, values, _ = map(np.concatenate, zip(*parts, strict=True))
             kept = np.flatnonzero(values > 0)
             kept = kept[np.unique(days[kept], return_index=True)[1]]
-            first, last, hashes = _runs(days[kept], until[kept], values[kept])
+            runs = [each(days[kept], until[kept], values[kept]) for each in (_runs, _shapes)]
             if channel.kind == "amount":
-                of_months = [_month_runs(own, amounts) for own, _, _, amounts in parts]
-                first, last, hashes = map(np.concatenate, zip((first, last, hashes), *of_months, strict=True))
+                runs += [_month_runs(own, amounts) for own, _, _, amounts in parts]
+            first, last, hashes = map(np.concatenate, zip(*runs, strict=True))
             inside = (last >= start) & (first <= end)
             rows.add(
                 site_id=site.site_id,
@@ -117,6 +121,19 @@ def _runs(days: Ints, until: Ints, values: Floats, longest: int = RUN_DAYS) -> t
     varied = np.flatnonzero(distinct >= (FEWEST_VALUES if length == RUN_DAYS else FEWEST_VALUES_IF_SHORTER))
     sums = sliding_window_view(_mixed(days.astype(np.uint64) << np.uint64(32) | bits), length).sum(axis=1)
     return days[varied], until[varied + length - 1], (sums[varied] >> np.uint64(1)).astype(np.int64)
+
+
+def _shapes(days: Ints, until: Ints, values: Floats) -> tuple[Ints, Ints, Ints]:
+    """The first day, last day and hash of each irregular run of ups and downs. These hashes are negative."""
+    if len(days) <= SHAPE_MOVES:
+        return days[:0], days[:0], days[:0]
+    places = np.arange(SHAPE_MOVES, dtype=np.uint64)
+    moves = sliding_window_view((np.diff(values) > 0).astype(np.uint64), SHAPE_MOVES) @ (np.uint64(1) << places)
+    hashes = _mixed(_mixed(moves) + days[: len(moves)].astype(np.uint64))
+    lags = places[1 : LONGEST_ROUTINE + 1, None]
+    odd = np.bitwise_count((moves ^ moves >> lags) << (np.uint64(64 - SHAPE_MOVES) + lags)).min(axis=0)
+    kept = np.flatnonzero((odd >= FEWEST_ODD_MOVES) & (hashes % np.uint64(SHAPES_FOR_ONE_KEPT) == 0))
+    return days[kept], until[kept + SHAPE_MOVES], -1 - (hashes[kept] >> np.uint64(1)).astype(np.int64)
 
 
 def _mixed(words: NDArray[np.uint64]) -> NDArray[np.uint64]:

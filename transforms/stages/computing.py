@@ -27,13 +27,13 @@ def compute(store: Store) -> Tables:
 
     def of_batch(batch: list[str]) -> Tables:
         channels = {table: store.read(table, batch) for table in CHANNEL_TABLES}
-        channels[SHARED_READINGS] = own = shared.filter(pl.col("site_id").is_in(batch))
+        channels[SHARED_READINGS] = own = shared.of(batch).same
         calculated, failures = calculation.calculate(store.sites(batch), series_of(channels))
         tables, findings = calculation.tabulate(calculated)
         # A site whose readings another keeps earns nothing, with or without its decisions.
         copies = own.select("site_id", basis=pl.lit("monitored"))
         tables = with_effects(tables, store.read(UNDECIDED, batch).join(copies, on=copies.columns, how="anti"))
-        findings += sharing_findings(own)
+        findings += sharing_findings(shared.of(batch))
         return tables | {SHARED_READINGS: own, NOTED: noted(failures + findings + term_findings(channels | tables))}
 
     parts = (part for batch in store.batches_by_days(site_ids) for part in by_site(of_batch, batch))

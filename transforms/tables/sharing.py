@@ -1,6 +1,8 @@
 """Tables that show where two sites rest on the same readings."""
 
-from transforms.tables.definition import CHANNEL, LABEL, SITE_ID, Column, Table, count, text
+import polars as pl
+
+from transforms.tables.definition import CHANNEL, LABEL, SITE_ID, Column, Table, text
 
 READING_FINGERPRINTS = Table(
     "reading_fingerprints",
@@ -11,9 +13,14 @@ READING_FINGERPRINTS = Table(
         LABEL,
         Column("first_day", "DATE", "First day of the run within the crediting period"),
         Column("last_day", "DATE", "Last day of the run within the crediting period"),
-        count("fingerprint", "A hash of the run's dates and values, whatever file, column or channel held them"),
+        Column(
+            "fingerprint",
+            "BIGINT",
+            "A hash of the run's dates and values in any file or channel; if negative, of its ups and downs",
+        ),
     ),
 )
+OF_VALUES = pl.col("fingerprint") >= 0  # the rows that only the very same readings share
 SHARED_READINGS = Table(
     "shared_readings",
     "Credited channels whose readings an earlier site by id has too. As monitored, these sites earn nothing.",

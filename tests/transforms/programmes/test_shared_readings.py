@@ -7,7 +7,9 @@ import pytest
 
 from tests.transforms.programmes.rolling import roll
 from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml, write_site
+from transforms.sealing.readiness import Checker
 from transforms.sealing.sealing import seal_period
+from transforms.tables.results import FINDINGS
 from transforms.vocabulary.problems import BadInput
 from transforms.workspace.layout import Workspace
 
@@ -108,3 +110,33 @@ def test_a_copy_that_was_summed_by_month_is_caught_unless_its_figures_are_round(
     rows = [("date", *levels, *amounts), *((date(2023, n, 1), *levels.values(), *v) for n, v in enumerate(sums, 1))]
     add(tmp_path, "b", {"log.csv": "".join(",".join(map(str, row)) + "\n" for row in rows)})
     assert counted(tmp_path) == expected
+
+
+YEAR = np.random.default_rng(8).uniform(900, 1100, 365)
+WEEKLY = np.resize([980.0, 1100, 1020, 1060, 900, 940, 850], 365)
+
+
+def year_of(flow: np.ndarray) -> dict[str, str]:
+    steady = {"cod_in": 10, "air_temperature": 28, "electricity_consumed": 40, "ch4_fraction": 60}
+    return {"log.csv": daily_csv(steady | {"wastewater": flow.tolist(), "biogas_to_power": 4000})}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_copy"),
+    [
+        (YEAR, YEAR.round(), True),
+        (YEAR, YEAR.round(-1), True),
+        (YEAR, (1.07 * YEAR).round(1), True),
+        (YEAR, np.random.default_rng(9).uniform(900, 1100, 365), False),
+        (WEEKLY + YEAR / 100, 1.1 * WEEKLY + YEAR[::-1] / 100, False),  # two plants that keep the same week
+        (np.linspace(900, 1100, 365), np.linspace(800, 1200, 365), False),
+    ],
+)
+def test_a_scaled_or_rounded_copy_is_named_and_cannot_seal_the_same_days(tmp_path, first, second, is_copy):
+    workspace = Workspace.at(add(add(tmp_path, "a", year_of(first)), "b", year_of(second)))
+    findings = Checker(workspace, date(2024, 1, 1)).dossier("b").tables[FINDINGS]
+    assert ("double_counting" in findings["rule"]) == is_copy
+    if is_copy:
+        seal_period(workspace, "a", date(2023, 1, 1), date(2023, 6, 30))
+        with pytest.raises(BadInput, match="already seals the same readings"):
+            seal_period(workspace, "b", date(2023, 1, 1), date(2023, 6, 30))
