@@ -21,6 +21,10 @@ class Layout:
     format: str = "delimited"
     means: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by key: columns whose mean is the channel
     missing: tuple[float, ...] = ()  # the format's own marks for a missing value
+    missing_words: tuple[str, ...] = ()  # the same, in lower case
+    overflows: tuple[float, ...] = ()  # marks that can also be true readings
+    negative_true: bool = False  # a run signal is -1 while it is on
+    closing: tuple[str, ...] = ()  # the keys whose stamp closes their interval, while the others' opens it
 
     def columns_of(self, mapping: Mapping) -> tuple[str, ...]:
         return self.means.get(mapping.key, (mapping.column,))

@@ -1,4 +1,4 @@
-"""Loggers whose files say how they are to be read: Campbell Scientific's TOA5, and Onset's HOBO."""
+"""Loggers whose files say how they are to be read: Campbell Scientific's TOA5, and Onset's HOBOware and HOBOconnect."""
 
 import math
 import re
@@ -7,6 +7,8 @@ from itertools import islice
 
 from transforms.ingest.columns import SERIAL, Layout, positions
 from transforms.ingest.delimited import Header, head_rows
+from transforms.ingest.zone_names import zone_named
+from transforms.ingest.zones import NAMED_ZONE
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -16,6 +18,9 @@ from transforms.vocabulary.units import rate_scale, scale
 
 HEAD_BYTES = 1 << 16
 HOBO_TIME = re.compile(r"(?i)[^\W\d][\w ]*(?:,| -) GMT ?[-+][0-9]{2}:[0-9]{2}")
+HOBO_MISSING = (-888.88, -888.9)
+CONNECT_TIME = re.compile(r"(?i)(?:date[- /]?time|date et heure|fecha y hora|fecha/hora)\s*\(([^()\n]{1,40})\)")
+CONNECT_UNIT = re.compile(r"\(([^()]+)\)$|,([^,()]+)$")
 PLAIN_UNITS = ("degC", "kPa", "fraction", "m3", "Nm3", "MWh")  # no density or heating value leads to these
 
 
@@ -50,12 +55,24 @@ def _toa5(head: bytes, source: Source) -> Layout | None:
         "separator": names.separator,
         "decimal": source.decimal or ("." if names.separator == "," else None),
     }
-    return Layout(source.model_copy(update=settled), "toa5", missing=(-7999.0, -6999.0, -9999.0))
+    # By CRBasic's data types: FP2 ends at ±7999 (±6999 in older loggers), UINT2 at 65535 and Long at ±2³¹.
+    return Layout(
+        source.model_copy(update=settled),
+        "toa5",
+        missing=(-7999.0, -6999.0, -9999.0, -(2.0**31)),
+        missing_words=("inf", "+inf", "-inf"),
+        overflows=(6999.0, 7999.0, 65535.0, 2.0**31 - 1),
+        negative_true=True,
+    )
 
 
 def _hobo(head: bytes, source: Source) -> Layout | None:
-    """The time column's name holds its zone, and each other name its unit and serial numbers."""
     first_lines = b"\n".join(head.split(b"\n", 3)[:3]).decode(errors="ignore") + "\n"
+    return _hoboware(first_lines, source) or _hoboconnect(first_lines, source)
+
+
+def _hoboware(first_lines: str, source: Source) -> Layout | None:
+    """The time column's name holds its zone, and each other name its unit and serial numbers."""
     if "GMT" not in first_lines or not (source.format or not source.time or re.search("S/N|Plot Title", first_lines)):
         return None
     for row in (row for separator in ";\t," for row in head_rows(first_lines, separator)):
@@ -66,7 +83,31 @@ def _hobo(head: bytes, source: Source) -> Layout | None:
         _check_units(source, row, units, row.line)
         date_apart = at > 0 and folded(row.names[at - 1]) in ("date", "fecha", "datum")
         settled = {"time": row.names[at - date_apart : at + 1], "header_row": row.line, "separator": row.separator}
-        return Layout(source.model_copy(update=settled), "hobo", missing=(-888.88, -888.9))
+        return Layout(source.model_copy(update=settled), "hobo", missing=HOBO_MISSING)
+    return None
+
+
+def _hoboconnect(first_lines: str, source: Source) -> Layout | None:
+    """'#', then 'Date-Time (ICT)', then names that end in their unit: 'Ch: 1 - Temperature (°C)' or 'RH , %'."""
+    if source.day or not CONNECT_TIME.search(first_lines):
+        return None
+    for row in (row for separator in ";\t," for row in head_rows(first_lines, separator)):
+        found = next(filter(None, map(CONNECT_TIME.fullmatch, row.names[:2])), None)
+        if found is None or len(row.names) < 2 or not (row.names[0] == "#" or source.format or not source.time):
+            continue
+        units = [(unit[1] or unit[2]).strip() if (unit := CONNECT_UNIT.search(name)) else "" for name in row.names]
+        _check_units(source, row, units, row.line)
+        # An offset from GMT is read from the heading of any log.
+        zone = source.timezone if NAMED_ZONE.search(found[1]) else zone_named(found[1], source.timezone)
+        if zone is None and not source.time:
+            raise refusal("ingest.unknown_heading_zone", zone=quoted(found[1]), column=found[0]).at(line=row.line)
+        settled = {
+            "time": (found[0],),
+            "timezone": zone or source.timezone,
+            "header_row": row.line,
+            "separator": row.separator,
+        }
+        return Layout(source.model_copy(update=settled), "hobo", missing=HOBO_MISSING)
     return None
 
 

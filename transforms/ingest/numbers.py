@@ -6,14 +6,16 @@ from contextlib import suppress
 
 import polars as pl
 
+from transforms.ingest import switches
 from transforms.ingest.columns import Layout
+from transforms.ingest.overflows import without_overflows
 from transforms.ingest.parsed import AT_LEAST, AT_MOST
 from transforms.ingest.table import Table, unguarded
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Mapping
 
 MISSING_WORDS = ("", "?", "na", "n/a", "..", "bad", "nan", "-nan", "+nan", "null", "none", "-", "--", "---", "–", "—")
-SWITCH_WORDS = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
+SWITCH_WORDS = switches.SWITCH_WORDS
 MISSING_NUMBERS = (-999.0, 9999.9)
 # Not NFKC, which would turn 5² into 52.
 TYPOGRAPHY = dict(zip("−–－．，％\u00a0\u202f\u2009０１２３４５６７８９", "---.,%   0123456789", strict=True))
@@ -104,17 +106,17 @@ def read_numbers(table: Table, rows: pl.DataFrame, layout: Layout, located: Look
     """For each numeric column: its number, and the flags `_percent` and `_text` (neither a number nor a blank)."""
     numeric = list(dict.fromkeys(located[name] for name in layout.numeric))
     others = [column for column in table.cells if column not in located.values()]
-    switches = [located.get(m.column) for m in layout.source.mappings if m.channel.name == "flame_detected"]
+    signals = [located.get(m.column) for m in layout.source.mappings if m.channel.is_switch]
     results = []
     for column in numeric:
         numbers = numbers_of(table, rows, column, numeric, others, layout.source.decimal)
-        text = numbers.is_null()
+        text, percent = numbers.is_null(), rows[column].str.ends_with("%")
         if text.any():
-            words = rows[column].str.to_lowercase()
-            if column in switches:
-                numbers = numbers.fill_null(words.replace_strict(SWITCH_WORDS, default=None, return_dtype=pl.Float64))
-            text = numbers.is_null() & ~words.is_in(MISSING_WORDS)
-        results += [numbers, rows[column].str.ends_with("%").alias(f"{column}_percent"), text.alias(f"{column}_text")]
+            if column in signals:  # 'on' is 100%, whatever unit the column's numbers have
+                states = switches.states(rows[column])
+                numbers, percent = numbers.fill_null(states * 100), percent | states.is_not_null()
+            text = numbers.is_null() & ~rows[column].str.to_lowercase().is_in([*MISSING_WORDS, *layout.missing_words])
+        results += [numbers, percent.alias(f"{column}_percent"), text.alias(f"{column}_text")]
     return pl.DataFrame(results)
 
 
@@ -146,19 +148,24 @@ def limit_values(table: Table, rows: pl.DataFrame, layout: Layout, located: Look
     return found
 
 
-def _unmarked(column: str, layout: Layout) -> pl.Expr:
+def _unmarked(column: str, mapping: Mapping, layout: Layout) -> pl.Expr:
+    """The column's numbers, with the format's codes replaced by what they stand for."""
     number = pl.col(column)
-    return pl.when(pl.all_horizontal(number != mark for mark in (*MISSING_NUMBERS, *layout.missing))).then(number)
+    number = pl.when(pl.all_horizontal(number != mark for mark in (*MISSING_NUMBERS, *layout.missing))).then(number)
+    if layout.overflows:
+        number = without_overflows(number, layout.overflows, mapping.form == "counter")
+    return switches.made_positive(number) if layout.negative_true and mapping.channel.is_switch else number
 
 
 def _value(mapping: Mapping, layout: Layout, located: Lookup[str, str]) -> tuple[pl.Expr, pl.Expr]:
     columns = [located[name] for name in layout.columns_of(mapping)]
-    number = pl.sum_horizontal((_unmarked(column, layout) for column in columns), ignore_nulls=False) / len(columns)
+    number = pl.sum_horizontal((_unmarked(name, mapping, layout) for name in columns), ignore_nulls=False)
+    number /= len(columns)
     text = pl.any_horizontal(f"{column}_text" for column in columns)
     percent = pl.any_horizontal(f"{column}_percent" for column in columns)
     if mapping.share_of:
         column = located[mapping.share_of]
-        total = _unmarked(column, layout)
+        total = _unmarked(column, mapping, layout)
         usable = (total.is_finite() & (total != 0)).fill_null(False) & (percent == pl.col(f"{column}_percent"))
         return number / total, text | (number.is_not_null() & ~usable)
     scaled = number * mapping.scale.factor + mapping.scale.offset

@@ -127,4 +127,4 @@ def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
         refuse_swapped(table, located[name])
         if text.from_1904:
             refuse_serials(table, located[name])
-    return layout, read_rows(replace(table, typed=text.typed), layout, located)
+    return layout, weather.opened(read_rows(replace(table, typed=text.typed), layout, located), layout)

@@ -83,6 +83,11 @@ class Channel:
         return self.kind == "amount" and self.can_stick
 
     @property
+    def is_switch(self) -> bool:
+        """Whether it is a run signal: 1 for on and 0 for off, which a log may also write in words."""
+        return self.shows_burning is not None and self.unit == "fraction"
+
+    @property
     def watched_for_spikes(self) -> bool:
         return self.kind == "amount" if self.spikes is None else self.spikes
 

@@ -35,6 +35,8 @@ RESPELLINGS = (
     (r"(?i)\bn\.?m(\^|\*\*)?3", "Nm3"),
     (r"(?i)\b(k|m|g)w[ .·-]h\b", r"\1Wh"),
     (r"[·×.]", "*"),
+    # A spreadsheet capitalises mg/L. Nothing weighs a megagram a litre, though a solid may weigh one a cubic metre.
+    (r"\bMg(?=\s*/\s*(?i:l|l[ií]t|lit(?:re|er)s?|Nm3|kg)\b|[\s*]+[lL]\^?-1)", "mg"),
 )
 
 

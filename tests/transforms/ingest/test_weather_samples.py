@@ -85,7 +85,7 @@ def test_gso(typed, written):
 def test_gsod():
     name = "gsod_01001099999_jan_mayen_2024.csv"
     rows = records(name)
-    wet = [row for row in rows if row["PRCP"] != "99.99" and row["PRCP_ATTRIBUTES"] not in ("H", "I")]
+    wet = [row for row in rows if row["PRCP"] != "99.99" and row["PRCP_ATTRIBUTES"] in ("D", "F", "G")]
     air = [(row["DATE"], celsius(row["TEMP"])) for row in rows]
     check([name], 2024, 2024, air, [(row["DATE"], float(row["PRCP"]) * 25.4) for row in wet])
 

@@ -1,21 +1,24 @@
 """Weather files that need no mapping. Each format is one function that gives a Report, or None for another's file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from transforms.ingest.across import table_of
 from transforms.ingest.columns import Layout
+from transforms.ingest.rows import Rows
 from transforms.ingest.table import Table
 from transforms.ingest.weather import ghcn, gso, gsod, meteostat, open_meteo, power
 from transforms.ingest.weather.report import FLAGGED, Report
 from transforms.ingest.weather.stations import choose, labels
 from transforms.ingest.weather.units import mappings_of
+from transforms.ingest.zones import HOUR_MS
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Source
 
+LONGEST_STEP_MS = 6 * HOUR_MS  # the coarsest that hourly data are served in
 FORMATS: dict[str, Callable[[bytes, Source], Report | None]] = {
     "open_meteo_json": open_meteo.from_json,
     "ghcn_dly": ghcn.dly,
@@ -88,7 +91,23 @@ def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
         "stamp": "start",
         "decimal": ".",
     }
-    return Layout(source.model_copy(update=completed), name), table_of(rows, columns, report.header_line, None)
+    closing = tuple(mapping.key for mapping in mappings if mapping.key in report.closing)
+    layout = Layout(source.model_copy(update=completed), name, closing=closing)
+    return layout, table_of(rows, columns, report.header_line, None)
+
+
+def opened(rows: Rows, layout: Layout) -> Rows:
+    """Every reading stamped at the start of its interval. Those of `layout.closing` move to rows of their own."""
+    if not layout.closing:
+        return rows
+    steps = rows.readings["time"].unique().sort().diff().drop_nulls()
+    earlier = pl.col("time") - min(HOUR_MS if len(steps) < 2 else steps.mode().sort()[0], LONGEST_STEP_MS)
+    readings = rows.readings.select("line", earlier, *layout.closing)
+    if len(layout.closing) < len(layout.source.mappings):
+        readings = pl.concat([readings, rows.readings.drop(layout.closing)], how="diagonal")
+        readings = readings.sort("line", "time").select(rows.readings.columns)
+    aside = rows.aside.with_columns(time=pl.when(pl.col("key").is_in(layout.closing)).then(earlier).otherwise("time"))
+    return replace(rows, readings=readings, aside=aside)
 
 
 def _recognised(text: bytes, source: Source) -> tuple[str, Report] | None:

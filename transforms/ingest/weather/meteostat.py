@@ -1,5 +1,8 @@
-"""Meteostat, under its old column names (time, tavg) and its new ones (year, month, day, temp)."""
+"""Meteostat, under its old column names (time, tavg) and its new ones (year, month, day, temp), or under none."""
 
+import re
+
+from transforms.ingest.delimited import Header, head_of
 from transforms.ingest.stamps import DAY, MONTH
 from transforms.ingest.weather.report import (
     AIR,
@@ -16,10 +19,37 @@ from transforms.vocabulary.site import Interval, Source
 
 OWN_COLUMNS = {"wspd", "wpgt", "wdir", "tsun", "snwd", "rhum", "dwpt", "coco", "temp_source", "tavg_source"}
 USED = ("time", "date", "year", "month", "day", "hour", "station", "tavg", "temp", "tmin", "tmax", "prcp")
+# The old bulk files have no header: how a row begins, and its columns.
+DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+HEADERLESS = (
+    (DATE, "date tavg tmin tmax prcp snow wdir wspd wpgt pres tsun"),
+    (DATE + r",(?:[01]?[0-9]|2[0-3])", "date hour temp dwpt rhum prcp snow wdir wspd wpgt pres tsun coco"),
+    (r"(?:1[789]|20)[0-9]{2},(?:0?[1-9]|1[0-2])", "year month tavg tmin tmax prcp wspd pres tsun"),
+)
+# What tells such a file from a plant's own log of as many columns. Wider than any weather.
+POSSIBLE = dict.fromkeys(("tavg", "tmin", "tmax", "temp", "dwpt"), (-90, 60))
+POSSIBLE |= {"rhum": (0, 100), "wdir": (0, 360), "pres": (850, 1100), "coco": (0, 27)}
+FIRST_LINES = 20
+
+
+def _implied_header(text: bytes, source: Source) -> Header | None:
+    """The names of an old bulk file's columns, if the first lines have its shape and, unless `format` says, values."""
+    lines = head_of(text).rstrip("\n").split("\n", FIRST_LINES)[:FIRST_LINES]
+    for start, columns in HEADERLESS:
+        names = tuple(columns.split())
+        row = re.compile(rf"{start}(?:,(?:-?[0-9]+(?:\.[0-9]+)?)?){{{len(names) - 1 - start.count(',')}}}")
+        if not all(map(row.fullmatch, lines)):
+            continue
+        cells = (pair for line in lines for pair in zip(names, line.split(","), strict=True))
+        judged = ((POSSIBLE[name], float(cell)) for name, cell in cells if cell and name in POSSIBLE)
+        if source.format or all(lowest <= value <= highest for (lowest, highest), value in judged):
+            return Header(",", names, 1, 1, 0)
+    return None
 
 
 def read(text: bytes, source: Source) -> Report | None:
-    header = next(filter(None, (header_with(text, source, name) for name in ("tavg", "temp", "prcp", "tmax"))), None)
+    named = (header_with(text, source, name) for name in ("tavg", "temp", "prcp", "tmax"))
+    header = next(filter(None, named), None) or _implied_header(text, source)
     if header is None:
         return None
     names = {name.lower() for name in header.names}
@@ -28,18 +58,22 @@ def read(text: bytes, source: Source) -> Report | None:
     sheet = sheet_of(text, source, header, USED)
     interval: Interval | None
     written = sheet.first("time", "date")
-    if {"date", "time"} <= names or ("hour" in names and written):
+    if {"date", "time"} <= names or {"hour", "time"} <= names:
         return None
-    if written:
+    if written and "hour" in names:
+        time, interval, written = sheet.text(written), None, None
+        if not time.head(1).str.contains(f"^{DATE}$").all():  # no longer a bulk file, so its zone is unknown
+            return None
+    elif written:
         time, interval = sheet.text(written), None
         if "tavg" in names or names & {"tmin", "tmax"} or not time.str.contains("[ T](?:0?[1-9]|[12][0-9]):").any():
             time, interval = days_or_months(time, sheet)
     elif {"year", "month"} <= names:
         time, interval = sheet.date("year", "month", sheet.first("day")), DAY if "day" in names else MONTH
-        if "hour" in names:  # the bulk files are in UTC
-            time, interval = (time + " " + sheet.text("hour").str.zfill(2) + ":00Z").zip_with(time != "", time), None
     else:
         return None
+    if "hour" in names:  # the bulk files are in UTC
+        time, interval = (time + " " + sheet.text("hour").str.zfill(2) + ":00Z").zip_with(time != "", time), None
     values, columns = {}, {}
     if mean := sheet.first("tavg", "temp"):
         values[AIR], columns[AIR] = sheet.values(mean), mean

@@ -82,7 +82,8 @@ def _report(sheet: Sheet, units: dict[str, str], ids: pl.Series, offsets: dict[s
         time = (unix * 1000).cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%d %H:%MZ")
         time = time.fill_null((written + zones).zip_with(local, written))
     rows = sheet.rows(time, ids, values)
-    return Report(rows, sheet.table.header_line, quantities, DAY if daily else None, (), sheet.source.time_format)
+    report = Report(rows, sheet.table.header_line, quantities, DAY if daily else None, (), sheet.source.time_format)
+    return report if daily else replace(report, closing=(RAIN,))  # Open-Meteo's "preceding hour sum"
 
 
 def _offset(written: object) -> int | None:

@@ -44,6 +44,7 @@ class Report:
     interval: Interval | None
     stations: Sequence[Station] = field(default_factory=tuple)
     time_format: str | None = None
+    closing: tuple[str, ...] = ()  # the quantities that cover the time before their stamp, not after it
 
 
 @dataclass(frozen=True)
