@@ -1,4 +1,4 @@
-"""Just enough of an Excel 97 workbook to find its error cells and percent formats.
+"""Just enough of an Excel 97 workbook to find its error cells, percent formats and merged cells.
 
 The layouts are those of Microsoft's [MS-CFB] and [MS-XLS]. Each record says where the next begins, so they can
 only be walked in turn; a sheet of this format holds at most 65,536 rows.
@@ -6,7 +6,7 @@ only be walked in turn; a sheet of this format holds at most 65,536 rows.
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from struct import unpack_from
+from struct import iter_unpack, unpack_from
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from transforms.vocabulary.problems import refusal
 
 BOF, EOF, FILEPASS, DATE1904, BOUNDSHEET, FORMAT, XF = 0x809, 0x0A, 0x2F, 0x22, 0x85, 0x41E, 0xE0
 NUMBER, RK, MULRK, FORMULA, BOOLERR, LABELSST = 0x203, 0x27E, 0xBD, 0x06, 0x205, 0xFD
-DIMENSIONS = 0x200
+DIMENSIONS, MERGECELLS = 0x200, 0xE5
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 LAST_SECTOR, LAST_COLUMN = 0xFFFFFFFA, 255
 
@@ -67,6 +67,13 @@ def marked_cells(book: Book, sheet: str, styles: Collection[int], mark: str) -> 
             yield from ((row, n, mark) for n, start in starts if unpack_from("<H", body, start)[0] in styles)
         elif style in styles:
             yield row, column, mark
+
+
+def merged_ranges(book: Book, sheet: str) -> Iterator[tuple[int, ...]]:
+    """First and last row, and first and last column, all from 0."""
+    for kind, body in _records(book.stream, book.sheets[sheet]):
+        if kind == MERGECELLS:
+            yield from iter_unpack("<4H", body[2:])
 
 
 def _string(flagged: bytes) -> str:

@@ -27,16 +27,29 @@ class Header:
     line: int
     next_line: int
     end: int  # in bytes
+    stack: tuple[tuple[str, ...], ...] = ()  # `headings`, where the header is more than the row of `names`
+    last_line: int = 0  # of the header, if it goes on at `next_line`, as with a row of units
+    main_row: tuple[str, ...] = ()  # the row on `line`, if it was found by its names: they go before other headings
+
+    @property
+    def headings(self) -> tuple[tuple[str, ...], ...]:
+        """Each column's headings from the top. One that spans several columns is given for each."""
+        return self.stack or tuple((name,) if name else () for name in self.names)
 
 
 def head_of(data: bytes) -> str:
     return data[:HEAD_BYTES].decode(errors="ignore")
 
 
+def whole_head(data: bytes) -> str:
+    """The start of the text, with a line end after the last row of a short file."""
+    head = head_of(data)
+    return head + "\n" if len(data) <= HEAD_BYTES and not head.endswith("\n") else head
+
+
 def find_header(data: bytes, source: Source, wanted: Sequence[str]) -> Header:
     """The first row that holds every wanted name; failing that, the likeliest one, for the message."""
-    head = head_of(data)
-    head += "\n" if len(data) <= HEAD_BYTES and not head.endswith("\n") else ""
+    head = whole_head(data)
     best: tuple[tuple[int, bool, int], Header] | None = None
     for separator in separators_of(head, source):
         for row in islice(head_rows(head, separator), max(HEAD_ROWS, source.header_row or 0)):
@@ -142,7 +155,8 @@ def read_table(data: bytes, header: Header, used: Sequence[str]) -> Table:
     rows = split_rows(data, header)
     quotes, cut_off = data.find(b'"', header.end) >= 0, not data.endswith(b"\n")
     if (even := _even_cells(rows["raw"], separator, width, quotes)) is not None:
-        return Table(header.names, header.line, rows.hstack(even).with_columns(fits=True), separator, cut_off)
+        rows = rows.hstack(even).with_columns(fits=True)
+        return Table(header.names, header.line, rows, separator, cut_off, stack=header.stack)
     _refuse_swallowed_rows(rows, header)
     if quotes and _plainly_quoted(rows["raw"], separator):
         quotes = False
@@ -163,7 +177,7 @@ def read_table(data: bytes, header: Header, used: Sequence[str]) -> Table:
         spills=pl.col("cells").list.slice(width).list.join("") != "",
     )
     rows = rows.with_columns(fits=_fits(rows, header, used, cut_off)).drop("cells", "width", "spills")
-    return Table(header.names, header.line, rows, separator, cut_off)
+    return Table(header.names, header.line, rows, separator, cut_off, stack=header.stack)
 
 
 def _fits(rows: pl.DataFrame, header: Header, used: Sequence[str], cut_off: bool) -> pl.Expr:

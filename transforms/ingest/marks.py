@@ -1,4 +1,4 @@
-"""What fastexcel does not tell of a sheet: error cells, percent formats, formulas never calculated, and its size."""
+"""What fastexcel does not tell of a sheet: error cells, percent formats, formulas never calculated, merges, its size."""
 
 import io
 import posixpath
@@ -13,6 +13,8 @@ from xml.etree import ElementTree
 import polars as pl
 
 from transforms.ingest import biff, limits
+from transforms.ingest.columns import lettered
+from transforms.ingest.table import Merge
 from transforms.vocabulary.problems import refusal
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -27,6 +29,7 @@ class Marks:
     kind: str
     from_1904: bool
     of: Callable[[str], pl.DataFrame | None]  # by sheet: PERCENT, or what a faulty cell shows. None if it is empty
+    merges: Callable[[str], tuple[Merge, ...]] = lambda _: ()  # by sheet
 
 
 def marks_of(data: bytes) -> Marks:
@@ -86,7 +89,16 @@ def _xlsx(parts: dict[str, bytes]) -> Marks:
 
     stale = is_set("calcPr", "fullCalcOnLoad")
     of = cache(lambda sheet: _xlsx_sheet(parts[paths[sheet]].decode(), percent, stale))
-    return Marks("xlsx", is_set("workbookPr", "date1904"), of)
+    return Marks("xlsx", is_set("workbookPr", "date1904"), of, lambda sheet: _xlsx_merges(parts[paths[sheet]]))
+
+
+def _xlsx_merges(xml: bytes) -> tuple[Merge, ...]:
+    listed = xml[max(xml.rfind(b"sheetData"), 0) :].decode(errors="ignore")
+    ranges = re.findall(r"""mergeCell\s[^>]*?ref=["']([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})["']""", listed)
+    return tuple(
+        Merge(int(top), int(bottom), lettered(f"@{left}") or 0, lettered(f"@{right}") or 0)
+        for left, top, right, bottom in ranges
+    )
 
 
 def _xlsx_sheet(xml: str, percent: list[str], stale: bool) -> pl.DataFrame | None:
@@ -126,14 +138,25 @@ def _xlsx_sheet(xml: str, percent: list[str], stale: bool) -> pl.DataFrame | Non
 def _ods(xml: str) -> Marks:
     """The reader unpacks every sheet on opening, so all are measured first."""
     pieces = re.split(r"""<table:table\s[^>]*?table:name=(?:"([^"]*)"|'([^']*)')""", xml)[1:]
-    sheets = {unescape(pieces[n] or pieces[n + 1] or ""): _ods_sheet(pieces[n + 2]) for n in range(0, len(pieces), 3)}
-    return Marks("ods", False, sheets.get)
+    pages = {unescape(pieces[n] or pieces[n + 1] or ""): pieces[n + 2] for n in range(0, len(pieces), 3)}
+    sheets = {name: _ods_sheet(page) for name, page in pages.items()}
+    return Marks("ods", False, sheets.get, lambda sheet: _ods_merges(pages.get(sheet, "")))
 
 
-def _ods_sheet(xml: str) -> pl.DataFrame | None:
+def _ods_merges(xml: str) -> tuple[Merge, ...]:
+    if "-spanned=" not in xml:
+        return ()
+    high, wide = (_attribute(f"table:number-{way}-spanned").cast(pl.Int64).fill_null(1) for way in ("rows", "columns"))
+    top, left = pl.col("bottom") - pl.col("high") + 1, pl.col("right") - pl.col("repeats")
+    ranges = _ods_cells(xml).filter(high * wide > 1).select(a=top, b=top + high - 1, c=left, d=left + wide - 1)
+    return tuple(map(Merge._make, ranges.rows()))
+
+
+def _ods_cells(xml: str) -> pl.DataFrame:
+    """The `tag` of each cell that holds something. It repeats over `high` rows and `repeats` columns."""
     tags = _tags(xml, r"<table:(?:table-row|(?:covered-)?table-cell)(?:[\s/][^>]*)?>(?:\s*<text:p>[^<]*)?")
     is_row, repeats = pl.col("is_row"), pl.col("repeats")
-    cells = (
+    return (
         tags.with_columns(
             is_row=TAG.str.starts_with("<table:table-row"),
             repeats=_attribute("table:number-(?:rows|columns)-repeated").cast(pl.Int64).fill_null(1),
@@ -146,6 +169,10 @@ def _ods_sheet(xml: str) -> pl.DataFrame | None:
         )
         .filter(~is_row & TAG.str.contains("office:value-type|table:formula|<text:p>"))
     )
+
+
+def _ods_sheet(xml: str) -> pl.DataFrame | None:
+    cells, repeats = _ods_cells(xml), pl.col("repeats")
     if cells.is_empty():
         return None
     limits.check_extent(*cells.select(pl.col("bottom", "right").max()).row(0))
@@ -176,6 +203,9 @@ def _xls(data: bytes) -> Marks:
     def of(sheet: str) -> pl.DataFrame:
         return pl.DataFrame(list(biff.marked_cells(book, sheet, percent, PERCENT)), MARKS, orient="row")
 
+    def merges(sheet: str) -> tuple[Merge, ...]:
+        return tuple(Merge(top + 1, end + 1, *across) for top, end, *across in biff.merged_ranges(book, sheet))
+
     for sheet in book.sheets:  # the reader unpacks every sheet on opening
         of(sheet)
-    return Marks("xls", book.from_1904, of)
+    return Marks("xls", book.from_1904, of, merges)

@@ -1,10 +1,20 @@
 """A table of text cells: what every kind of file becomes before its times and numbers are read."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
 PADDING = " \t\n\u00a0\u202f\u3000\ufeff\u200b\x00"
+
+
+class Merge(NamedTuple):
+    """A range of merged cells: its first and last line, from 1, and its first and last column, from 0."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,12 @@ class Table:
     separator: str | None = None
     cut_off: bool = False  # the last row may have been cut short
     typed: bool = False  # its numbers were stored as numbers, so their spelling says nothing of its text cells
+    stack: tuple[tuple[str, ...], ...] = ()  # `headings`, where the header is more than the row of `names`
+
+    @property
+    def headings(self) -> tuple[tuple[str, ...], ...]:
+        """Each column's headings from the top. One that spans several columns is given for each."""
+        return self.stack or tuple((name,) if name else () for name in self.names)
 
     @property
     def cells(self) -> list[str]:

@@ -11,6 +11,7 @@ from transforms.ingest.columns import positions
 from transforms.ingest.delimited import HEAD_ROWS
 from transforms.ingest.marks import OLE, PERCENT, ZIP, Marks, marks_of
 from transforms.ingest.rendering import as_lines, clock_text, moment_text, number_text, written_text
+from transforms.ingest.table import Merge
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.text import folded
@@ -94,6 +95,10 @@ class Workbook:
         """Columns by their true position, from row 1. A cell that is not of the kind is null."""
         loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes=kind)
         return dict(zip((column.absolute_index for column in loaded.selected_columns), loaded.to_polars(), strict=True))
+
+    def merges(self, sheet: str) -> tuple[Merge, ...]:
+        with _undamaged():
+            return self._marks.merges(sheet)
 
     def text(self, sheet: str, decimal: str | None) -> bytes:
         with _undamaged():

@@ -78,6 +78,9 @@ class Interval(Record):
     seconds: float = 0
 
 
+HEADING_STEP = " > "  # joins a column's headings, from the top, into its name
+
+
 class Source(Record):
     """One [[sources]] block. With no mappings, its files are in a known weather format."""
 
@@ -94,7 +97,7 @@ class Source(Record):
     encoding: str | None = None
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
-    header_row: int | None = None
+    header_row: int | None = None  # a line of the header; 0 if there is none
     sheet: str | int | None = None  # a name, or a position from 1
     station: str | None = None
     units: dict[str, str] = {}  # by channel, for a weather file that does not say its own

@@ -5,16 +5,16 @@ import datetime
 import re
 from collections.abc import Mapping as Table
 from functools import cache
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from transforms.vocabulary.channels import WEATHER, Channel
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, did_you_mean, quoted, refusal
-from transforms.vocabulary.site import Interval, Mapping, Setting, Source
+from transforms.vocabulary.site import HEADING_STEP, Interval, Mapping, Setting, Source
 from transforms.vocabulary.units import Scale, convert, split_quantity
 from transforms.workspace.channel_entries import Entry, conversion, entries
 from transforms.workspace.document import Block, at_key, validated
@@ -24,20 +24,28 @@ SECONDS = {"second": 1, "month": 365 * 86400 / 12, "year": 365 * 86400}
 NAMED_INTERVALS = {"hourly": "1 h", "daily": "1 day", "weekly": "1 week", "monthly": "1 month", "yearly": "1 year"}
 
 
+def _joined_headings(name: object) -> object:
+    is_list = isinstance(name, list) and name and all(isinstance(each, str) and each.strip() for each in name)
+    return HEADING_STEP.join(name) if is_list and isinstance(name, list) else name
+
+
+ColumnName = Annotated[str, BeforeValidator(_joined_headings)]  # a heading, a list of them from the top, or "@F"
+
+
 class ChannelBlock(Block):
-    column: str | None = None
+    column: ColumnName | None = None
     unit: str | None = None
     counter: bool = False
     rollover: float | str | None = None
     events: bool = False
     sampled: bool = False
-    share_of: str | None = None
+    share_of: ColumnName | None = None
     capacity: str | float | None = None
 
 
 class SourceBlock(Block):
     files: str | list[str]
-    time: str | list[str] | None = None
+    time: str | list[ColumnName] | None = None
     time_format: str | None = None
     date: datetime.date | None = None
     timezone: str | None = None
@@ -48,7 +56,7 @@ class SourceBlock(Block):
     encoding: str | None = None
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
-    header_row: int | None = Field(None, ge=1)
+    header_row: int | None = Field(None, ge=0)
     sheet: str | int | None = None
     station: str | int | None = None
     quality: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,67 @@
+"""Telling rows of headings from rows of values, and stacking several such rows into each column's headings."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from transforms.ingest.table import Merge
+from transforms.vocabulary.text import folded
+
+Cells = Sequence[str]
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+# These three are also given to Polars.
+DATE = rf"(?i)^'?(?:\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d|\d{{1,2}}[-/ ]*(?:{MONTH}|th|[ก-๙][ก-๙.]+ ?\d)|{MONTH}[-/ ]*\d)"
+NUMBER = r"""^[-+−<>≤≥='" ]*[.,]?\d[\d\s.,:/'’"%+-]*(?:[eE][-+]?\d+)?$"""
+VALUE = rf"{DATE}|{NUMBER}|^\d\d?:\d\d"
+PERIOD = re.compile(r"(?i)(?:ngày|tháng|thg|t|q|quý) ?\d[\d/. -]*(?:(?:tháng|năm) ?\d+ ?)*")
+NO_VALUE = re.compile(r"(?i)n/?a|nan|null|none|bad|#[A-Z/0 ]{3,}[!?]?|[-–—?.]*")
+COLUMN_NUMBER = re.compile(r"[-(\[]?([0-9]{1,2})[)\]]?(?: ?=.*)?")
+is_value = re.compile(VALUE).match
+
+
+def is_heading_row(cells: Cells, named: Collection[str] = ()) -> bool:
+    """Words, and no number or date. `named` are folded names that count as words whatever they look like."""
+    filled = [cell for cell in cells if not NO_VALUE.fullmatch(cell)]
+    if not filled or (PERIOD.fullmatch(cells[0]) and folded(cells[0]) not in named):
+        return False
+    return not any(is_value(cell) and folded(cell) not in named for cell in filled)
+
+
+def numbers_columns(cells: Cells, above: Cells, below: Cells) -> bool:
+    """A form's row of column numbers, as in (1) (2) (3), or engines 1 and 2 under one heading."""
+    found = {n: COLUMN_NUMBER.fullmatch(cell) for n, cell in enumerate(cells) if is_value(cell) or "(" in cell}
+    numbers = {n: int(match[1]) for n, match in found.items() if match}
+    if len(numbers) < 2 or any(is_value(cells[n]) for n in found.keys() - numbers.keys()):
+        return False
+    first, run = min(numbers), list(numbers.values())
+    if run == list(range(1, len(run) + 1)) and (len(run) > 2 or not cells[first].isdigit()):
+        # The first of a month, or the first row of a list, is followed by the second.
+        return not cells[first].isdigit() or list(below[first : first + 1]) != ["2"]
+    continued = [n for n in numbers if numbers[n] > 1]
+    under_one = all(numbers.get(n - 1) == numbers[n] - 1 and not any(above[n : n + 1]) for n in continued)
+    return not cells[0] and bool(continued) and under_one and 0 not in run
+
+
+def stacked(rows: Sequence[Cells], lines: Sequence[int], merges: Sequence[Merge] = ()) -> list[tuple[str, ...]]:
+    """Each column's headings from the top, given the header's rows and their lines.
+
+    A merged heading stands over every column of its range. So does one that is followed by blanks, which is how
+    a merge is saved as text, if each of those columns has a heading of its own further down.
+    """
+    width = max(map(len, rows))
+    grid = [[*row, *[""] * (width - len(row))] for row in rows]
+    exact: set[tuple[int, int]] = set()  # cells whose extent is known
+    for merge in merges:
+        if merge.top in lines and merge.left < width:
+            top = lines.index(merge.top)
+            text = grid[top][merge.left]
+            for level in (level for level, line in enumerate(lines) if text and merge.top <= line <= merge.bottom):
+                for n in range(merge.left, min(merge.right + 1, width)):
+                    grid[level][n] = text
+                    exact.add((level, n))
+    for level, row in enumerate(grid[:-1]):
+        for n in range(1, width):
+            one_group = all(upper[n] == upper[n - 1] for upper in grid[:level])
+            divided = all(any(lower[m] for lower in grid[level + 1 :]) for m in (n - 1, n))
+            if not row[n] and one_group and divided and (level, n - 1) not in exact:
+                row[n] = row[n - 1]
+    return [tuple(dict.fromkeys(filter(None, column))) for column in zip(*grid, strict=True)]
