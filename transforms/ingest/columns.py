@@ -14,7 +14,8 @@ from transforms.vocabulary.text import folded
 
 SERIAL = re.compile(r"(?i)\s*\((?:LGR|SEN)\s*S/N:.*\)$")  # HOBO ends each name with its serial numbers
 UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|[-%\d]+|(?:°|º|o|deg ?|độ )[cf]|(?:[ns]?m[3³]|[kmµu]?g|[km]?wh?|m?l|lít|t|tấn|[kmh]?pa|m?bar|ppm|mm|h|giờ)"
+    r"(?i)[(\[].*[)\]]|[-%\d]+|(?:°|º|o|deg ?|độ )[cf]"
+    r"|(?:[ns]?m[3³]|[kmµu]?g|[km]?wh?|m?l|lít|t|tấn|[kmh]?pa|m?bar|ppm|h)"
     r"(?: ?/.*)?"
 )
 Headings = Sequence[Sequence[str]]  # for each column, its headings from the top

@@ -10,6 +10,7 @@ from pathlib import Path
 from transforms.ingest import limits
 from transforms.ingest.decoding import decoded
 from transforms.ingest.rendering import parquet_text
+from transforms.ingest.table import Merge
 from transforms.ingest.workbooks import Workbook, is_workbook
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, refusal
@@ -24,6 +25,7 @@ class Text:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None  # the one in `data`
     from_1904: bool = False  # the workbook counts its days from 1904
+    merges: tuple[Merge, ...] = ()  # the sheet's merged cells
 
     @property
     def typed(self) -> bool:
@@ -58,7 +60,8 @@ def _opened(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
     if is_workbook(data):
         book = Workbook(data)
         sheet = book.choose(source.sheet, wanted)
-        return Text(book.text(sheet, source.decimal), book.kind, "utf-8", book.sheets, sheet, book.from_1904)
+        text = book.text(sheet, source.decimal)
+        return Text(text, book.kind, "utf-8", book.sheets, sheet, book.from_1904, merges=book.merges(sheet))
     if data.startswith(b"PAR1\x15") or data[:4] == data[-4:] == b"PAR1":
         return Text(parquet_text(data, source.decimal), "parquet")
     filters = [value for values in source.where.values() for value in values]

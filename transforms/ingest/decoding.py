@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal
+from transforms.vocabulary.site import HEADING_STEP
 from transforms.vocabulary.text import folded
 
 MARKS = (  # UTF-32 comes first, because its little-endian mark begins with UTF-16's
@@ -79,6 +80,6 @@ def _code_page(data: bytes, names: Sequence[str]) -> str:
 
     def names_found(encoding: str) -> int:
         text = folded(head.decode(encoding, errors="replace"))
-        return sum(folded(name) in text for name in names)
+        return sum(folded(part) in text for name in names for part in name.split(HEADING_STEP))
 
     return max([*pages, "utf-8"], key=names_found)  # UTF-8 wins where only a stray byte spoils it

@@ -7,7 +7,7 @@ from itertools import islice
 
 import polars as pl
 
-from transforms.ingest.columns import positions
+from transforms.ingest.columns import locate, positions
 from transforms.ingest.decoding import HEAD_BYTES
 from transforms.ingest.limits import MOST_COLUMNS
 from transforms.ingest.table import PADDING, Table, cell_name
@@ -35,6 +35,10 @@ class Header:
     def headings(self) -> tuple[tuple[str, ...], ...]:
         """Each column's headings from the top. One that spans several columns is given for each."""
         return self.stack or tuple((name,) if name else () for name in self.names)
+
+    def locate(self, wanted: Sequence[str]) -> dict[str, str]:
+        """The table's column for each wanted name."""
+        return locate(wanted, self.names, self.line, self.stack, self.main_row)
 
 
 def head_of(data: bytes) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from transforms.ingest.columns import columns_named, lettered, main_heading, name_parts, positions
+from transforms.ingest.columns import Layout, columns_named, lettered, main_heading, name_parts, positions
 from transforms.ingest.delimited import HEAD_ROWS, Header, find_header, head_rows, separators_of, whole_head
 from transforms.ingest.heading_rows import DATE, is_heading_row, is_value, numbers_columns, stacked
 from transforms.ingest.table import Merge
@@ -50,6 +50,19 @@ def log_header(data: bytes, source: Source, wanted: Sequence[str], merges: Seque
         return row
     holders = [block for block in holders if block.header.separator == holders[0].header.separator]
     return holders[0].header if wanted and len(named) == len(wanted) and max(found) else _log(holders, source, wanted)
+
+
+def timed_by_headings(layout: Layout, header: Header) -> Layout:
+    """Time columns that are named by letter take their headings, which may give a zone or say 'Year' and 'Day'."""
+    if all(lettered(name) is None for name in layout.source.time):
+        return layout
+
+    def renamed(name: str) -> str:
+        found = columns_named(name, header.headings)
+        heading = header.names[found[0]] if len(found) == 1 and lettered(name) is not None else ""
+        return heading if heading and columns_named(heading, header.headings) == found else name
+
+    return replace(layout, source=layout.source.model_copy(update={"time": tuple(map(renamed, layout.source.time))}))
 
 
 def _splittings(head: str, source: Source) -> list[list[Header]]:

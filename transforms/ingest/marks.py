@@ -1,4 +1,4 @@
-"""What fastexcel does not tell of a sheet: error cells, percent formats, formulas never calculated, merges, its size."""
+"""What fastexcel does not tell of a sheet: its errors, percent formats, uncalculated formulas, merges and size."""
 
 import io
 import posixpath

@@ -16,7 +16,6 @@ from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.text import folded, unaccented
 
 TIME_HEADING = re.compile(r"\b(?:date|time|timestamp|day|month|year|week|ngay|thoi gian|thang|nam|tuan|stt|tt)\b")
-LINE = pl.col("line")
 Span = tuple[int, int, str]  # the first and last index of some rows, and why they are set aside
 
 
@@ -27,7 +26,7 @@ def log_alone(table: Table, layout: Layout, located: Lookup[str, str], last_head
     """
     table = _without_totals_beside(table, located)
     rows = table.rows
-    upper = rows.select((LINE <= last_heading).sum()).item()
+    upper = rows.select((pl.col("line") <= last_heading).sum()).item()
     spans = [(0, upper - 1, "note")] if upper else []
     spans += _later_tables(table, layout, located, upper)
     if not spans:
@@ -48,7 +47,9 @@ def _without_totals_beside(table: Table, located: Lookup[str, str]) -> Table:
     beside = [cell for n, cell in enumerate(table.cells) if any(max(used) < m < n or n < m < min(used) for m in empty)]
     if not beside:
         return table
-    return replace(table, rows=table.rows.with_columns(pl.col(beside).str.normalize("NFC").str.replace(TOTAL_LABEL, "")))
+    return replace(
+        table, rows=table.rows.with_columns(pl.col(beside).str.normalize("NFC").str.replace(TOTAL_LABEL, ""))
+    )
 
 
 def _later_tables(table: Table, layout: Layout, located: Lookup[str, str], start: int) -> list[Span]:

@@ -12,8 +12,11 @@ from transforms.ingest import across, loggers, weather
 from transforms.ingest.clean import read_clean
 from transforms.ingest.columns import Layout, locate
 from transforms.ingest.containers import Text, contents, unpacked
-from transforms.ingest.delimited import Header, find_header, read_table, split_rows
+from transforms.ingest.delimited import Header, read_table, split_rows
 from transforms.ingest.limits import check_lines
+from transforms.ingest.log_header import log_header, timed_by_headings
+from transforms.ingest.merges import unmerged
+from transforms.ingest.other_tables import log_alone
 from transforms.ingest.parsed import Parsed
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
@@ -71,8 +74,8 @@ def open_table(path: Path, source: Source, wanted: Sequence[str]) -> Table:
     """The cells below the header that holds the wanted names."""
     text = unpacked(contents(path), source, wanted)
     check_lines(text.data)
-    header = find_header(text.data, text.settled(source), wanted)
-    table = read_table(text.data, header, list(locate(wanted, header.names, header.line).values()))
+    header = log_header(text.data, text.settled(source), wanted, text.merges)
+    table = read_table(text.data, header, list(header.locate(wanted).values()))
     return replace(table, typed=text.typed)
 
 
@@ -110,7 +113,8 @@ def _reshaped(text: Text, source: Source) -> tuple[Layout, Table]:
 def _open(text: Text, source: Source) -> tuple[Layout, Header]:
     check_lines(text.data)
     layout = loggers.completed(text.data, source) or Layout(source)
-    return layout, find_header(text.data, layout.source, layout.wanted)
+    header = log_header(text.data, layout.source, layout.wanted, text.merges)
+    return timed_by_headings(layout, header), header
 
 
 def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
@@ -119,10 +123,11 @@ def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
         located = locate(layout.wanted, table.names, table.header_line)
     else:
         layout, header = _open(text, source)
-        located = locate(layout.wanted, header.names, header.line)
+        located = header.locate(layout.wanted)
         if not text.sheets and (rows := read_clean(text.data, header, layout, located)):
             return layout, rows
-        table = read_table(text.data, header, list(located.values()))
+        table = log_alone(read_table(text.data, header, list(located.values())), layout, located, header.last_line)
+        table = unmerged(table, text.merges, layout, located)
     for name in layout.source.time if text.sheets else ():
         refuse_swapped(table, located[name])
         if text.from_1904:

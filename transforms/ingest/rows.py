@@ -107,8 +107,11 @@ def _with_reasons(table: Table, layout: Layout, located: Lookup[str, str]) -> pl
         pl.lit(True),
         *(fold(pl.col(located[name])).is_in([folded(v) for v in values]) for name, values in source.where.items()),
     )
+    apart = pl.col("apart") if "apart" in rows.columns else pl.lit(None, pl.String)
     return rows.with_columns(
-        reason=pl.when(blank)
+        reason=pl.when(apart.is_not_null())
+        .then(apart)
+        .when(blank)
         .then(pl.lit("blank"))
         .when(pl.col("line").is_in(_repeated_headers(rows, table, located).implode()))
         .then(pl.lit("repeated_header"))
@@ -132,7 +135,7 @@ def _filled_down(rows: pl.DataFrame, source: Source, located: Lookup[str, str]) 
                 above = pl.when(pl.col(date) != "").then(date).forward_fill()
                 above = pl.when(filled & above.str.contains(r"[0-9][-/. ]\w|^[0-9]{5}")).then(above)
                 return rows.with_columns(pl.coalesce(above, date).alias(date), filled=filled)
-    return rows.with_columns(filled=False)
+    return rows.with_columns(filled=pl.col("merged") if "merged" in rows.columns and len(source.time) > 1 else False)
 
 
 def _without_overruns(times: pl.DataFrame, filled: pl.Series) -> pl.DataFrame:

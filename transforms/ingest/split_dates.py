@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from transforms.ingest.columns import lettered, name_parts
 from transforms.ingest.table import PADDING
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.text import unaccented
@@ -44,7 +45,8 @@ def joined(cells: pl.DataFrame, names: Sequence[str], time_format: str | None) -
 
 
 def role_of(name: str) -> str | None:
-    return next((role for role, words in ROLES.items() if re.fullmatch(words, unaccented(name))), None)
+    heading = "" if lettered(name) is not None else unaccented(name_parts(name)[-1])  # '@H' is no hour
+    return next((role for role, words in ROLES.items() if re.fullmatch(words, heading)), None)
 
 
 def _by_role(parts: dict[str, pl.Expr]) -> pl.Expr:

@@ -23,7 +23,8 @@ class Table:
 
     `rows` has `line` and `last_line` (Int64), `raw`, `fits` (false where cells may have slipped into other columns)
     and one String column for each of `names`, called `cell_name(position)`: trimmed, and '' where blank.
-    Rows may share a line, as where one line holds twelve months.
+    Rows may share a line, as where one line holds twelve months. It may also have `apart`, the reason why a row is
+    no part of the log, and `merged`, true where a row's time comes from a merged cell above it.
     """
 
     names: tuple[str, ...]

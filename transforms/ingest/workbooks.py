@@ -7,8 +7,9 @@ from typing import Literal
 import fastexcel
 import polars as pl
 
-from transforms.ingest.columns import positions
+from transforms.ingest.columns import lettered, name_parts, positions
 from transforms.ingest.delimited import HEAD_ROWS
+from transforms.ingest.log_header import MOST_HEADING_ROWS
 from transforms.ingest.marks import OLE, PERCENT, ZIP, Marks, marks_of
 from transforms.ingest.rendering import as_lines, clock_text, moment_text, number_text, written_text
 from transforms.ingest.table import Merge
@@ -53,7 +54,7 @@ class Workbook:
             raise refusal("ingest.empty_workbook")
         if wanted is None or len(heads) == 1:
             return next(iter(heads))
-        found = {name: max(_count(wanted, row) for row in head) for name, head in heads.items()}
+        found = {name: _count(wanted, head) for name, head in heads.items()}
         holders = [name for name in heads if found[name] == len(wanted)]
         if len(holders) > 1:
             raise refusal(
@@ -119,8 +120,15 @@ class Workbook:
         return as_lines(columns)
 
 
-def _count(wanted: Sequence[str], row: Sequence[str]) -> int:
-    return sum(bool(positions(name, row)) for name in wanted)
+def _count(wanted: Sequence[str], rows: Sequence[Sequence[str]]) -> int:
+    """The most names that one run of rows holds, since a header may take several."""
+    runs = ([cell for row in rows[n : n + MOST_HEADING_ROWS] for cell in row] for n in range(len(rows)))
+    return max(sum(_holds(name, run) for name in wanted) for run in runs)
+
+
+def _holds(name: str, cells: Sequence[str]) -> bool:
+    parts = name_parts(name)
+    return lettered(name) is not None or bool(positions(name, cells)) or all(positions(part, cells) for part in parts)
 
 
 def _spelled(
