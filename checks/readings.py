@@ -26,6 +26,13 @@ BAD_QUALITY = Rule(
     asset="monthly_channels",
     answers=("exclude", "correct"),
 )
+OTHER_TABLE = Rule(
+    "other_table",
+    trips="Below a log stands another table with dates or numbered rows",
+    effect="Its rows are not read as the log's",
+    source=POLICY,
+    asset="monthly_channels",
+)
 OUT_OF_RANGE = Rule(
     "out_of_range",
     trips="A reading is physically impossible, or above `capacity`",

@@ -19,7 +19,7 @@ ASIDE = pl.Schema(
         "raw": pl.String,
     }
 )
-FAULTS = ("unreadable", "bad_quality")  # the other reasons, such as 'filtered' and 'total_row', are harmless
+FAULTS = ("unreadable", "bad_quality", "other_table")  # the other reasons, such as 'filtered', are harmless
 AT_LEAST, AT_MOST = ":at_least", ":at_most"  # after a key, the columns that hold the bound of '>5000' and of '<10'
 
 
