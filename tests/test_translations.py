@@ -110,7 +110,7 @@ def test_no_vietnamese_sentence_is_its_english():
         (SITE + "model = 1\n" + LOG, "", "dòng 4, model: '1' không hợp lệ ở đây. Giá trị phải là true hoặc false."),
         (SITE + 'province = "Tay Nin"\n' + LOG, "", "không nhận ra tỉnh 'Tay Nin'. Có phải bạn muốn viết 'Tây Ninh'"),
         (SITE + LOG + 'stamp = "mid"', "", "Giá trị phải là 'start' hoặc 'end'."),
-        (SITE + LOG + "header_row = 0", "", "Giá trị phải lớn hơn hoặc bằng 1."),
+        (SITE + LOG + "header_row = -1", "", "Giá trị phải lớn hơn hoặc bằng 0."),
         (
             SITE + LOG + "[eligibility]\nresidence = { broken = [[2023-02-01, 2023-01-01]] }",
             "",
