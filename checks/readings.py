@@ -10,6 +10,13 @@ NO_FILES = Rule(
     source=POLICY,
     asset="raw_files",
 )
+UNREAD_FILE = Rule(
+    "unread_file",
+    trips="A data file in a site's folder is named by none of its sources, nor by any other key of its site file",
+    effect=f"{REPORTS}: the time that the file would cover is bounded as any gap is",
+    source=POLICY,
+    asset="raw_files",
+)
 UNREADABLE = Rule(
     "unreadable",
     trips="A cell holds text or an error",

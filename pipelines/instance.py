@@ -1,7 +1,6 @@
 """Where Dagster keeps a workspace's history, so that `run` and `ui` share it."""
 
 import json
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +11,7 @@ from filelock import FileLock
 from pipelines.dagster_private import instance_at
 from pipelines.environment import STORAGE_VARIABLE, require_cluster
 from transforms.stages.files import remove_drafts, replacing
+from transforms.vocabulary.held_files import delete, delete_folder
 from transforms.workspace.layout import Workspace
 
 SETTINGS = {
@@ -40,7 +40,7 @@ def open_instance(workspace: Workspace, *, cluster: bool = False) -> dg.DagsterI
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "dagster.lock"):
         if not (home / "complete").exists() or any(map(_is_damaged, home.rglob("*.db"))):
-            shutil.rmtree(home, ignore_errors=True)
+            delete_folder(home)
         remove_drafts(home)
         with replacing(home / "dagster.yaml") as draft:  # JSON is YAML
             draft.write_text(json.dumps(SETTINGS | storage, indent=2, ensure_ascii=False), encoding="utf-8")
@@ -50,7 +50,7 @@ def open_instance(workspace: Workspace, *, cluster: bool = False) -> dg.DagsterI
 
 
 def forget_history(workspace: Workspace) -> None:
-    (dagster_home(workspace) / "complete").unlink(missing_ok=True)
+    delete(dagster_home(workspace) / "complete")
 
 
 def is_damage(error: BaseException) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from transforms.vocabulary.held_files import delete
 from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
@@ -38,11 +39,11 @@ def turn(workspace: Workspace, run_id: str) -> Iterator[str]:
         try:
             # Workers outlive a run that is killed. Its steps that have begun are waited for; later ones are refused.
             for path in _steps(workspace).glob("*.lock"):
-                with FileLock(path):
+                with FileLock(path), suppress(PermissionError):  # Windows deletes it only when the lock is freed
                     path.unlink(missing_ok=True)
             yield dead
         finally:
-            _note(workspace).unlink(missing_ok=True)
+            delete(_note(workspace))
 
 
 @contextmanager

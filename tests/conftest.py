@@ -9,7 +9,9 @@ from hypothesis import settings
 
 from tests.wording import watching
 from tests.workspaces import run_cli
+from transforms.vocabulary import held_files
 
+held_files.WAITS = (0,) * len(held_files.WAITS)  # a test's file that is held stays so
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

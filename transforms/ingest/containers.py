@@ -12,6 +12,7 @@ from transforms.ingest.decoding import decoded
 from transforms.ingest.rendering import parquet_text
 from transforms.ingest.table import Merge
 from transforms.ingest.workbooks import Workbook, is_workbook
+from transforms.vocabulary.held_files import patiently
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Source
@@ -43,7 +44,7 @@ def contents(path: Path) -> bytes:
             raise refusal("ingest.not_a_file")
         if path.stat().st_size > limits.LARGEST_FILE_BYTES:
             raise BadInput(Message("ingest.large_file"), limits.IN_PARTS)
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     except OSError as error:
         raise refusal("ingest.unreadable_file", error=str(error.strerror)) from error
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from transforms.results.calculation import Calculated
 from transforms.sealing import figures
 from transforms.sealing.corrections import corrections_of
-from transforms.sealing.inputs import input_faults
-from transforms.sealing.record import INPUTS, Figures, Seal
+from transforms.sealing.inputs import input_faults, inputs_of
+from transforms.sealing.record import Figures, Seal
 from transforms.stages.one_site import OneSite, compute_one
 from transforms.stages.store import NOTED
 from transforms.vocabulary.decisions import Decision
@@ -63,7 +63,7 @@ def differences(old: Seal, old_folder: Path, new: Seal, copy: Workspace, found: 
 def _recomputed(seal: Seal, folder: Path) -> tuple[OneSite, Calculated]:
     if input_faults(seal, folder, seal.folder):
         raise ValueError("the inputs are not those that were sealed")
-    found = compute_one(Workspace((folder / INPUTS).resolve()), seal.site_id)
+    found = compute_one(inputs_of(seal, folder), seal.site_id)
     figures.check_period(monitored := figures.monitored_of(found), seal.first_day, seal.last_day)
     return found, monitored
 

@@ -10,9 +10,16 @@ from transforms.stages.files import replacing
 from transforms.vocabulary.faults import as_bad_input, attempted
 from transforms.vocabulary.messages import Message
 from transforms.workspace.layout import IGNORED, Workspace
+from transforms.workspace.patterns import is_system_file
 
 LITTER = (*IGNORED, ".DS_Store", "Thumbs.db", "desktop.ini")  # left by looking at a folder
 FOUND_INTACT = "cache/intact-seals.txt"  # within output/
+LAST_RULES_WITH_GLOB = 2
+
+
+def inputs_of(seal: Seal, folder: Path) -> Workspace:
+    """The copy of the inputs in a seal's folder, where each pattern names the files that it did when sealed."""
+    return Workspace((folder / INPUTS).resolve(), by_glob=seal.rules_version <= LAST_RULES_WITH_GLOB)
 
 
 def files_in(folder: Path) -> set[str]:
@@ -21,7 +28,7 @@ def files_in(folder: Path) -> set[str]:
 
 
 def is_litter(name: str) -> bool:
-    return name.rpartition("/")[2].startswith(LITTER)
+    return is_system_file(name) or name.rpartition("/")[2].startswith(LITTER)
 
 
 def input_faults(seal: Seal, folder: Path, name: str) -> list[str]:

@@ -18,7 +18,7 @@ from transforms.reports.period import Covered
 from transforms.sealing import figures
 from transforms.sealing.covering import for_period
 from transforms.sealing.current import current_seal
-from transforms.sealing.inputs import input_faults
+from transforms.sealing.inputs import input_faults, inputs_of
 from transforms.sealing.pack_contents import attachments, write_documents
 from transforms.sealing.pack_layout import FORMAT, HASHES, MOST_BYTES, MOST_MEMBERS, SEAL_FOLDER, hash_list
 from transforms.sealing.readiness import Checker
@@ -29,6 +29,7 @@ from transforms.stages.site_dossier import dossier_of
 from transforms.tables.results import FINDINGS
 from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.findings import LEFT_OUT, message_of
+from transforms.vocabulary.held_files import delete, reading
 from transforms.vocabulary.messages import Language, Message, sentences
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.workspace.layout import Workspace
@@ -64,7 +65,7 @@ def write_pack(
     source, members = workspace, dict[str, Path]()
     if sealed := current_seal(workspace, site_id, period.first, period.last):
         seal, folder, _ = sealed
-        source = Workspace((folder / INPUTS).resolve())
+        source = inputs_of(seal, folder)
         dossier = _as_sealed(seal, folder, source, checked)
         own = (MANIFEST, *(f"{INPUTS}/{each}" for each in seal.files))
         members = {f"{SEAL_FOLDER}/{each}": folder / each for each in own}
@@ -75,12 +76,15 @@ def write_pack(
     stem = f"{_file_part(site_id)}_{_file_part(name)}"
     revision = f"_r{period.stamp.revision}" if period.stamp else ""
     target = path or workspace.output / PACKS / f"{stem}{revision}{'_draft' * dossier.is_draft}.zip"
-    with TemporaryDirectory(prefix="biogas-mrv-") as scratch, replacing(target, durable=True) as draft:
+    with (
+        TemporaryDirectory(prefix="biogas-mrv-", ignore_cleanup_errors=True) as scratch,
+        replacing(target, durable=True) as draft,
+    ):
         write_documents(dossier, period, Path(scratch), language)
         _zip(draft, {each.name: each for each in sorted(Path(scratch).iterdir())} | members, period.dated)
     if not path:
         for outdated in set(target.parent.glob(f"{stem}_*draft.zip")) - {target}:
-            outdated.unlink(missing_ok=True)
+            delete(outdated)
     return Pack(target, dossier, period, name)
 
 
@@ -119,7 +123,7 @@ def _zip(path: Path, members: Mapping[str, Path], dated: date) -> None:
         archive.comment = FORMAT
         for name, source in members.items():
             digest, is_large = hashlib.sha256(), source.stat().st_size > zipfile.ZIP64_LIMIT // 2
-            with source.open("rb") as file, archive.open(entry(name), "w", force_zip64=is_large) as packed:
+            with reading(source) as file, archive.open(entry(name), "w", force_zip64=is_large) as packed:
                 while chunk := file.read(CHUNK):
                     digest.update(chunk)
                     packed.write(chunk)

@@ -27,7 +27,7 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, Ov
 @contextmanager
 def unpacked(pack: Path) -> Iterator[Path]:
     """A temporary folder with the pack's files. Raises BadInput for a zip that is damaged, unsafe or too large."""
-    with TemporaryDirectory(prefix="biogas-mrv-") as folder:
+    with TemporaryDirectory(prefix="biogas-mrv-", ignore_cleanup_errors=True) as folder:
         try:
             with zipfile.ZipFile(pack) as archive:
                 _check_members(archive.infolist())

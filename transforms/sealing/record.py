@@ -20,12 +20,13 @@ from pydantic import (
 )
 
 from transforms.vocabulary.faults import as_bad_input, attempted
+from transforms.vocabulary.held_files import patiently
 from transforms.vocabulary.messages import Message, columns_of, restored
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.workspace.layout import SEAL_INPUTS, SEAL_MANIFEST, Workspace
 
 FORMAT_VERSION = 2
-RULES_VERSION = 2  # raised by each release that corrects a rule so that a figure can move; release 0.1.0 had 1
+RULES_VERSION = 3  # raised by each release that corrects a rule so that a figure can move; release 0.1.0 had 1
 RELEASE_OF_FORMAT_1 = "0.1.0"
 MANIFEST, INPUTS, SUPERSEDED = SEAL_MANIFEST, SEAL_INPUTS, "SUPERSEDED.txt"
 PERIOD = re.compile(r"(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)(?:_r([2-9]|[1-9]\d{1,5}))?", re.ASCII)
@@ -198,7 +199,7 @@ def is_as_written(seal: Seal, folder: Path) -> bool:
     """Whether no byte of seal.json has changed. Format 1 has no hash of its own, and only one release wrote it."""
     if seal.format_version == 1:
         return seal.product_version == RELEASE_OF_FORMAT_1
-    blank = (folder / MANIFEST).read_bytes().replace(seal.content_sha256.encode(), BLANK_HASH.encode())
+    blank = patiently((folder / MANIFEST).read_bytes).replace(seal.content_sha256.encode(), BLANK_HASH.encode())
     return hashlib.sha256(blank).hexdigest() == seal.content_sha256
 
 
@@ -226,7 +227,7 @@ def read_seal(folder: Path, folder_name: str) -> Seal:
     """The seal.json of any folder. Raises BadInput, with `folder_name`, if it is damaged or impossibly dated."""
     name = f"{folder_name}/{MANIFEST}"
     try:
-        content = json.loads((folder / MANIFEST).read_bytes())
+        content = json.loads(patiently((folder / MANIFEST).read_bytes))
         if content["format_version"] > FORMAT_VERSION:
             raise refusal("seal.later_format", version=str(content["format_version"])).at(file=name)
         json.dumps(content, ensure_ascii=False).encode()  # JSON can spell text that is no Unicode

@@ -6,6 +6,7 @@ from typing import Literal
 
 from transforms.sealing.record import Part, SealFolder
 from transforms.stages.files import replacing
+from transforms.vocabulary.held_files import patiently
 from transforms.vocabulary.problems import refusal
 from transforms.workspace.layout import Workspace
 
@@ -28,7 +29,7 @@ def read_register(workspace: Workspace) -> list[Entry]:
     """Oldest first; empty where there is no register. Raises BadInput at a line that was changed or follows a gap."""
     path, entries = workspace.root / REGISTER, list[Entry]()
     try:
-        for line in path.read_bytes().splitlines() if path.exists() else ():
+        for line in patiently(path.read_bytes).splitlines() if path.exists() else ():
             entry = Entry.model_validate_json(line)
             if entry != _following(entries, entry.folder, entry.sha256):
                 raise ValueError("the chain is broken")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock
@@ -46,6 +47,7 @@ from transforms.stages.one_site import OneSite, compute_one
 from transforms.stages.reading import Reader
 from transforms.stages.site_dossier import as_dossier
 from transforms.vocabulary.findings import message_of
+from transforms.vocabulary.held_files import delete_folder, patiently
 from transforms.vocabulary.messages import LANGUAGES, Message, in_language
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Site
@@ -102,7 +104,7 @@ def seal_period(
             flush(draft / MANIFEST)
             _put_in_force(workspace, standing, draft, seal)
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            delete_folder(draft)
         if old:
             _mark_superseded(workspace, old, seal)
     return seal
@@ -159,7 +161,7 @@ def _draft_folder(workspace: Workspace) -> Path:
     sealed = workspace.root / "sealed"
     same_disk = workspace.output.stat().st_dev == (sealed if sealed.exists() else workspace.root).stat().st_dev
     draft = (workspace.output if same_disk else sealed) / f"{UNFINISHED}seal"
-    shutil.rmtree(draft, ignore_errors=True)  # what a killed seal left
+    delete_folder(draft)  # what a killed seal left
     return draft
 
 
@@ -168,7 +170,7 @@ def _copied(workspace: Workspace, site: Site, draft: Path) -> tuple[Workspace, d
     copy, files = Workspace(draft.resolve() / INPUTS), {}
     for name in sorted({name for _, name in named_files(workspace, site)[0]}):
         (copy.root / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(workspace.root / name, copy.root / name)
+        patiently(partial(shutil.copyfile, workspace.root / name, copy.root / name))
         flush(copy.root / name)
         sha256, size = copy.fingerprint(name)
         files[name] = SealedFile(sha256=sha256, size_bytes=size)
@@ -243,11 +245,11 @@ def _put_in_force(workspace: Workspace, standing: Standing, draft: Path, seal: S
     folder = workspace.root / seal.folder
     folder.parent.mkdir(parents=True, exist_ok=True)
     sha256 = Workspace(draft).fingerprint(MANIFEST)[0]
-    draft.rename(folder)
+    patiently(lambda: draft.rename(folder))
     try:
         enter(workspace, standing.hashes | {seal.folder: sha256})
     except Exception:
-        folder.rename(draft)
+        patiently(lambda: folder.rename(draft))
         raise
 
 

@@ -16,7 +16,8 @@ from transforms.results.sharing import (
     described,
     shared_readings,
 )
-from transforms.sealing.record import INPUTS, Place, Seal, SealedFile
+from transforms.sealing.inputs import inputs_of
+from transforms.sealing.record import Place, Seal, SealedFile
 from transforms.sealing.standing import Standing
 from transforms.stages.discovery import named_files
 from transforms.stages.one_site import OneSite
@@ -65,7 +66,7 @@ def _sealed_runs(reader: Reader, seal: Seal) -> set[str]:
     """Format 1 stores none, so its own inputs are read, through the workspace's cache."""
     if seal.format_version > 1:
         return _runs(seal.fingerprints)
-    copy = Workspace((reader.workspace.root / seal.folder / INPUTS).resolve())
+    copy = inputs_of(seal, reader.workspace.root / seal.folder)
     return _runs_in_files(replace(reader, workspace=copy), seal.site_id)
 
 

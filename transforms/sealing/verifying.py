@@ -4,8 +4,8 @@ from pathlib import Path
 
 from transforms.sealing import figures
 from transforms.sealing.corrections import corrections_of
-from transforms.sealing.inputs import input_faults
-from transforms.sealing.record import INPUTS, MANIFEST, Place, Seal, is_as_written, read_seal
+from transforms.sealing.inputs import input_faults, inputs_of
+from transforms.sealing.record import MANIFEST, Place, Seal, is_as_written, read_seal
 from transforms.sealing.standing import Standing, standing_of
 from transforms.stages.cache import product_version
 from transforms.stages.one_site import compute_one
@@ -40,7 +40,7 @@ def _faults(folder: Path, name: str, *, recompute: bool) -> list[str]:
     if (of_files := input_faults(seal, folder, name)) or not recompute:
         return edited + of_files
     try:
-        found = compute_one(Workspace((folder / INPUTS).resolve()), seal.site_id)
+        found = compute_one(inputs_of(seal, folder), seal.site_id)
         monitored = figures.monitored_of(found)
         figures.check_period(monitored, seal.first_day, seal.last_day)
     except BadInput as problem:

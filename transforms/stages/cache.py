@@ -5,6 +5,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -17,6 +18,7 @@ import checks
 import data
 import transforms
 from transforms.stages.files import replacing
+from transforms.vocabulary.held_files import delete
 from transforms.vocabulary.messages import CATALOGUES
 
 
@@ -72,4 +74,5 @@ class Cache:
     def keep_only(self, keys: set[str]) -> None:
         for path in self.folder.iterdir() if self.folder.is_dir() else ():
             if path.stem not in keys:
-                path.unlink(missing_ok=True)
+                with suppress(PermissionError):  # one that stays held goes in a later run
+                    delete(path)

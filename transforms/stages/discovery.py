@@ -1,6 +1,7 @@
 """The first two stages: the sites of a workspace, and the files that they name."""
 
 import os
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -12,6 +13,7 @@ from transforms.results.channel_tables import Tables
 from transforms.stages.boundary import by_site, left_out_sites
 from transforms.stages.reading import joined
 from transforms.stages.store import NOTED, Store, noted
+from transforms.stages.unread import unread_files
 from transforms.tables.doubt import CALIBRATIONS
 from transforms.tables.inputs import RAW_FILES, SITES
 from transforms.vocabulary.faults import attempted
@@ -19,7 +21,7 @@ from transforms.vocabulary.findings import Finding, left_out
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.provinces import Province
 from transforms.vocabulary.site import Site
-from transforms.workspace.layout import Workspace
+from transforms.workspace.layout import Workspace, legible
 from transforms.workspace.site_file import load_site
 from transforms.workspace.snapshot import snapshot
 
@@ -30,7 +32,7 @@ SNAPSHOT = "snapshot"
 def load_sites(store: Store) -> Tables:
     """A row for each folder under sites/, with the calibrations of those that load and a finding on the others."""
     (store.folder("sites") / SNAPSHOT).write_text(snapshot(store.workspace), encoding="ascii")
-    folders = {os.fsencode(each).decode(errors="backslashreplace"): each for each in store.workspace.site_ids()}
+    folders = {legible(each): each for each in store.workspace.site_ids()}
 
     def of_site(site_id: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         if folders[site_id] != site_id:
@@ -92,15 +94,12 @@ def calibration_rows(site: Site) -> list[dict[str, Any]]:
 
 
 def named_files(workspace: Workspace, site: Site) -> tuple[list[tuple[int, str]], list[Finding]]:
-    """Each file with the number of its source, and a finding for each pattern that matches nothing."""
+    """Each file with the number of its source, and a finding for each unmatched pattern and each unread file."""
     found, findings = [(0, name) for name in (site.file, *site.tables)], []
+    matched = _matched(workspace, site)
     for number, source in enumerate(site.sources, 1):
         key, names = f"sources[{number}].files", set[str]()
-        for pattern in source.files:
-            try:
-                matches = workspace.matching(f"sites/{site.site_id}", pattern)
-            except BadInput as problem:
-                raise problem.at(file=site.file, key=key) from None
+        for pattern, matches in matched[number].items():
             names.update(matches)
             if not matches:
                 unmatched = site.refusal(key, "stage.no_file", pattern=quoted(pattern, 200))
@@ -110,7 +109,32 @@ def named_files(workspace: Workspace, site: Site) -> tuple[list[tuple[int, str]]
         if not names and any(each.key not in others for each in source.mappings):
             raise unmatched
         found += [(number, name) for name in sorted(names)]
-    return found, findings
+    return found, findings + unread_files(workspace, site, {name for _, name in found})
+
+
+def _matched(workspace: Workspace, site: Site) -> dict[int, dict[str, set[str]]]:
+    """The files of each pattern, by the number of its source.
+
+    Case does not count, except where it is all that keeps two sources' files apart, as in "F*.csv" and "f*.csv", or a
+    source's files from one that the site names for another use.
+    """
+
+    def of_source(number: int, *, exactly: bool) -> dict[str, set[str]]:
+        try:
+            patterns = site.sources[number - 1].files
+            return {each: set(workspace.matching(f"sites/{site.site_id}", each, exactly=exactly)) for each in patterns}
+        except BadInput as problem:
+            raise problem.at(file=site.file, key=f"sources[{number}].files") from None
+
+    matched = {number: of_source(number, exactly=False) for number in range(1, len(site.sources) + 1)}
+    claims = Counter(name for own in matched.values() for name in set[str]().union(*own.values()))
+    if not any(count > 1 or name in site.tables for name, count in claims.items()):
+        return matched
+    exact = {number: set[str]().union(*of_source(number, exactly=True).values()) for number in matched}
+    for number, own in exact.items():
+        apart = set(site.tables).union(*(other for other in exact.values() if own and own.isdisjoint(other)))
+        matched[number] = {pattern: names - (apart - own) for pattern, names in matched[number].items()}
+    return matched
 
 
 def list_files(store: Store, site_ids: list[str]) -> Tables:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from transforms.vocabulary.held_files import delete, patiently
+
 UNFINISHED = ".unfinished-"
 
 
@@ -18,17 +20,17 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
         yield draft
         if durable:
             flush(draft)
-        draft.replace(path)
+        patiently(lambda: draft.replace(path))
     finally:
-        draft.unlink(missing_ok=True)
+        delete(draft)
 
 
 def remove_drafts(folder: Path) -> None:
     """Those that a killed process left. Only for a caller that knows nobody is writing there."""
     for path in folder.glob(f"{UNFINISHED}*"):
-        path.unlink(missing_ok=True)
+        delete(path)
 
 
 def flush(path: Path) -> None:
-    with path.open("r+b") as file:
+    with patiently(lambda: path.open("r+b")) as file:
         os.fsync(file.fileno())

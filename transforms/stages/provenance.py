@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from transforms.stages.cache import key_of
+from transforms.vocabulary.held_files import patiently, reading
 from transforms.workspace.layout import Workspace
 
 RECORD, DONE = "record.json", "done"
@@ -32,10 +33,10 @@ def open_record(folder: Path, inputs: dict[str, str], settings_of: Workspace | N
 
 def close_record(folder: Path) -> None:
     """Give the stage in `folder` its version, and mark it as finished."""
-    record = Record.model_validate_json((folder / RECORD).read_bytes())
+    record = Record.model_validate_json(patiently((folder / RECORD).read_bytes))
     files = sorted(path for path in folder.iterdir() if path.is_file() and path.name not in (RECORD, DONE))
     record.version = key_of(record.settings, record.inputs, [(path.name, _digest(path)) for path in files])
-    (folder / RECORD).write_text(record.model_dump_json(), encoding="utf-8")
+    patiently(lambda: (folder / RECORD).write_text(record.model_dump_json(), encoding="utf-8"))
     (folder / DONE).touch()
 
 
@@ -44,7 +45,7 @@ def current_versions(root: Path, workspace: Workspace) -> dict[str, str]:
     records = {}
     for mark in root.glob(f"*/{DONE}"):
         with suppress(OSError, ValueError):  # with a damaged record, or none, a stage counts as not done
-            records[mark.parent.name] = Record.model_validate_json(mark.with_name(RECORD).read_bytes())
+            records[mark.parent.name] = Record.model_validate_json(patiently(mark.with_name(RECORD).read_bytes))
 
     @cache
     def version(stage: str) -> str | None:
@@ -62,5 +63,5 @@ def _settings(workspace: Workspace) -> str:
 
 
 def _digest(path: Path) -> str:
-    with path.open("rb") as file:
+    with reading(path) as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -17,6 +17,7 @@ from transforms.tables.definition import Table
 from transforms.tables.inputs import INPUT_FILES, SET_ASIDE_ROWS, SITES
 from transforms.tables.results import FINDINGS, RUNS
 from transforms.tables.seals import SEALED_PERIODS
+from transforms.vocabulary.held_files import delete, patiently
 from transforms.vocabulary.problems import refusal
 from transforms.workspace.options import load_options
 
@@ -88,9 +89,9 @@ def _put_in_place(draft: Path, warehouse: Path) -> None:
     waiting = warehouse.with_name("warehouse.new.duckdb")
     try:
         # A log that a writing client left behind belongs to the old file, and would be replayed into the new one.
-        warehouse.with_name(f"{warehouse.name}.wal").unlink(missing_ok=True)
-        draft.replace(warehouse)
+        delete(warehouse.with_name(f"{warehouse.name}.wal"))
+        patiently(lambda: draft.replace(warehouse))
     except PermissionError as error:
-        draft.replace(waiting)
+        patiently(lambda: draft.replace(waiting))
         raise refusal("run.warehouse_open", kept=f"output/{waiting.name}").at(file="output/warehouse.duckdb") from error
-    waiting.unlink(missing_ok=True)
+    delete(waiting)

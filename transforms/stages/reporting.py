@@ -23,6 +23,7 @@ from transforms.stages.store import NOTED, Store, noted
 from transforms.tables.contributions import CONTRIBUTIONS
 from transforms.tables.definition import SITE_ID, Column, Table, text
 from transforms.tables.inputs import SITES
+from transforms.vocabulary.held_files import delete
 from transforms.vocabulary.messages import Message, restored
 from transforms.vocabulary.problems import refusal
 
@@ -201,7 +202,7 @@ def _attempt(path: Path, write: Callable[[Path], None]) -> Message | None:
 
 def _remove(path: Path) -> str | None:
     try:
-        path.unlink(missing_ok=True)
+        delete(path)
     except OSError as error:
         return Message("report_file.not_removed", file=path.name, cause=str(error.strerror))
     return None

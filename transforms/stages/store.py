@@ -1,6 +1,5 @@
 """The Parquet tables that one stage hands to another."""
 
-import shutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +14,7 @@ from transforms.tables.definition import Table, amount
 from transforms.tables.inputs import SITES
 from transforms.tables.results import FINDINGS
 from transforms.vocabulary.findings import LEFT_OUT, Finding
+from transforms.vocabulary.held_files import delete, delete_folder
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Site
@@ -112,8 +112,8 @@ class Store:
             self._clear(stale)
 
     def _clear(self, stage: str) -> None:
-        (self.folder(stage) / provenance.DONE).unlink(missing_ok=True)
-        shutil.rmtree(self.folder(stage), ignore_errors=True)
+        delete(self.folder(stage) / provenance.DONE)
+        delete_folder(self.folder(stage))
 
     def versions(self) -> dict[str, str]:
         """A digest of each stage that is finished and up to date."""

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from transforms.vocabulary.held_files import reading
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.workspace.layout import unopened
@@ -51,7 +52,7 @@ B = TypeVar("B", bound=Block)
 def read_text(path: Path, name: str) -> str:
     """The text of a file in any encoding that Notepad saves."""
     try:
-        with path.open("rb") as file:
+        with reading(path) as file:
             content = file.read(LARGEST + 1)
     except OSError as error:
         raise unopened(name, error) from error
@@ -75,6 +76,8 @@ def document(path: Path, name: str) -> Iterator[dict[str, Any]]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", str(error))
         line = int(place[1]) if place and place[1] else text.count("\n") + 1
+        if re.search(r"Unescaped '\\'|Invalid hex value|Escaped character", str(error)):
+            raise refusal("file_names.backslash").at(file=name, line=line) from error
         cause = str(error).replace(place[0], "") if place else Message("workspace.deeply_nested")
         raise refusal("workspace.not_toml", error=cause).at(file=name, line=line) from error
     try:

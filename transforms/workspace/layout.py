@@ -8,10 +8,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+from transforms.vocabulary.faults import EXHAUSTED
+from transforms.vocabulary.held_files import reading
 from transforms.vocabulary.problems import BadInput, quoted, refusal
+from transforms.workspace.patterns import IGNORED as IGNORED
+from transforms.workspace.patterns import Search, is_input, is_system_file
 
-# Lock files of Excel and LibreOffice, and the resource forks that macOS leaves on shared disks.
-IGNORED = ("~$", ".~lock.", "._")
+# TOML reads "logs\flow.csv" as a form feed between "logs" and "low.csv".
+UNESCAPED = str.maketrans({"\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 SEAL_MANIFEST, SEAL_INPUTS = "seal.json", "inputs"  # what a seal's folder holds
 
 
@@ -32,6 +36,7 @@ def refuse_within_a_seal(folder: Path) -> None:
 @dataclass(frozen=True)
 class Workspace:
     root: Path
+    by_glob: bool = False  # for an older seal's inputs: patterns match as the system's own do, as when it was made
 
     @classmethod
     def at(cls, folder: Path | str) -> "Workspace":
@@ -55,32 +60,46 @@ class Workspace:
 
     def site_ids(self) -> list[str]:
         folders = (self.root / "sites").iterdir() if (self.root / "sites").is_dir() else ()
-        return sorted(folder.name for folder in folders if folder.is_dir() and not folder.name.startswith("."))
+        names = (folder.name for folder in folders if folder.is_dir())
+        return sorted(name for name in names if not name.startswith(".") and not is_system_file(f"{name}/"))
 
     def is_empty(self) -> bool:
         return not self.site_ids() and not any((self.root / "programmes").glob("*.toml"))
 
-    def matching(self, folder: str, pattern: str) -> list[str]:
-        """The files that a pattern names, as paths within the workspace. Links may not lead out of it."""
-        inside = within(folder, pattern)
-        if inside.startswith(f"{folder}/"):  # the folder's own name is no pattern
-            inside = glob.escape(folder) + inside[len(folder) :]
-        literal = within(folder, pattern)
-        names = [literal] if (self.root / literal).is_file() else glob.glob(inside, root_dir=self.root, recursive=True)  # noqa: PTH207
+    def matching(self, folder: str, pattern: str, *, exactly: bool = False) -> list[str]:
+        """The files that a name or pattern in `folder` stands for, as sorted paths within the workspace.
+
+        Case and Unicode form count only with `exactly`. Links may not lead out of the workspace.
+        """
+        names = self._named(folder, pattern, exactly) or self._named(folder, pattern.translate(UNESCAPED), exactly)
         found = []
-        for name in sorted({Path(name).as_posix() for name in names}):
-            path = self.root / name
-            if path.name.startswith(IGNORED) or path.name == "site.toml" or name.startswith(("output/", "sealed/")):
-                continue
-            if (legible := os.fsencode(name).decode(errors="backslashreplace")) != name:
-                raise refusal("stage.name_not_utf8", name=legible)
-            if not path.resolve().is_relative_to(self.root):
+        for name in sorted(set(names)):
+            path = Path(os.path.realpath(self.root / name))  # `resolve` raises where a link leads to itself
+            if legible(name) != name:
+                raise refusal("stage.name_not_utf8", name=legible(name))
+            if not path.is_relative_to(self.root):
                 raise refusal("workspace.outside_link", name=quoted(name, 200))
             if not path.exists():
                 raise refusal("workspace.broken_link", name=quoted(name, 200))
             if path.is_file():
                 found.append(name)
         return found
+
+    def _named(self, folder: str, pattern: str, exactly: bool) -> list[str]:
+        inside = within(folder, pattern)
+        own = f"{folder}/" if inside.startswith(f"{folder}/") else ""  # the folder's own name is no pattern
+        rest = inside.removeprefix(own)
+        if self.by_glob:
+            whole = glob.escape(inside) if (self.root / inside).is_file() else glob.escape(own) + rest
+            names = (Path(each).as_posix() for each in glob.glob(whole, root_dir=self.root, recursive=True))  # noqa: PTH207
+            return list(filter(is_input, names))
+        try:
+            return Search(self.root, exactly).files(own, rest.split("/"))
+        except OSError as error:
+            if error.errno in EXHAUSTED:
+                raise
+            name = legible(Path(os.path.relpath(error.filename or self.root, self.root)).as_posix())
+            raise refusal("file_names.unlisted", name=quoted(name, 200), error=str(error.strerror)) from error
 
     def one_file(self, folder: str, name: str) -> str:
         found = self.matching(folder, name)
@@ -103,7 +122,7 @@ class Workspace:
     def fingerprint(self, name: str) -> tuple[str, int]:
         """A file's SHA-256 and size."""
         try:
-            with (self.root / name).open("rb") as file:
+            with reading(self.root / name) as file:
                 return hashlib.file_digest(file, "sha256").hexdigest(), file.tell()
         except OSError as error:
             raise unopened(name, error) from error
@@ -117,6 +136,11 @@ def within(folder: str, pattern: str) -> str:
     if absolute or "\0" in spelled or joined.split("/")[0] == "..":
         raise refusal("workspace.outside_pattern", pattern=quoted(pattern, 200))
     return joined
+
+
+def legible(name: str) -> str:
+    """A file's name as it can be stored and shown: any bytes of it that are not UTF-8 become escapes."""
+    return os.fsencode(name).decode(errors="backslashreplace")
 
 
 def unopened(name: str, error: OSError) -> BadInput:

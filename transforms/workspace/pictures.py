@@ -3,6 +3,7 @@
 import struct
 import zlib
 
+from transforms.vocabulary.held_files import reading
 from transforms.vocabulary.narrative import Diagram
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.workspace.layout import Workspace, unopened
@@ -17,7 +18,7 @@ def read_picture(workspace: Workspace, name: str) -> Diagram:
     from docx.image.image import Image  # few sites have a picture, and the import is slow
 
     try:
-        with (workspace.root / name).open("rb") as file:
+        with reading(workspace.root / name) as file:
             content = file.read(LARGEST_MB * 10**6 + 1)
     except OSError as error:
         raise unopened(name, error) from error
