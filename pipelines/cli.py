@@ -2,7 +2,7 @@
 
 import os
 import sys
-from datetime import date, datetime
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,9 @@ from typing import Annotated
 import typer
 
 from pipelines import shells, streams
+from pipelines.arguments import Folder, Lang, SiteId, remember_language, speak
 from pipelines.failures import described, is_interruption
+from pipelines.setup_commands import add, init
 from transforms.stages import memory
 from transforms.vocabulary.messages import Message
 
@@ -20,18 +22,11 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace.", show_default=False)]
 NoReports = Annotated[bool, typer.Option("--no-reports", help="Stop at the warehouse.")]
 Cluster = Annotated[bool, typer.Option("--cluster", help="Spread the work over `worker` processes.")]
-SiteId = Annotated[str, typer.Argument(metavar="SITE", help="The site's folder name.")]
-Lang = Annotated[
-    str | None,
-    typer.Option("--lang", metavar="L", help="en or vi. Default: `language` in workspace.toml, or else en."),
-]
 FROM = typer.Option("--from", formats=["%Y-%m-%d"], metavar="D", help="The first day, as 2024-01-01.")
 TO = typer.Option("--to", formats=["%Y-%m-%d"], metavar="D", help="The last day, as 2024-12-31.")
 LEFT_OUT, FAILED, INTERRUPTED = 1, 2, 130
-_lang_before: str | None = None  # --lang, as given before the command
 
 
 class Basis(StrEnum):
@@ -53,25 +48,12 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _speak(lang: str | None, folder: Path) -> None:
-    """Set the terminal's language: by --lang after the command, or before it, or else by workspace.toml."""
-    from pipelines import terminal
-
-    asked = _lang_before if lang is None else lang
-    terminal.speak("en")  # in which an unknown language is refused
-    if asked is not None or (folder / "workspace.toml").exists():  # else spare the slow import
-        from transforms.workspace.options import known_language, language_of
-
-        terminal.speak(language_of(folder) if asked is None else known_language(asked))
-
-
 @app.callback()
 def options(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
     lang: Lang = None,
 ) -> None:
-    global _lang_before
-    _lang_before = lang
+    remember_language(lang)
 
 
 @app.command()
@@ -80,7 +62,7 @@ def demo(folder: Folder, no_reports: NoReports = False, lang: Lang = None) -> No
     from pipelines import terminal
     from transforms.workspace.demo import write_demo
 
-    _speak(lang, folder)
+    speak(lang, folder)
     write_demo(folder)
     run(folder, no_reports=no_reports, lang=lang)
     name = terminal.command(folder)
@@ -91,21 +73,8 @@ def demo(folder: Folder, no_reports: NoReports = False, lang: Lang = None) -> No
     terminal.say(Message("terminal.demo.read", path=str(folder / "sites/viet-ma/site.toml")))
 
 
-@app.command()
-def init(
-    folder: Folder,
-    site: Annotated[str, typer.Option(metavar="ID", help="The new site's folder name.")],
-    methodology: Annotated[str, typer.Option(metavar="M", help="Such as AM0013; a wrong name lists them all.")],
-    lang: Lang = None,
-) -> None:
-    """Add a commented site.toml and blank log templates."""
-    from pipelines import terminal
-    from transforms.workspace.template import add_site
-
-    _speak(lang, folder)
-    for path in add_site(folder, site, methodology, date.today()):
-        terminal.say(Message("terminal.init.wrote", path=str(path)))
-    terminal.say(Message("terminal.init.next", folder=terminal.command(folder)))
+app.command()(init)
+app.command()(add)
 
 
 @app.command()
@@ -117,7 +86,7 @@ def inspect(
     """Show how a file reads, and propose its block for site.toml."""
     from pipelines.inspecting import print_inspection
 
-    _speak(lang, Path())
+    speak(lang, Path())
     print_inspection(file, sheet)
 
 
@@ -134,7 +103,7 @@ def run(
     from pipelines import terminal
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     workspace = Workspace.at(folder)
     from pipelines.running import ReportsFailed, run_job
     from pipelines.summary import print_summary
@@ -164,7 +133,7 @@ def sql(
     from pipelines.querying import print_query
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     print_query(Workspace.at(folder), query, form)
 
 
@@ -182,7 +151,7 @@ def explain(
     from pipelines.explaining import print_explanation
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     print_explanation(Workspace.at(folder), site, year, term, basis.value if basis else None, period)
 
 
@@ -197,7 +166,7 @@ def check(
     from pipelines.checking import print_check
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     if print_check(Workspace.at(folder), site, period):
         raise typer.Exit(1)
 
@@ -219,7 +188,7 @@ def seal(
     from pipelines.sealing import days_to_seal, print_seal
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     workspace = Workspace.at(folder)
     days = days_to_seal(workspace, site, period, first.date() if first else None, last.date() if last else None)
     print_seal(workspace, site, *days, strict=strict, reissue=reissue)
@@ -236,7 +205,7 @@ def pack(
     """Write the zip for the verifier. It is a draft until the period is sealed and has no open point."""
     from pipelines.packing import print_pack
 
-    _speak(lang, folder)
+    speak(lang, folder)
     print_pack(folder, site, period, out)
 
 
@@ -251,7 +220,7 @@ def verify(
     """Recompute sealed periods from their own copies. Exits 1 if one has changed, overlaps or is missing."""
     from pipelines.sealing import print_verdicts
 
-    _speak(lang, folder)
+    speak(lang, folder)
     if not print_verdicts(folder, site, first.date() if first else None, last.date() if last else None):
         raise typer.Exit(1)
 
@@ -267,7 +236,7 @@ def ui(
     from pipelines.serving import serve
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     raise typer.Exit(serve(Workspace.at(folder), port, cluster=cluster))
 
 
@@ -279,7 +248,7 @@ def worker(
     from pipelines.environment import require_cluster
     from transforms.workspace.layout import Workspace
 
-    _speak(lang, folder)
+    speak(lang, folder)
     workspace = Workspace.at(folder)
     require_cluster()
     from pipelines.cluster.worker import work

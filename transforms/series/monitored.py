@@ -79,7 +79,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | 
     prints = fingerprints(site, readings)
     report_strays(journal, readings, clock)
     signals = _logged_signals(journal, clock, readings, witnesses)
-    channels = _weather(journal, readings, clock.months)
+    channels = weather_channels(journal, readings, clock.months)
     samples, produced = [], [each for key, each in signals.items() if split_key(key)[0].endswith("_produced")]
     for key, entries in readings.entries.items():
         if entries.mapping.form == "events":
@@ -223,7 +223,8 @@ def _unread(journal: Journal, readings: Readings, key: str, when: str = "") -> B
     return readings.problem(key, cause)
 
 
-def _weather(journal: Journal, readings: Readings, months: Months) -> dict[str, Monthly]:
+def weather_channels(journal: Journal, readings: Readings, months: Months) -> dict[str, Monthly]:
+    """The monthly air temperature and rainfall, and their annual figures, by key."""
     channels: dict[str, Monthly] = {}
     for key in WEATHER:
         if weather := weather_of(journal, readings.columns.get(key, []), metered=True):

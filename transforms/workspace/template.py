@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -23,23 +25,50 @@ EXAMPLES = {
 }
 
 
-def add_site(root: Path, site_id: str, name: str, today: date) -> list[Path]:
-    """Write a new site's files. Nothing that exists is overwritten."""
+def add_site(root: Path, site_id: str, name: str, today: date, text: str | None = None) -> list[Path]:
+    """Write a new site's files, all or none, with `text` or else the template as site.toml. Nothing is overwritten."""
     refuse_within_a_seal(root)
     methodology = catalogue.methodology(name)
+    folder = new_folder(root, site_id)
+    files = {folder / "site.toml": text or site_text(site_id, methodology, today)}
+    for log, channels in methodology.logs.items():
+        files[folder / "logs" / f"{log}.csv"] = blank_log(channels)
+    written = [path for path in files if not path.exists()]
+    made = [path for path in (*written, folder / "logs", folder, *folder.parents) if not path.exists()]
+    try:
+        (folder / "logs").mkdir(parents=True, exist_ok=True)
+        for path in written:
+            path.write_text(files[path], encoding="utf-8")
+    except BaseException:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir() if path.is_dir() else path.unlink()
+        raise
+    return written
+
+
+def new_folder(root: Path, site_id: str) -> Path:
+    """The folder of a site that does not exist yet. Raises BadInput for an id that is unfit or taken."""
     if not re.fullmatch(r"\w[\w.-]{0,79}", site_id) or site_id.endswith("."):
         raise refusal("workspace.bad_site_id", site=quoted(site_id))
     folder = root / "sites" / site_id
     if (folder / "site.toml").exists():
         raise refusal("workspace.site_exists", path=str(folder / "site.toml"))
-    files = {folder / "site.toml": site_text(site_id, methodology, today)}
-    for log, channels in methodology.logs.items():
-        files[folder / "logs" / f"{log}.csv"] = ",".join(("date", *channels)) + "\n"
-    written = [path for path in files if not path.exists()]
-    (folder / "logs").mkdir(parents=True, exist_ok=True)
-    for path in written:
-        path.write_text(files[path], encoding="utf-8")
-    return written
+    return folder
+
+
+def blank_log(channels: Iterable[str]) -> str:
+    return ",".join(("date", *channels)) + "\n"
+
+
+def without_blank_source(text: str, log: str) -> str:
+    """A site file's text less the block that `site_text` wrote for a blank log. A block with more keys stays."""
+    entry = r"""[\w.]+ = \{ column = [^\n]*\n"""
+    return re.sub(rf"(?m)^{re.escape(_source_head(log))}\n(?:{entry})*(?=\s*(?:#|\[\[|\Z))\n?", "", text)
+
+
+def _source_head(log: str) -> str:
+    return f'[[sources]]\nfiles = "logs/{log}*.csv"\ntime = "date"\n[sources.channels]'
 
 
 def site_text(site_id: str, methodology: Methodology, today: date) -> str:
@@ -76,10 +105,10 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
         channel = known[split_key(key)[0]]
         unit = f"{channel.unit}/year" if channel.kind == "amount" else channel.unit
         lines.append(f"# {key} = {_quantity('…', unit)}   # {channel.description}")
-    lines += ["", "# Logs give the basis 'monitored'. Fill in the blank ones, or name your own files and columns."]
-    lines += ["# Delete each channel or block that you have no readings for."]
+    lines += ["", "# Logs give the basis 'monitored'. `biogas-mrv add` writes the blocks for your own files."]
+    lines += ["# If you fill in a blank log instead, delete each channel or block that you have no readings for."]
     for log, channels in methodology.logs.items():
-        lines += ["[[sources]]", f'files = "logs/{log}*.csv"', 'time = "date"', "[sources.channels]"]
+        lines.append(_source_head(log))
         lines += [f'{key} = {{ column = "{key}", unit = "{unit}" }}' for key, unit in channels.items()] + [""]
     lines += ["# A weather service's file needs no mapping:", "# [[sources]]", '# files = "../../weather/power.csv"']
     lines += ["", "# Declare each meter, so that an overdue calibration is seen:", "# [[meters]]", '# name = "…"']
