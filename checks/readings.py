@@ -17,6 +17,21 @@ UNREAD_FILE = Rule(
     source=POLICY,
     asset="raw_files",
 )
+EMPTY_FILE = Rule(
+    "empty_file",
+    trips="One of a source's files is empty, or has only a header",
+    effect=f"{REPORTS}: the other files are read, and time with no row is a gap",
+    source=POLICY,
+    asset="monthly_channels",
+)
+SHEET_CHOICE = Rule(
+    "sheet_choice",
+    trips="A pattern or list of sheets misses one with the log's rows, or catches a summary, another table, "
+    "a hidden sheet or one with another month's very values",
+    effect=f"{REPORTS}: a summary, another table and a missed sheet are not read",
+    source=POLICY,
+    asset="monthly_channels",
+)
 UNREADABLE = Rule(
     "unreadable",
     trips="A cell holds text or an error",
@@ -118,7 +133,7 @@ DUPLICATE = Rule(
 )
 DUPLICATE_FILE = Rule(
     "duplicate_file",
-    trips="A file is a copy of another",
+    trips="A file or a sheet is a copy of another",
     effect="It counts once",
     source=POLICY,
     asset="monthly_channels",

@@ -129,7 +129,8 @@ def _print_point(number: int, row: dict[str, Any]) -> None:
         parts.append(Message("check.cost" if cost >= at_stake else "check.at_stake", tonnes=max(cost, at_stake)))
     parts.append(Message("check.rule", title=named("rule", row["rule"]), rule=row["rule"]))
     if row["file"]:
-        parts.append(f"{row['file']}:{row['line']}" if row["line"] else row["file"])
+        file = f"{row['file']}[{row['sheet']}]" if row.get("sheet") else row["file"]
+        parts.append(f"{file}:{row['line']}" if row["line"] else file)
     style = "red" if row["severity"] == "error" else "yellow"
     terminal.paragraph(Message("check.point", number=number, parts=parts), style)
     terminal.say(INDENT + terminal.worded(message_of(row)))

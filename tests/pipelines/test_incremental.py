@@ -54,8 +54,8 @@ def test_any_sequence_of_edits_equals_a_run_from_scratch(tmp_path):
 
 @pytest.fixture
 def parsed_in_a_run(monkeypatch):
-    names, read_file = [], reading.read_file
-    monkeypatch.setattr(reading, "read_file", lambda *given: names.append(given[-1]) or read_file(*given))
+    names, read_parts = [], reading.read_parts
+    monkeypatch.setattr(reading, "read_parts", lambda *given: names.append(given[-1]) or read_parts(*given))
 
     def parsed(root):
         names.clear()

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import combinations
 
 from transforms.ingest.table import Table, cell_name
@@ -29,6 +30,7 @@ class Layout:
     format: str = "delimited"
     means: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by key: columns whose mean is the channel
     missing: tuple[float, ...] = ()  # the format's own marks for a missing value
+    month: date | None = None  # the first day of the month that its day numbers were taken to be of
     missing_words: tuple[str, ...] = ()  # the same, in lower case
     overflows: tuple[float, ...] = ()  # marks that can also be true readings
     negative_true: bool = False  # a run signal is -1 while it is on

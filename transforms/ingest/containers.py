@@ -27,6 +27,7 @@ class Text:
     sheet: str | None = None  # the one in `data`
     from_1904: bool = False  # the workbook counts its days from 1904
     merges: tuple[Merge, ...] = ()  # the sheet's merged cells
+    name: str = ""  # the file's path in the workspace, which may say the month
 
     @property
     def typed(self) -> bool:
@@ -57,12 +58,21 @@ def unpacked(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
     return _opened(data, source, wanted)
 
 
+def workbook_in(data: bytes) -> Workbook | None:
+    """The workbook that a file is, packed with gzip or not."""
+    data = _gunzipped(data) if data.startswith(b"\x1f\x8b") else data
+    return Workbook(data) if is_workbook(data) else None
+
+
+def sheet_text(book: Workbook, sheet: str, source: Source) -> Text:
+    text = book.text(sheet, source.decimal)
+    return Text(text, book.kind, "utf-8", book.sheets, sheet, book.from_1904, merges=book.merges(sheet))
+
+
 def _opened(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
     if is_workbook(data):
         book = Workbook(data)
-        sheet = book.choose(source.sheet, wanted)
-        text = book.text(sheet, source.decimal)
-        return Text(text, book.kind, "utf-8", book.sheets, sheet, book.from_1904, merges=book.merges(sheet))
+        return sheet_text(book, book.choose(source.sheet, wanted), source)
     if data.startswith(b"PAR1\x15") or data[:4] == data[-4:] == b"PAR1":
         return Text(parquet_text(data, source.decimal), "parquet")
     filters = [value for values in source.where.values() for value in values]

@@ -1,7 +1,8 @@
 """What a raw file becomes: readings that remember their line, and the rows that do not count."""
 
 from dataclasses import dataclass
-from typing import Literal
+from datetime import date
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -23,9 +24,17 @@ FAULTS = ("unreadable", "bad_quality", "other_table")  # the other reasons, such
 AT_LEAST, AT_MOST = ":at_least", ":at_most"  # after a key, the columns that hold the bound of '>5000' and of '<10'
 
 
+class Remark(NamedTuple):
+    """Something to report about a whole file or sheet. `stages.remarks` makes a finding of each case."""
+
+    case: Literal["empty", "summary", "other_table", "missed", "hidden", "copy", "same_values"]
+    sheet: str | None = None
+    other: str | None = None  # the sheet that it repeats
+
+
 @dataclass(frozen=True)
 class Parsed:
-    """One file, read as one [[sources]] block says.
+    """One file, or one sheet of a workbook, read as one [[sources]] block says.
 
     `readings` has `line` (Int64, from 1), `time` (Int64, milliseconds since 1970 in UTC) and, for each mapping,
     a Float64 column named by its key: finite, in the stored unit (per `scale.per` for a rate), and null where the
@@ -51,3 +60,11 @@ class Parsed:
     readings: pl.DataFrame
     aside: pl.DataFrame
     rows_read: int
+    sheet: str | None = None  # whose rows the lines are
+    month: date | None = None  # the first day of the month that its day numbers were taken to be of
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def part(self) -> str:
+        """A name that no other file or sheet has."""
+        return self.file if self.sheet is None else f"{self.file}/{self.sheet}"

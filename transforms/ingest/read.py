@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,8 @@ import polars as pl
 from transforms.ingest import across, loggers, weather
 from transforms.ingest.clean import read_clean
 from transforms.ingest.columns import Layout, locate
-from transforms.ingest.containers import Text, contents, unpacked
+from transforms.ingest.containers import Text, contents, sheet_text, unpacked, workbook_in
+from transforms.ingest.day_numbers import day_column, with_dates
 from transforms.ingest.delimited import Header, read_table, split_rows
 from transforms.ingest.limits import check_lines
 from transforms.ingest.log_header import log_header, timed_by_headings
@@ -20,26 +22,57 @@ from transforms.ingest.other_tables import log_alone
 from transforms.ingest.parsed import Parsed
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
+from transforms.ingest.sheet_month import month_of
+from transforms.ingest.sheet_names import is_several
+from transforms.ingest.sheets import read_sheets
 from transforms.ingest.table import Table
-from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Source
 
-__all__ = ["Text", "as_text", "blaming", "open_table", "raw_text", "read_file"]
+__all__ = ["Text", "as_one", "as_text", "blaming", "open_table", "raw_text", "read_file", "read_parts"]
+
+
+def read_parts(path: Path, source: Source, name: str) -> list[Parsed]:
+    """A file's one part; or, where `sheet` is a pattern or a list, one for each sheet that holds some of the log.
+
+    `name` is the file's path in the workspace, for messages and for the month of day numbers. Bad input raises
+    BadInput and nothing else.
+    """
+    with blaming(name):
+        data = contents(path)
+        parsed = partial(_parsed, name=name, sha256=hashlib.sha256(data).hexdigest(), size=len(data))
+        if is_several(source.sheet) and (book := workbook_in(data)):
+            return read_sheets(book, source, lambda sheet, how: parsed(sheet_text(book, sheet, how), how))
+        return [parsed(unpacked(data, source, _wanted(source)), source)]
 
 
 def read_file(path: Path, source: Source, name: str) -> Parsed:
-    """`name` is the file's path in the workspace, for messages. Bad input raises BadInput and nothing else."""
-    with blaming(name):
-        data = contents(path)
-        text = unpacked(data, source, _wanted(source))
-        with _naming_sheet(text):
-            layout, rows = _read(text, text.settled(source))
+    """`read_parts` as one."""
+    return as_one(read_parts(path, source, name))
+
+
+def as_one(parts: Sequence[Parsed]) -> Parsed:
+    """A file's parts laid end to end. Where there are several, the readings gain the column `sheet`."""
+    if len(parts) == 1:
+        return parts[0]
+    return replace(
+        parts[0],
+        readings=pl.concat((each.readings.with_columns(sheet=pl.lit(each.sheet)) for each in parts), how="diagonal"),
+        aside=pl.concat(each.aside for each in parts),
+        rows_read=sum(each.rows_read for each in parts),
+        sheet=None,
+        month=None,
+    )
+
+
+def _parsed(text: Text, source: Source, name: str, sha256: str, size: int) -> Parsed:
+    with _naming_sheet(text):
+        layout, rows = _read(replace(text, name=name), text.settled(source))
     lines = rows.readings["line"]
     return Parsed(
         file=name,
-        sha256=hashlib.sha256(data).hexdigest(),
-        size=len(data),
+        sha256=sha256,
+        size=size,
         format=layout.format,
         mappings=layout.source.mappings,
         stamp=layout.source.stamp or "start",
@@ -49,6 +82,8 @@ def read_file(path: Path, source: Source, name: str) -> Parsed:
         readings=rows.readings,
         aside=rows.aside,
         rows_read=(lines.n_unique() if _is_reshaped(source) else len(lines)) + int(rows.aside["rows"].sum()),
+        sheet=text.sheet,
+        month=layout.month,
     )
 
 
@@ -57,10 +92,11 @@ def as_text(path: Path, source: Source) -> Text:
     return unpacked(contents(path), source, _wanted(source) or None)
 
 
-def raw_text(path: Path, source: Source, lines: pl.Series) -> pl.DataFrame:
-    """`line` and `raw` of the rows that start on these lines, once each and in the file's order."""
+def raw_text(path: Path, source: Source, lines: pl.Series, part: Parsed | None = None) -> pl.DataFrame:
+    """`line` and `raw` of the rows that start on these lines, once each and in order. `part` says in which sheet."""
     with blaming(path.name):
-        text = as_text(path, source)
+        text = as_text(path, source.model_copy(update={"sheet": part.sheet}) if part and part.sheet else source)
+        text = replace(text, name=part.file if part else path.name)
         source = text.settled(source)
         if _is_reshaped(source):
             rows = _reshaped(text, source)[1].rows.unique("line", keep="first").sort("line")
@@ -93,8 +129,7 @@ def _naming_sheet(text: Text) -> Iterator[None]:
     try:
         yield
     except BadInput as problem:
-        if len(text.sheets) > 1:
-            problem.cause = Message("ingest.in_sheet", sheet=quoted(text.sheet), cause=problem.cause)
+        problem.at(sheet=text.sheet)
         raise
 
 
@@ -128,6 +163,9 @@ def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
             return layout, rows
         table = log_alone(read_table(text.data, header, list(located.values())), layout, located, header.last_line)
         table = unmerged(table, text.merges, layout, located)
+        if column := day_column(table, layout, located):
+            table = with_dates(table, column, layout, located, partial(month_of, text, source, header.line))
+            layout = replace(layout, source=layout.source.model_copy(update={"time_format": None}), month=table.month)
     for name in layout.source.time if text.sheets else ():
         refuse_swapped(table, located[name])
         if text.from_1904:

@@ -1,6 +1,7 @@
 """A table of text cells: what every kind of file becomes before its times and numbers are read."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
@@ -33,6 +34,7 @@ class Table:
     separator: str | None = None
     cut_off: bool = False  # the last row may have been cut short
     typed: bool = False  # its numbers were stored as numbers, so their spelling says nothing of its text cells
+    month: date | None = None  # the first day of the month that its day numbers were taken to be of
     stack: tuple[tuple[str, ...], ...] = ()  # `headings`, where the header is more than the row of `names`
 
     @property

@@ -7,6 +7,7 @@ from typing import Literal
 import fastexcel
 import polars as pl
 
+from transforms.ingest import sheet_names
 from transforms.ingest.columns import lettered, name_parts, positions
 from transforms.ingest.delimited import HEAD_ROWS
 from transforms.ingest.log_header import MOST_HEADING_ROWS
@@ -44,12 +45,22 @@ class Workbook:
         self.kind, self.from_1904 = self._marks.kind, self._marks.from_1904
         self.sheets = tuple(self._reader.sheet_names)
 
-    def choose(self, sheet: str | int | None, wanted: Sequence[str] | None) -> str:
-        if sheet is not None:
+    def is_empty(self, sheet: str) -> bool:
+        with _undamaged():
+            return self._marks.of(sheet) is None
+
+    def is_hidden(self, sheet: str) -> bool:
+        with _undamaged():
+            return self._reader.load_sheet(sheet, header_row=None, n_rows=0).visible != "visible"
+
+    def choose(self, sheet: sheet_names.Choice, wanted: Sequence[str] | None) -> str:
+        """One sheet: the one named, or else the only one with the wanted columns among those that `sheet` allows."""
+        if isinstance(sheet, str | int) and not sheet_names.is_several(sheet):
             return self._named(sheet)
-        if len(self.sheets) == 1:
-            return self.sheets[0]
-        heads = {name: head for name in self.sheets if (head := self._head(name))}
+        allowed = self.sheets if sheet is None else self.matching(sheet)
+        if len(allowed) == 1:
+            return allowed[0]
+        heads = {name: head for name in allowed if (head := self._head(name))}
         if not heads:
             raise refusal("ingest.empty_workbook")
         if wanted is None or len(heads) == 1:
@@ -68,6 +79,15 @@ class Workbook:
                 advice=ONE_TABLE,
             )
         return holders[0]
+
+    def matching(self, sheet: sheet_names.Choice) -> list[str]:
+        """The sheets that a pattern or list chooses: at least one."""
+        if names := sheet_names.chosen(sheet, self.sheets):
+            return names
+        if all(map(self.is_empty, self.sheets)):
+            raise refusal("ingest.empty_workbook")
+        entries = list(map(quoted, sheet_names.entries_of(sheet)))
+        raise BadInput(Message("sheet.none_matches", entries=entries), suggest("", self.sheets))
 
     def _named(self, sheet: str | int) -> str:
         alike = [name for name in self.sheets if name == sheet] or [

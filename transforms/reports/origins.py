@@ -14,6 +14,7 @@ from transforms.series.gas import GAS_LEVELS
 from transforms.series.substitution import SIGNS
 from transforms.tables.inputs import INPUT_LINES, PARAMETERS
 from transforms.vocabulary.channels import USES, key_of, split_key
+from transforms.vocabulary.problems import sheet_place
 from transforms.vocabulary.site import Planned
 
 LinesOfDays = Callable[[date, date], pl.DataFrame]  # rows of input_lines for the days from a first to a last
@@ -55,6 +56,7 @@ class FileLines:
     first_line: int
     last_line: int
     readings: int
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ def origin_of(dossier: Dossier, model: Model, key: str, years: range, ledger: pl
     return Origin(roots.plan, lines, parameters)
 
 
-_EXTENT = ("year", "first_line", "last_line", "readings")
+_EXTENT = ("year", "first_line", "last_line", "readings", "sheet")
 _CITATION = ("unit", "description", "source", "overridden")
 
 
@@ -137,7 +139,8 @@ def origins(dossier: Dossier, model: Model, key: str, years: range, ledger: pl.D
         shaping.append(f"{each.name} = {amount}: {each.description} ({cited(each.source, overridden=each.overridden)})")
     places = [f"{model.site.file}, plan.{each.key}{': ' * bool(each.source)}{each.source}" for each in origin.plan]
     places += [
-        f"{each.file}, lines {each.first_line}–{each.last_line}: {each.readings:,} readings of {each.key}"
+        ", ".join(filter(None, (each.file, sheet_place(each.sheet), f"lines {each.first_line}–{each.last_line}")))
+        + f": {each.readings:,} readings of {each.key}"
         for each in origin.lines
     ]
     return shaping + (places or ["no reading in that time: the value rests on other readings, or on the rule for gaps"])

@@ -11,7 +11,7 @@ from transforms.ingest.parsed import AT_LEAST, AT_MOST, Parsed
 from transforms.series.clock import to_wall
 from transforms.series.columns import Column
 from transforms.series.decided import moments_of, names_stamps
-from transforms.series.journal import Journal
+from transforms.series.journal import Journal, sheet_of
 from transforms.series.logs import COVERING, Log, logs_of
 from transforms.series.result import SUPPLIED, Touched
 from transforms.series.supplying import dial_readings, missing_stamps, row_values
@@ -75,7 +75,10 @@ def _named(site: Site, decision: Decision, log: Log, mapping: Mapping, stamps: I
     """Which stamps of a channel a decision is about; by default, those of the log's rows."""
     at_end = log.stamped_at_end and mapping.form in COVERING
     named = names_stamps(site, decision, log.time if stamps is None else stamps, at_end=at_end)
-    return named & (log.column("line") == decision.only_line) if decision.only_line and stamps is None else named
+    if not decision.only_line or stamps is not None:
+        return named
+    in_sheet = np.array([decision.is_of_sheet(file.sheet) for file in log.files])[log.origins(np.arange(len(named)))[0]]
+    return np.asarray(named & in_sheet & (log.column("line") == decision.only_line))
 
 
 def _supply(journal: Journal, decision: Decision, files: Files, key: str) -> None:
@@ -144,15 +147,18 @@ def _keep_originals(site: Site, log: Log, mapping: Mapping, rows: Ints, values: 
     rows = rows[: MOST_ORIGINALS - len(touched.originals)]
     times = to_wall(log.time[rows], site.timezone).astype("datetime64[ms]").astype("datetime64[s]").astype(str)
     written = (values[rows] - mapping.scale.offset) / mapping.scale.factor
-    for (file, line), time, value in zip(map(log.place, rows.tolist()), times.tolist(), written.tolist(), strict=True):
-        touched.originals.append({"file": file, "line": line, "time": time, "value": float(f"{value:.12g}")})
+    for place, time, value in zip(map(log.place, rows.tolist()), times.tolist(), written.tolist(), strict=True):
+        sheet = {"sheet": sheet_of(place)} if sheet_of(place) else {}
+        touched.originals.append(
+            {"file": place[0], **sheet, "line": place[1], "time": time, "value": float(f"{value:.12g}")}
+        )
 
 
 def _faults(site: Site, decision: Decision, log: Log, mapping: Mapping, file: Parsed) -> Flags:
     """Which of a file's set-aside records are bad cells of the channel that the decision is about."""
     own = (file.aside["key"].eq_missing(mapping.key) & file.aside["time"].is_not_null()).to_numpy()
     if decision.only_line:
-        own = own & (file.aside["line"] == decision.only_line).to_numpy()
+        own = own & (file.aside["line"] == decision.only_line).to_numpy() & decision.is_of_sheet(file.sheet)
     return np.asarray(own & _named(site, decision, log, mapping, file.aside["time"].fill_null(0).to_numpy()))
 
 
@@ -182,5 +188,5 @@ def _rewritten(
 
 def _put(files: Files, log: Log, changed: Sequence[Parsed]) -> None:
     """Put changed files in place of the log's own."""
-    by_name = {file.file: file for file in changed}
-    files[log.source] = [by_name.get(file.file, file) for file in files[log.source]]
+    by_name = {file.part: file for file in changed}
+    files[log.source] = [by_name.get(file.part, file) for file in files[log.source]]

@@ -19,7 +19,23 @@ from transforms.vocabulary.site import Site
 
 MOST_IN_A_MONTH = 10  # more stretches of one rule and channel than this are one fault, and make one finding
 SHORTEST_MONTH_SECONDS = 28 * 86400
-Place = tuple[str | None, int | None]
+Place = tuple[str | None, int | None]  # a file, and a line in it
+
+
+class InSheet(tuple[str | None, int | None]):
+    """A Place that also knows its sheet, which is None unless the file is a workbook."""
+
+    sheet: str | None
+
+    @classmethod
+    def of(cls, file: str, line: int | None, sheet: str | None) -> "InSheet":
+        place = cls((file, line))
+        place.sheet = sheet
+        return place
+
+
+def sheet_of(place: Place) -> str | None:
+    return place.sheet if isinstance(place, InSheet) else None
 
 
 @dataclass(frozen=True)
@@ -89,6 +105,7 @@ class Journal:
             Finding(
                 self.site.site_id, finding.rule, finding.severity, finding.message, channel or None, label or None,
                 start, end, place[0], place[1] or None, cause, float(weight), open_point=finding.open_point,
+                sheet=sheet_of(place),
             )
         )  # fmt: skip
 

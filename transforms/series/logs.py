@@ -1,4 +1,4 @@
-"""The files of one source as a single log, in order of time."""
+"""The files and sheets of one source as a single log, in order of time."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from checks.readings import DUPLICATE_FILE
 from transforms.ingest.parsed import AT_LEAST, AT_MOST, Parsed
 from transforms.series.clock import DAY, from_wall, to_wall
 from transforms.series.intervals import commonest, shifted
-from transforms.series.journal import Journal, Place
+from transforms.series.journal import InSheet, Journal, Place
 from transforms.vocabulary.months import Floats, Ints
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Interval, Mapping
@@ -77,7 +77,7 @@ class Log:
         position = int(row if self.order is None else self.order[row])
         number = bisect_right(self.offsets, position) - 1
         file = self.files[number]
-        return file.file, file.readings.get_column("line").item(position - self.offsets[number])
+        return InSheet.of(file.file, file.readings.get_column("line").item(position - self.offsets[number]), file.sheet)
 
     def row_at(self, moment: int) -> int:
         """The row that should cover a moment, or the nearest on the side that it would have come from."""
@@ -101,22 +101,25 @@ class Log:
             lines = file.readings["line"].gather(positions[files == number]).to_frame()
             source = pl.lit(self.source, pl.Int64)
             journal.refused.append(
-                lines.select(source=source, file=pl.lit(file.file), line="line", key=pl.lit(key), reason=pl.lit(reason))
+                lines.select(source=source, file=pl.lit(file.part), line="line", key=pl.lit(key), reason=pl.lit(reason))
             )
 
 
 def logs_of(journal: Journal, source: int, files: Sequence[Parsed]) -> list[Log]:
     """One log, unless the source's files are in several weather formats. A file copied twice counts once."""
-    originals: dict[str, Parsed] = {}
+    originals: dict[tuple[str, str | None], Parsed] = {}
+    copies: dict[str, str] = {}
     layouts: list[list[Parsed]] = []
     for file in sorted(files, key=lambda file: file.file):
-        original = originals.setdefault(file.sha256, file)
+        original = originals.setdefault((file.sha256, file.sheet), file)
         if original is not file:
-            journal.add(DUPLICATE_FILE.found("copy", "info", original=original.file), place=(file.file, None))
+            copies[file.file] = original.file
         elif alike := next((group for group in layouts if _layout(group[0]) == _layout(file)), None):
             alike.append(file)
         else:
             layouts.append([file])
+    for copy, name in copies.items():
+        journal.add(DUPLICATE_FILE.found("copy", "info", original=name), place=(copy, None))
     return [_log(source, group) for group in layouts]
 
 
@@ -152,5 +155,5 @@ def _interval(files: tuple[Parsed, ...], marks: Ints, spacing: Ints) -> Interval
         return commonest(marks, spacing, files[0].timezone)
     held = next(file for file in files if file.readings.height)
     if held.resolution is None and forms.intersection(COVERING):
-        raise refusal("reading.one_stamp").at(file=held.file, key="interval")
+        raise refusal("reading.one_stamp").at(file=held.file, sheet=held.sheet, key="interval")
     return held.resolution

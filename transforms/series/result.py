@@ -10,7 +10,7 @@ from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.months import Floats, Months
 from transforms.vocabulary.site import Basis
 
-# Readings that the series could not use: one record for each cell.
+# Readings that the series could not use: one record for each cell. `file` is a `Parsed.part`.
 REJECTED = pl.Schema({"source": pl.Int64, "file": pl.String, "line": pl.Int64, "key": pl.String, "reason": pl.String})
 SUPPLIED = 0  # the line of a row that a correction supplied
 

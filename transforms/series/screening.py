@@ -6,7 +6,7 @@ import polars as pl
 from checks.readings import BAD_QUALITY, OTHER_TABLE, OUT_OF_RANGE, UNREADABLE
 from transforms.ingest.parsed import FAULTS
 from transforms.series.clock import SECOND
-from transforms.series.journal import MOST_IN_A_MONTH, Journal, quantity
+from transforms.series.journal import MOST_IN_A_MONTH, InSheet, Journal, quantity
 from transforms.series.logs import Log
 from transforms.vocabulary.findings import UNLIKELY, channel_name, figure
 from transforms.vocabulary.messages import Message, named
@@ -112,11 +112,17 @@ def _report_set_aside(
 
 def report_faults(journal: Journal, log: Log, silent: tuple[str, ...] = ()) -> None:
     """Findings for the cells and rows that the reader set aside, except those of the `silent` channels."""
-    held = [file.aside.with_columns(file=pl.lit(file.file)) for file in log.files if file.aside.height]
+    held = [
+        file.aside.with_columns(file=pl.lit(file.file), sheet=pl.lit(file.sheet, pl.String))
+        for file in log.files
+        if file.aside.height
+    ]
     if not held:
         return
     faults = pl.concat(held).filter(pl.col("reason").is_in(FAULTS), ~pl.col("key").is_in(silent).fill_null(False))
-    for (reason, key), found in faults.sort("time", "file", "line").group_by("reason", "key", maintain_order=True):
+    for (reason, key), found in faults.sort("time", "file", "sheet", "line").group_by(
+        "reason", "key", maintain_order=True
+    ):
         rule = _FAULT_RULES[reason]
         told = {"remedy": FAULT_WORDS[reason][1]} | ({"channel": channel_name(key)} if key else {})
         timed = found.drop_nulls("time")
@@ -130,11 +136,11 @@ def report_faults(journal: Journal, log: Log, silent: tuple[str, ...] = ()) -> N
                 raw=quoted(first["raw"]),
                 **told,
             )
-            journal.add(finding, key, stretch, (first["file"], first["line"]))
+            journal.add(finding, key, stretch, InSheet.of(first["file"], first["line"], first["sheet"]))
         for first in _line_runs(found.filter(pl.col("time").is_null())).iter_rows(named=True):
             case = "untimed_cells" if key else "untimed_rows"
             finding = rule.found(case, "warning", count=first["count"], raw=quoted(first["raw"]), **told)
-            journal.add(finding, key, place=(first["file"], first["line"]))
+            journal.add(finding, key, place=InSheet.of(first["file"], first["line"], first["sheet"]))
 
 
 def _line_runs(untimed: pl.DataFrame) -> pl.DataFrame:
@@ -142,8 +148,8 @@ def _line_runs(untimed: pl.DataFrame) -> pl.DataFrame:
     if untimed.is_empty():
         return untimed
     last = pl.coalesce("last_line", "line")
-    run = (pl.col("line") > last.shift() + 1).fill_null(True).cum_sum().over("file")
+    run = (pl.col("line") > last.shift() + 1).fill_null(True).cum_sum().over("file", "sheet")
     numbered = untimed.with_columns(run=run)
-    merged = pl.when(pl.col("run").max().over("file") > MOST_IN_A_MONTH).then(0).otherwise("run")
-    groups = numbered.with_columns(run=merged).group_by("file", "run", maintain_order=True)
+    merged = pl.when(pl.col("run").max().over("file", "sheet") > MOST_IN_A_MONTH).then(0).otherwise("run")
+    groups = numbered.with_columns(run=merged).group_by("file", "sheet", "run", maintain_order=True)
     return groups.agg(pl.col("line", "raw").first(), count=pl.col("rows").clip(1).sum())

@@ -1,7 +1,7 @@
 """The account of a file's rows: read = used + set aside."""
 
 from calendar import monthrange
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from transforms.vocabulary.site import Site, Source
 def account(
     root: Path, site_id: str, number: int, source: Source, parsed: Parsed, rejected: pl.DataFrame, copy_of: str | None
 ) -> tuple[dict[str, Any], pl.DataFrame]:
-    """A file's row of input_files, and its rows of set_aside_rows. `rejected` is what the series refused."""
+    """A file's or sheet's row of input_files, and its rows of set_aside_rows. `rejected` is what the series refused."""
     lines = parsed.readings["line"]
     if copy_of:
         whole = {"line": lines.min() or 1, "last_line": lines.max() or 1, "rows": parsed.rows_read}
@@ -51,7 +51,17 @@ def account(
         channel=key.field("field_0"),
         label=pl.when(pl.col("key").is_not_null()).then(key.field("field_1").fill_null("")),
         raw_text="raw",
+        sheet=pl.lit(parsed.sheet, pl.String),
     )
+
+
+def by_file(rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Rows of input_files, with those of one workbook's sheets added up."""
+    files: dict[tuple[int, str], dict[str, Any]] = {}
+    for row in rows:
+        earlier = files.get(key := (row["source"], row["file"]), {})
+        files[key] = row | {name: row[name] + earlier[name] for name in earlier if name.startswith("rows_")}
+    return list(files.values())
 
 
 def line_ranges(
@@ -90,6 +100,7 @@ def line_ranges(
                     int(own.min()),
                     int(own.max()),
                     len(own),
+                    parsed.sheet,
                 )
                 yield dict(zip(INPUT_LINES.schema, row, strict=True))
 
@@ -103,7 +114,7 @@ def _with_rejected(root: Path, source: Source, parsed: Parsed, rejected: pl.Data
     """A row whose every reading is bad is set aside whole: its first record counts it."""
     aside = parsed.aside
     if not rejected.is_empty():
-        raw = raw_text(root / parsed.file, source, rejected["line"].unique())
+        raw = raw_text(root / parsed.file, source, rejected["line"].unique(), parsed)
         cells = rejected.join(raw, on="line", how="left").with_columns(last_line="line", rows=pl.lit(0, pl.Int64))
         aside = pl.concat([aside, cells.with_columns(time=pl.lit(None, pl.Int64)).select(aside.columns)])
     is_cell = pl.col("key").is_not_null() & (pl.col("rows") == 0)

@@ -74,7 +74,17 @@ def ordered(findings: pl.DataFrame, costs: pl.DataFrame, decisions: pl.DataFrame
     """Noted findings as the table findings: each once, priced from doubt_costs, by site and with errors first."""
     severity = col("severity").replace_strict({"error": 0, "warning": 1, "info": 2})
     found = findings.unique().sort(
-        "site_id", "programme_id", severity, "rule", "channel", "label", "period_start", "message", "file", "line"
+        "site_id",
+        "programme_id",
+        severity,
+        "rule",
+        "channel",
+        "label",
+        "period_start",
+        "message",
+        "file",
+        "sheet",
+        "line",
     )
     found = with_answers(found, DECISIONS.of_frames([]) if decisions is None else decisions)
     return FINDINGS.of_frames([priced(found, costs).sort("finding")])

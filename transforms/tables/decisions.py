@@ -26,8 +26,8 @@ DECISIONS = Table(
         count("readings_supplied", "Those that no file held"),
         text(
             "original_values",
-            "JSON: file, line, local time and value (in its column's unit) of the first 1,000 readings that it "
-            "replaced or excluded. set_aside_rows has the raw text of all",
+            "JSON: file, sheet (of a workbook), line, local time and value (in its column's unit) of the first "
+            "1,000 readings that it replaced or excluded. set_aside_rows has the raw text of all",
         ).optional,
     ),
     ("site_id", "number"),

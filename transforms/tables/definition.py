@@ -90,4 +90,5 @@ YEAR = count("year", "Calendar year")
 CHANNEL = text("channel", "The quantity that is planned or logged")
 LABEL = text("label", "The stream, waste type, animal or fuel; '' if none")
 FILE = text("file", "Path within the workspace")
+SHEET = text("sheet", "The sheet, where the file is a workbook").optional
 LINE = count("line", "Line of the file, or row of the sheet, from 1")

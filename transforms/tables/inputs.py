@@ -7,6 +7,7 @@ from transforms.tables.definition import (
     LABEL,
     LINE,
     MONTH,
+    SHEET,
     SITE_ID,
     YEAR,
     Column,
@@ -62,7 +63,7 @@ INPUT_FILES = Table(
 )
 INPUT_LINES = Table(
     "input_lines",
-    "The lines of each file that hold a channel's readings for a year.",
+    "The lines of each file, or sheet, that hold a channel's readings for a year.",
     (
         SITE_ID,
         SOURCE,
@@ -73,8 +74,9 @@ INPUT_LINES = Table(
         count("first_line", "The first line with such a reading"),
         count("last_line", "The last"),
         count("readings", "How many there are between them"),
+        SHEET,
     ),
-    ("site_id", "channel", "label", "year", "source", "file"),
+    ("site_id", "channel", "label", "year", "source", "file", "sheet"),
 )
 SET_ASIDE_ROWS = Table(
     "set_aside_rows",
@@ -90,6 +92,7 @@ SET_ASIDE_ROWS = Table(
         LABEL.optional,
         text("reason", "Why it does not count"),
         text("raw_text", "The row as the file has it; of a run, the first row").optional,
+        SHEET,
     ),
 )
 PERIODS = Table(

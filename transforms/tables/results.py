@@ -7,6 +7,7 @@ from transforms.tables.definition import (
     LABEL,
     LINE,
     MONTH,
+    SHEET,
     SITE_ID,
     YEAR,
     Column,
@@ -175,6 +176,7 @@ FINDINGS = Table(
         amount("at_stake_tco2e", "Of an open point: the tonnes in the result that rest on it, if known").optional,
         text("message_id", "The message's entry in the catalogue of each language"),
         text("message_values", "The values that fill it in, as JSON"),
+        SHEET,
     ),
 )
 SITE_DRAFTS = Table(

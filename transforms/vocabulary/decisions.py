@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.months import Floats, Months
+from transforms.vocabulary.text import folded
 from transforms.vocabulary.units import Per
 
 Action = Literal["correct", "exclude", "accept", "stopped"]
@@ -29,6 +30,7 @@ class Decision(BaseModel):
     of_parameter: bool = False  # `key` names a declared value, not a channel
     in_plan: bool = False  # it comes from `plant_stopped`, which also holds for the plan
     only_line: int | None = None  # of the raw file, where rows share a stamp and one alone is meant
+    only_sheet: str | None = None  # that holds that line, where several sheets could
     written_value: str | None = None
     value: float | None = None  # of a correction, in the channel's stored unit
     per: Per | None = None  # where that value is a rate, its time
@@ -42,6 +44,10 @@ class Decision(BaseModel):
     def is_moment(self) -> bool:
         """Whether it names one time stamp, and no stretch of time."""
         return self.after - self.start <= MOMENT
+
+    def is_of_sheet(self, sheet: str | None) -> bool:
+        """Whether `only_line` may be a row of this sheet."""
+        return self.only_sheet is None or folded(self.only_sheet) == folded(sheet or "")
 
     def concerns(self, key: str | None) -> bool:
         """Whether it speaks of a channel. One that names no label speaks of every label, and of the plant, all."""

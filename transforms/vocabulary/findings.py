@@ -37,6 +37,7 @@ class Finding:
     programme_id: str | None = None
     open_point: bool = False  # a verifier would send the report back for it, as for every error
     at_stake_tco2e: float | None = None  # of an open point: the tonnes in the result that rest on it
+    sheet: str | None = None  # of the file, where that is a workbook
 
     def about(self, key: str | None) -> "Finding":
         """The same finding, of one channel and label."""
@@ -47,9 +48,9 @@ class Finding:
         """The same finding, for a stretch of local time. `end` is the first moment after it."""
         return replace(self, period_start=start, period_end=end)
 
-    def at(self, file: str | None, line: int | None = None) -> "Finding":
+    def at(self, file: str | None, line: int | None = None, sheet: str | None = None) -> "Finding":
         """The same finding, with the place to look at."""
-        return replace(self, file=file, line=line)
+        return replace(self, file=file, line=line, sheet=sheet)
 
     def of_site(self, site_id: str | None) -> "Finding":
         return replace(self, site_id=site_id)
@@ -74,7 +75,7 @@ def message_of(row: Mapping[str, Any]) -> str:
 def left_out(site_id: str, error: Exception) -> Finding:
     """Why a site has no result. An error of our own leaves out that site alone, like one of the user's."""
     error = as_bad_input(error)
-    return Finding(site_id, LEFT_OUT, "error", error.message, file=error.file, line=error.line)
+    return Finding(site_id, LEFT_OUT, "error", error.message, file=error.file, line=error.line, sheet=error.sheet)
 
 
 def midnight(day: date, later: int = 0) -> datetime:

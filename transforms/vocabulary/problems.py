@@ -10,26 +10,42 @@ class BadInput(Exception):
     """Something a user can put right: where it is, what is wrong and what to do. `refusal` makes one."""
 
     def __init__(
-        self, cause: str, remedy: str, *, file: str | None = None, line: int | None = None, key: str | None = None
+        self,
+        cause: str,
+        remedy: str,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        key: str | None = None,
+        sheet: str | None = None,
     ) -> None:
         super().__init__(cause)
         self.cause, self.remedy, self.file, self.line, self.key = cause, remedy, file, line, key
+        self.sheet = sheet
 
-    def at(self, *, file: str | None = None, line: int | None = None, key: str | None = None) -> "BadInput":
+    def at(
+        self, *, file: str | None = None, line: int | None = None, key: str | None = None, sheet: str | None = None
+    ) -> "BadInput":
         """Fill in the parts of the place that the raiser did not know."""
         self.file, self.line, self.key = self.file or file, self.line or line, self.key or key
+        self.sheet = self.sheet or sheet
         return self
 
     @property
     def message(self) -> Message:
         """The place, the cause and the remedy, as one message."""
         line = Message("problem.line", line=self.line) if self.line else None
-        if place := [part for part in (self.file, line, self.key) if part]:
+        if place := [part for part in (self.file, sheet_place(self.sheet), line, self.key) if part]:
             return Message("problem.placed", place=place, cause=self.cause, remedy=self.remedy)
         return Message("problem.unplaced", cause=self.cause, remedy=self.remedy)
 
     def __str__(self) -> str:
         return str(self.message)
+
+
+def sheet_place(sheet: str | None) -> Message | None:
+    """The words that name a sheet between a file and a line."""
+    return Message("sheet.place", sheet=quoted(sheet)) if sheet else None
 
 
 def refusal(message_id: str, /, **values: Value) -> BadInput:

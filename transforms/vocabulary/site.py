@@ -98,7 +98,10 @@ class Source(Record):
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     header_row: int | None = None  # a line of the header; 0 if there is none
-    sheet: str | int | None = None  # a name, or a position from 1
+    sheet: str | int | tuple[str, ...] | None = None  # a name, a position from 1, a pattern, or names and patterns
+    month: int | None = None  # of day numbers, where neither sheet nor title says
+    year: int | None = None
+    month_from: Literal["sheet", "title", "file"] | None = None  # which to believe, where they differ
     station: str | None = None
     units: dict[str, str] = {}  # by channel, for a weather file that does not say its own
     quality: dict[str, tuple[str, ...]] = {}  # by column, the flags that mark a good row

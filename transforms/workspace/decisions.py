@@ -30,6 +30,7 @@ SHEET = {
     "from": Field("moment", optional=True),
     "to": Field("moment", optional=True),
     "raw_line": Field("number", optional=True),
+    "raw_sheet": Field("text", optional=True),
     **{name: Field("text", optional=True) for name in ("channel", "parameter", "value", "reason", "evidence", "by")},
 }
 
@@ -41,6 +42,7 @@ class DecisionBlock(Block):
     first: Any = Default(None, alias="from")
     last: Any = Default(None, alias="to")
     raw_line: int | None = Default(None, ge=1)
+    raw_sheet: str | None = None
     value: str | float | None = None
     reason: str = ""
     evidence: str | None = None
@@ -106,6 +108,9 @@ def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: st
         raise refusal("decision.no_value" if block.value is None else "decision.stray_value").at(key=f"{prefix}value")
     if block.raw_line is not None and action not in ("correct", "exclude"):
         raise refusal("decision.stray_line").at(key=f"{prefix}raw_line")
+    if block.raw_sheet is not None and block.raw_line is None:
+        raise refusal("sheet.stray_raw_sheet").at(key=f"{prefix}raw_sheet")
+    fields["only_sheet"] = block.raw_sheet
     if block.parameter is not None:
         with at_key(f"{prefix}parameter"):
             fields |= {"key": _parameter(site, block.parameter, action, block.channel), "of_parameter": True}
@@ -196,6 +201,7 @@ def _require_agreement(decisions: Sequence[Decision]) -> None:
     for one, other in combinations([each for each in decisions if each.action == "correct"], 2):
         overlap = one.key == other.key and one.start < other.after and other.start < one.after
         overlap &= one.only_line == other.only_line or None in (one.only_line, other.only_line)
+        overlap &= other.only_sheet is None or one.is_of_sheet(other.only_sheet)
         if overlap and not (one.per == other.per and isclose(one.value or 0, other.value or 0)):
             values = {"one": quoted(one.written_value), "other": quoted(other.written_value)}
             problem = refusal("decision.disagree", first=one.number, second=other.number, **values)

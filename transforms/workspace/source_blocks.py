@@ -57,7 +57,10 @@ class SourceBlock(Block):
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     header_row: int | None = Field(None, ge=0)
-    sheet: str | int | None = None
+    sheet: str | int | list[str] | None = None
+    month: int | None = Field(None, ge=1, le=12)
+    year: int | None = Field(None, ge=1900, le=2200)
+    month_from: Literal["sheet", "title", "file"] | None = None
     station: str | int | None = None
     quality: dict[str, Any] = Field(default_factory=dict)
     across: Literal["months", "years"] | None = None
@@ -86,6 +89,8 @@ def source(
                 raise refusal("workspace.missing_column")
     if units and mappings:
         raise refusal("workspace.some_columns").at(key=f"{key}.channels")
+    if block.sheet == []:
+        raise refusal("sheet.no_entry").at(key=f"{key}.sheet")
     if block.time and block.date:
         raise refusal("workspace.time_and_date").at(key=key)
     with at_key(f"{key}.timezone"):

@@ -6,6 +6,7 @@ from datetime import time, timedelta
 from transforms.reports.pages.blocks import Block, Cell, Grid, Lines, Marked, Note, Row, Stacked
 from transforms.reports.pages.words import Text, Words, channel_name, days, in_tonnes, joined, named, number, say, text
 from transforms.vocabulary.findings import message_of
+from transforms.vocabulary.problems import quoted
 
 MOST_FINDINGS = 500
 SEVERITIES = ("error", "warning", "info")
@@ -51,7 +52,8 @@ def _described(row: Row) -> Cell:
     channel = channel_name(row["channel"], row["label"]) if row["channel"] else None
     title = joined(" · ", row["programme_id"], named("rule", row["rule"]), channel, _when(row))
     line = say("page.line", line=row["line"]) if row["line"] else None
-    place = joined(", ", row["file"], line) if row["file"] and row["file"] not in row["message"] else None
+    sheet = say("sheet.place", sheet=quoted(row["sheet"])) if row.get("sheet") else None
+    place = joined(", ", row["file"], sheet, line) if row["file"] and row["file"] not in row["message"] else None
     if block := row.get("decision"):
         return Lines([Stacked(title, [told(row), place, say("decisions_page.paste")]), Marked(block, "code paste")])
     return Stacked(title, [told(row), place])

@@ -10,6 +10,7 @@ from transforms.reports.pages.words import SOURCE, STATUS, Text, exact, joined, 
 from transforms.tables import appraisal, inputs, results, seals
 from transforms.vocabulary.findings import unit_name
 from transforms.vocabulary.messages import catalogue, restored
+from transforms.vocabulary.problems import quoted
 
 STANDINGS = {"met": "good", "broken": "error", "undeclared": "warning"}
 FILE, PARAMETER = say("page.file"), say("page.parameter")
@@ -153,12 +154,12 @@ def files(site: SiteRows) -> Section:
         blocks.append(Grid("files", "", headers, rows, searchable=len(rows) > 50))
     reasons: list[list[Cell]] = [
         [
-            Marked(file, "file"),
+            Stacked(Marked(file, "file"), [say("sheet.place", sheet=quoted(sheet))]) if sheet else Marked(file, "file"),
             _reason(reason),
             number(sum(row["row_count"] for row in runs), 0),
             str(runs[0]["line"]),
         ]
-        for (file, reason), runs in grouped(site.rows(inputs.SET_ASIDE_ROWS), "file", "reason").items()
+        for (file, sheet, reason), runs in grouped(site.rows(inputs.SET_ASIDE_ROWS), "file", "sheet", "reason").items()
     ]
     if reasons:
         why = [FILE, say("page.reason"), say("page.whole_rows"), say("page.first_line")]

@@ -14,11 +14,12 @@ from transforms.reports.pages import words
 from transforms.reports.pages.blocks import Block, Cell, Fold, Grid, Lines, Marked, Note, Row, Stacked, grouped
 from transforms.reports.pages.site_evidence import parameter_table
 from transforms.reports.pages.site_rows import SiteRows
-from transforms.reports.pages.words import Text, named, number, say, translated
+from transforms.reports.pages.words import Text, joined, named, number, say, translated
 from transforms.tables import inputs
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.findings import unit_name
 from transforms.vocabulary.messages import Language, Message, in_language
+from transforms.vocabulary.problems import quoted
 
 MOST_FILES = 6  # for one input; the section Input files has them all
 Origins = dict[str, Origin]  # by the key of a channel
@@ -107,17 +108,20 @@ def _places(model: Model, origin: Origin) -> Cell:
     ]
     files = grouped(map(vars, origin.lines), "file")
     for file in sorted(files)[:MOST_FILES]:
-        places.append(Stacked(Marked(file, "file"), [_extent(years) for years in grouped(files[file], "key").values()]))
+        places.append(
+            Stacked(Marked(file, "file"), [_extent(years) for years in grouped(files[file], "key", "sheet").values()])
+        )
     if len(files) > MOST_FILES:
         places.append(say("page.more_files", count=len(files) - MOST_FILES))
     return Lines(places) if places else say("page.no_reading")
 
 
 def _extent(years: list[Row]) -> Text:
-    """What one file holds of one channel, over all years."""
+    """What one file or sheet holds of one channel, over all years."""
+    sheet = say("sheet.place", sheet=quoted(years[0]["sheet"])) if years[0]["sheet"] else None
     return say(
         "page.lines_read",
-        what=words.channel_name(*split_key(years[0]["key"])),
+        what=joined(", ", words.channel_name(*split_key(years[0]["key"])), sheet),
         count=sum(each["readings"] for each in years),
         first=min(each["first_line"] for each in years),
         last=max(each["last_line"] for each in years),

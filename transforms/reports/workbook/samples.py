@@ -10,6 +10,7 @@ from transforms.reports.workbook.window import months_in
 from transforms.reports.workbook.working import Running, Working
 from transforms.series.clock import to_wall
 from transforms.series.detail import DailyDoubt, Sampled
+from transforms.series.journal import sheet_of
 from transforms.series.result import SUPPLIED, Monthly
 from transforms.series.sample_statistics import UNREGULATED
 from transforms.vocabulary.findings import UNLIKELY
@@ -35,6 +36,8 @@ class Samples:
         places = [entries.place(each) for each in at.tolist()]
         sheet.add_times("Date", wall[at], "day")
         sheet.add_texts("File", "", [file or "" for file, _ in places])
+        if any(map(sheet_of, places)):
+            sheet.add_texts("Sheet", "", [sheet_of(each) or "" for each in places])
         lines = np.array([np.nan if line in (None, SUPPLIED) else line for _, line in places], np.float64)
         sheet.add("Line", "", "Empty where a decision supplied it", lines, None, "plain")
         notes = (

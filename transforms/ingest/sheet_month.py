@@ -1,0 +1,101 @@
+"""The month of a table that gives only day numbers: from its sheet's name, its title and its file's name."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+from pathlib import PurePosixPath, PureWindowsPath
+
+from transforms.ingest.containers import Text
+from transforms.ingest.delimited import head_of
+from transforms.ingest.month_words import COPY, YEAR, Stated, in_name, in_title
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.problems import BadInput, refusal
+from transforms.vocabulary.site import Source
+
+Clues = dict[str, frozenset[int]]  # by 'sheet', 'title' or 'file': the months, or the years, that it allows
+NEW_YEAR_DROP = 6  # from one sheet to the next, the month falls by this much only where a year has ended
+
+
+def month_of(text: Text, source: Source, header_line: int) -> date:
+    """The first day of the month that a table is of. `header_line` is where its title ends.
+
+    Whatever states a month or a year must agree, unless `month_from` names the one to believe. The source's own
+    `month` and `year` fill in what neither sheet nor title states, and come before the file's name.
+    """
+    of_sheets = _of_sheets(text.sheets)
+    stated = {
+        "sheet": of_sheets.get(text.sheet or "", Stated()),
+        "title": in_title(head_of(text.data).split("\n")[: max(header_line - 1, 0)]),
+        "file": _of_file(text.name),
+    }
+    months = {clue: each.months for clue, each in stated.items() if each.months}
+    years = {clue: each.years for clue, each in stated.items() if each.years}
+    # A workbook of several months may be named after any one of them, such as its latest.
+    if len({each.months for each in of_sheets.values() if each.months}) > 1 and "sheet" in months:
+        months.pop("file", None)
+        if "sheet" in years and any(each.years & stated["file"].years for each in of_sheets.values()):
+            years.pop("file", None)
+    month = _agreed(months, source.month, source.month_from, "month")
+    year = _agreed(years, source.year, source.month_from, "year")
+    if month is None:
+        raise refusal("sheet.no_month")
+    if year is None:
+        raise refusal("sheet.no_year", month=month)
+    if not years.keys() - {"file"} and _passes_new_year(list(of_sheets.values())):
+        raise refusal("sheet.two_years", year=year)
+    return date(year, month, 1)
+
+
+def _agreed(clues: Clues, declared: int | None, believed: str | None, what: str) -> int | None:
+    """The one month, or year, that the clues allow; None where they allow several or there is none."""
+    if believed in clues:
+        clues = {believed: clues[believed]}
+    elif declared and believed:
+        return declared
+    elif declared:
+        clues = {clue: each for clue, each in clues.items() if clue != "file"}
+    if not clues:
+        return declared
+    common = frozenset.intersection(*clues.values())
+    if not common:
+        raise _disagreement(clues, what)
+    if len(common) > 1:
+        return declared if declared in common else None
+    return min(common)
+
+
+def _disagreement(clues: Clues, what: str) -> BadInput:
+    said = [Message(f"sheet.says.{clue}", numbers=list(map(str, sorted(each)))) for clue, each in clues.items()]
+    options = Message("format.alternatives", items=[f'month_from = "{clue}"' for clue in clues])
+    return refusal("sheet.months_differ" if what == "month" else "sheet.years_differ", said=said, options=options)
+
+
+def _of_sheets(names: Sequence[str]) -> dict[str, Stated]:
+    """Sheets called 1, 2, 3 are months, unless they go on to 13: then they are days."""
+    numbers = [int(bare) for name in names if re.fullmatch("[0-9]{1,2}", bare := re.sub(COPY, "", name).strip())]
+    return {name: in_name(name, bare=max(numbers, default=0) <= 12) for name in names}
+
+
+def _of_file(name: str) -> Stated:
+    """What a file's name states, or else the nearest folder that does. A site's own folder is not asked."""
+    parts = PureWindowsPath(name).parts[-1:] if PureWindowsPath(name).root else PurePosixPath(name).parts
+    *folders, file = (parts[2:] if parts[:1] == ("sites",) and len(parts) > 2 else parts) or ("",)
+    names = [*folders, re.sub(r"(?i)(?:\.[a-z][a-z0-9]{1,6})?(?:\.gz)?$", "", file, count=1)]
+    # 03.csv, or 2024/3.csv, is of March. Any other 3.csv may be only the third file.
+    found = [
+        in_name(own, bare=len(own) == 2 or bool(re.fullmatch(YEAR, above)))
+        for above, own in reversed(list(pairwise(["", *names])))
+    ]
+    months = next((each.months for each in found if each.months), frozenset[int]())
+    return Stated(months, next((each.years for each in found if each.years), frozenset[int]()))
+
+
+def _passes_new_year(sheets: Sequence[Stated]) -> bool:
+    """Whether sheets with no year of their own run as T11, T12, T1 do, in either direction."""
+    months = [min(each.months) for each in sheets if each.months and not each.years]
+    steps = [later - earlier for earlier, later in pairwise(months) if later != earlier]
+    if len(steps) == 1:
+        return steps[0] == -11
+    direction = 1 if sum(step > 0 for step in steps) >= sum(step < 0 for step in steps) else -1
+    return any(step * direction <= -NEW_YEAR_DROP for step in steps)

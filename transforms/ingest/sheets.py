@@ -1,0 +1,111 @@
+"""Several sheets of one workbook as the parts of one log."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import polars as pl
+
+from transforms.ingest import sheet_names
+from transforms.ingest.month_words import in_name
+from transforms.ingest.parsed import Parsed, Remark
+from transforms.ingest.siblings import EMPTY, OPEN_KEYS, cause_of, read_together
+from transforms.ingest.workbooks import Workbook
+from transforms.vocabulary.messages import Message, sentences
+from transforms.vocabulary.problems import BadInput, quoted
+from transforms.vocabulary.site import Source
+
+ReadSheet = Callable[[str, Source], Parsed]
+OTHER_TABLE = ("ingest.no_column", "ingest.no_header", "ingest.no_days_across", "ingest.no_row_", "ingest.no_months_")
+DAY_MS = 86_400_000
+FEWEST_ALIKE = 10  # distinct values that two months must share, row by row, for one to look copied from the other
+
+
+def read_sheets(book: Workbook, source: Source, read: ReadSheet) -> list[Parsed]:
+    """One part for each chosen sheet that holds the log. The first carries the remarks on all the others."""
+    names = book.matching(source.sheet)
+    guessed = [name for name in names if not sheet_names.is_named(source.sheet, name)]
+    summaries = list(filter(sheet_names.is_summary, guessed))
+    logs = [name for name in names if name not in summaries] or names
+    remarks = [Remark("summary", name) for name in names if name not in logs]
+
+    def one(sheet: str, how: Source) -> list[Parsed]:
+        return [read(sheet, how)]
+
+    parts, problems = list[Parsed](), list[BadInput]()
+    for name, found in zip(logs, read_together([partial(one, name) for name in logs], source), strict=True):
+        if not isinstance(found, BadInput):
+            parts += found
+            continue
+        problems.append(found)
+        if cause_of(found).startswith(OTHER_TABLE) and name in guessed and not in_name(name, bare=True).months:
+            remarks.append(Remark("other_table", name))
+        elif cause_of(found) not in EMPTY:
+            found.remedy = sentences(found.remedy, _way_out(source, name))
+            raise found
+    if not parts:
+        raise next((each for each in problems if cause_of(each) in EMPTY), problems[0])
+    parts, compared = _without_copies(parts, source)
+    remarks += compared
+    remarks += [Remark("hidden", str(each.sheet)) for each in parts if book.is_hidden(str(each.sheet))]
+    remarks += _missed(book, source, names, read)
+    return [replace(parts[0], remarks=(*parts[0].remarks, *remarks)), *parts[1:]]
+
+
+def _way_out(source: Source, sheet: str) -> Message:
+    entries = sheet_names.entries_of(source.sheet)
+    return Message("sheet.leave_out", entries=json.dumps([*entries, f"!{sheet}"], ensure_ascii=False))
+
+
+def _missed(book: Workbook, source: Source, taken: Sequence[str], read: ReadSheet) -> Iterator[Remark]:
+    """The sheets that hold rows of the log, and that `sheet` neither chooses nor leaves out with a !."""
+    for name in book.sheets:
+        if name in taken or sheet_names.is_left_out(source.sheet, name) or sheet_names.is_summary(name):
+            continue
+        try:
+            is_log = not _values(read(name, source)).is_empty()
+        except BadInput as problem:  # it has the columns and some rows, if all that it lacks is a month or a key
+            is_log = cause_of(problem).startswith("sheet.") or cause_of(problem) in OPEN_KEYS
+        if is_log:
+            yield Remark("missed", name)
+
+
+def _values(part: Parsed) -> pl.DataFrame:
+    """The time and the channels of the rows that have a value."""
+    keys = [mapping.key for mapping in part.mappings]
+    return part.readings.select("time", *keys).filter(pl.any_horizontal(pl.col(keys).is_not_null()))
+
+
+def _without_copies(parts: Sequence[Parsed], source: Source) -> tuple[list[Parsed], list[Remark]]:
+    """A sheet that repeats another counts once. Two that give the same month other values are refused."""
+    values, copies, remarks = {each.sheet: _values(each) for each in parts}, set[str | None](), []
+    monthly = [each for each in parts if each.month or in_name(str(each.sheet)).months]
+    for first, second in combinations([each for each in monthly if values[each.sheet].height], 2):
+        if {first.sheet, second.sheet} & copies:
+            continue
+        one, other = values[first.sheet], values[second.sheet]
+        days = [set((rows["time"] // DAY_MS).unique()) for rows in (one, other)]
+        if one.equals(other):
+            copies.add(second.sheet)
+            remarks.append(Remark("copy", str(second.sheet), str(first.sheet)))
+        elif 2 * one["time"].unique().is_in(other["time"].implode()).sum() > min(one.height, other.height) > 1 or (
+            first.month and first.month == second.month and 2 * len(days[0] & days[1]) > max(map(len, days))
+        ):
+            if not _is_within(one, other) and not _is_within(other, one):
+                cause = Message("sheet.same_days", other=quoted(first.sheet))
+                raise BadInput(cause, _way_out(source, str(second.sheet)), sheet=second.sheet)
+        elif _looks_copied(one.drop("time"), other.drop("time")):
+            remarks.append(Remark("same_values", str(second.sheet), str(first.sheet)))
+    return [each for each in parts if each.sheet not in copies], remarks
+
+
+def _is_within(one: pl.DataFrame, other: pl.DataFrame) -> bool:
+    """As a copy is that was made in mid-month. The log counts once what two of its parts both hold."""
+    return one.join(other, on=one.columns, how="anti", nulls_equal=True).is_empty()
+
+
+def _looks_copied(one: pl.DataFrame, other: pl.DataFrame) -> bool:
+    shared = min(one.height, other.height)
+    return one.head(shared).equals(other.head(shared)) and one.head(shared).n_unique() >= FEWEST_ALIKE
