@@ -68,8 +68,11 @@ def timed_by_headings(layout: Layout, header: Header) -> Layout:
 def _splittings(head: str, source: Source) -> list[list[Header]]:
     """The first rows under each separator, starting with the one that gives the most rows of values of one width."""
 
+    def whole(cell: str) -> bool:
+        return bool(is_value(cell)) and not re.search(r"[;\t|]", cell)
+
     def evenness(rows: list[Header]) -> tuple[float, int]:
-        widths = Counter(len(row.names) for row in rows if len(row.names) > 1 and any(map(is_value, row.names)))
+        widths = Counter(len(row.names) for row in rows if len(row.names) > 1 and any(map(whole, row.names)))
         width, count = (widths.most_common(1) or [(0, 0)])[0]
         separator = rows[0].separator if rows else ""
         return count * {" ": 0.4, ",": 0.9}.get(separator, 1), width  # commas and blanks also occur within cells

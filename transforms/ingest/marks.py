@@ -5,7 +5,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from html import unescape
 from xml.etree import ElementTree
@@ -14,6 +14,7 @@ import polars as pl
 
 from transforms.ingest import biff, limits
 from transforms.ingest.columns import lettered
+from transforms.ingest.stray_cells import packed, without_far_blanks
 from transforms.ingest.table import Merge
 from transforms.vocabulary.problems import refusal
 
@@ -30,6 +31,7 @@ class Marks:
     from_1904: bool
     of: Callable[[str], pl.DataFrame | None]  # by sheet: PERCENT, or what a faulty cell shows. None if it is empty
     merges: Callable[[str], tuple[Merge, ...]] = lambda _: ()  # by sheet
+    trimmed: bytes | None = None  # the workbook to read in its place, where stray blanks were taken out
 
 
 def marks_of(data: bytes) -> Marks:
@@ -39,10 +41,14 @@ def marks_of(data: bytes) -> Marks:
     if sum(member.file_size for member in archive.infolist()) > limits.LARGEST_WORKBOOK_BYTES:
         raise refusal("ingest.large_workbook")
     parts = {member.filename.lower().replace("\\", "/"): _part(archive, member) for member in archive.infolist()}
-    if "xl/workbook.xml" in parts:
-        return _xlsx(parts)
-    if "content.xml" in parts:
-        return _ods(parts["content.xml"].decode())
+    if "xl/workbook.xml" in parts or "content.xml" in parts:
+        trimmed = without_far_blanks(parts)
+        parts |= trimmed
+        marks = _xlsx(parts) if "xl/workbook.xml" in parts else _ods(parts["content.xml"].decode())
+        if not trimmed:
+            return marks
+        named = {name: parts[name.lower().replace("\\", "/")] for name in archive.namelist()}
+        return replace(marks, trimmed=packed(named))
     if "xl/workbook.bin" in parts:
         raise refusal("ingest.binary_workbook")
     raise refusal("ingest.zip_archive")

@@ -16,6 +16,11 @@ from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.text import folded, unaccented
 
 TIME_HEADING = re.compile(r"\b(?:date|time|timestamp|day|month|year|week|ngay|thoi gian|thang|nam|tuan|stt|tt)\b")
+SIGNATURE = re.compile(
+    r"^(?:\w+ by|sign(?:ed|ature)|nguoi (?:ghi|lap|kiem|van hanh)"
+    r"|ky ten|ky ghi ro|xac nhan|quan doc|giam doc|truong ca)\b"
+)
+ROWS_BELOW = 8  # looked at for a table's first numbers
 Span = tuple[int, int, str]  # the first and last index of some rows, and why they are set aside
 
 
@@ -83,15 +88,15 @@ def _later_tables(table: Table, layout: Layout, located: Lookup[str, str], start
     spans: list[Span] = []
     opened: int | None = None  # where the other table that is still running began
     for top, bottom in worded.select("top", "bottom").iter_rows():
-        run, below = cells[top : bottom + 1].rows(), cells[bottom + 1 : bottom + 3].rows()
-        if below and numbers_columns(below[0], run[-1], below[-1]):
+        run, below = cells[top : bottom + 1].rows(), cells[bottom + 1 : bottom + 1 + ROWS_BELOW].rows()
+        if below and numbers_columns(below[0], run[-1], below[1] if below[1:] else ()):
             run, below, bottom = [*run, below[0]], below[1:], bottom + 1
         own = [row for row in run if sum(map(bool, row)) > 1]
         if _repeats(table, run, used):
             spans += [*_other(opened, top - 1, stamped, like_log), (top, bottom, "repeated_header")]
             opened = None
             continue
-        if not below or not any(map(is_heading_row, own)) or not _heads(own, below[0]):
+        if not any(map(is_heading_row, own)) or not _heads(own, below, table.cells.index(timed[0])):
             continue
         words = {folded(cell) for row in own for cell in row if cell}
         shared = [n for n in used if folded(table.names[n]) in words]
@@ -102,9 +107,11 @@ def _later_tables(table: Table, layout: Layout, located: Lookup[str, str], start
                 line=rows["line"][line]
             )
         set_off = len(own) < len(run) or not any(cells.row(top - 1))
-        if time_named or set_off or not like_log[bottom + 1] or any(TIME_HEADING.search(unaccented(c)) for c in own[0]):
-            spans += [*_other(opened, top - 1, stamped, like_log), (top, bottom, "note")]
-            opened = bottom + 1
+        body = bottom + 1 + next(n for n, row in enumerate(below) if any(row))
+        unlike = rows[timed[0]][body] != "" and not like_log[body]  # a blank may be a merged date's
+        if time_named or set_off or unlike or any(TIME_HEADING.search(unaccented(cell)) for cell in own[0]):
+            spans += [*_other(opened, top - 1, stamped, like_log), (top, body - 1, "note")]
+            opened = body
     return spans + _other(opened, len(rows) - 1, stamped, like_log)
 
 
@@ -133,10 +140,16 @@ def _same_log(table: Table, run: Sequence[Sequence[str]]) -> bool:
     return {folded(cell) for row in run for cell in row if cell} <= {folded(h) for hs in table.headings for h in hs}
 
 
-def _heads(run: Sequence[Sequence[str]], below: Sequence[str]) -> bool:
-    """Whether each number of the next row, after its first cell, has a word above it. A remark seldom does that."""
-    numbers = [n for n, cell in enumerate(below) if n and re.match(VALUE, cell)]
-    return bool(numbers) and all(any(row[n] for row in run) for n in numbers)
+def _heads(run: Sequence[Sequence[str]], below: Sequence[Sequence[str]], time: int) -> bool:
+    """Whether rows of words head the numbers below them, as signatures and remarks do not.
+
+    Each number must have a word above it. With no blank row between, the times and the first number will do.
+    """
+    if all(SIGNATURE.search(unaccented(" ".join(row))) for row in run):
+        return False
+    numbers = sorted({n for row in below for n, cell in enumerate(row) if n and re.match(VALUE, cell)})
+    headed = {n for row in run for n, cell in enumerate(row) if cell}
+    return bool(numbers) and (headed >= set(numbers) or (any(below[0]) and headed >= {time, numbers[0]}))
 
 
 def _other(first: int | None, last: int, stamped: pl.Series, like_log: pl.Series) -> list[Span]:

@@ -41,7 +41,7 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         with _undamaged():
             self._marks: Marks = marks_of(data)
-            self._reader = fastexcel.read_excel(data)
+            self._reader = fastexcel.read_excel(self._marks.trimmed or data)
         self.kind, self.from_1904 = self._marks.kind, self._marks.from_1904
         self.sheets = tuple(self._reader.sheet_names)
 

@@ -28,11 +28,14 @@ def cells(rows):
                 yield r, c, cell, FORMATS.get(type(cell), "General")
 
 
-def xlsx(rows, from_1904=False, **others):
+def xlsx(rows, from_1904=False, merges=(), **others):
+    """`merges` are ranges such as 'A1:B2'. The cells that they cover keep their values."""
     saved = io.BytesIO()
     with xlsxwriter.Workbook(saved, {"date_1904": from_1904}) as book:
         for name, held in (others | {"Log": rows}).items():
             sheet = book.add_worksheet(name)
+            for merged in merges if name == "Log" else ():
+                sheet.merge_range(merged, None)
             for r, c, cell, form in cells(held):
                 if cell == DIV_0:
                     sheet.write_formula(r, c, "=1/0", None, DIV_0)
@@ -41,10 +44,16 @@ def xlsx(rows, from_1904=False, **others):
     return saved.getvalue()
 
 
-def xls(rows, from_1904=False):
+def corners(merged):
+    (top, left), (bottom, right) = map(xlsxwriter.utility.xl_cell_to_rowcol, merged.split(":"))
+    return top, bottom, left, right
+
+
+def xls(rows, from_1904=False, merges=()):
     book, saved = xlwt.Workbook(), io.BytesIO()
     book.dates_1904 = from_1904
     sheet = book.add_sheet("Log")
+    sheet.merged_ranges.extend(map(corners, merges))
     for r, c, cell, form in cells(rows):
         if cell == DIV_0:
             sheet.row(r).set_cell_error(c, DIV_0)
@@ -70,8 +79,12 @@ def ods_cell(cell):
     return f"<table:table-cell office:value-type={kind}><text:p>{escape(str(cell))}</text:p></table:table-cell>"
 
 
-def ods(rows):
-    body = "".join(f"<table:table-row>{''.join(map(ods_cell, row or [None]))}</table:table-row>" for row in rows)
+def ods(rows, merges=()):
+    tags = [list(map(ods_cell, row or [None])) for row in rows]
+    for top, bottom, left, right in map(corners, merges):
+        spans = f'table:number-rows-spanned="{bottom - top + 1}" table:number-columns-spanned="{right - left + 1}"'
+        tags[top][left] = tags[top][left].replace("<table:table-cell", f"<table:table-cell {spans}")
+    body = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in tags)
     spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
     content = (
         f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="Log">{body}'
