@@ -15,6 +15,7 @@ VALUE = rf"{DATE}|{NUMBER}|^\d\d?:\d\d"
 PERIOD = re.compile(r"(?i)(?:ngày|tháng|thg|t|q|quý) ?\d[\d/. -]*(?:(?:tháng|năm) ?\d+ ?)*")
 NO_VALUE = re.compile(r"(?i)n/?a|nan|null|none|bad|#[A-Z/0 ]{3,}[!?]?|[-–—?.]*")
 COLUMN_NUMBER = re.compile(r"[-(\[]?([0-9]{1,2})[)\]]?(?: ?=.*)?")
+HOURS_OR_YEAR = re.compile(r"\d\d?:\d\d(?::00)?(?: ?[-–] ?\d\d?:\d\d)?|20[0-4]\d")
 is_value = re.compile(VALUE).match
 
 
@@ -27,7 +28,10 @@ def is_heading_row(cells: Cells, named: Collection[str] = ()) -> bool:
 
 
 def numbers_columns(cells: Cells, above: Cells, below: Cells) -> bool:
-    """A form's row of column numbers, as in (1) (2) (3), or engines 1 and 2 under one heading."""
+    """A form's row of column numbers, as in (1) (2) (3), or engines 1 and 2, or hours, under one heading."""
+    hours = [n for n, cell in enumerate(cells) if HOURS_OR_YEAR.fullmatch(cell)]
+    if len(hours) > 1 and not cells[0] and len(hours) == sum(bool(is_value(cell)) for cell in cells):
+        return any(not any(above[n : n + 1]) for n in hours)
     found = {n: COLUMN_NUMBER.fullmatch(cell) for n, cell in enumerate(cells) if is_value(cell) or "(" in cell}
     numbers = {n: int(match[1]) for n, match in found.items() if match}
     if len(numbers) < 2 or any(is_value(cells[n]) for n in found.keys() - numbers.keys()):

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, zip_longest
 
 from transforms.ingest.columns import Layout, columns_named, lettered, main_heading, name_parts, positions
 from transforms.ingest.delimited import HEAD_ROWS, Header, find_header, head_rows, separators_of, whole_head
@@ -49,7 +49,7 @@ def log_header(data: bytes, source: Source, wanted: Sequence[str], merges: Seque
     if not holders or max(found) < sum(bool(positions(name, cells)) for name in named):
         return row
     holders = [block for block in holders if block.header.separator == holders[0].header.separator]
-    return holders[0].header if wanted and len(named) == len(wanted) and max(found) else _log(holders, source, wanted)
+    return _log(holders, source, wanted)
 
 
 def timed_by_headings(layout: Layout, header: Header) -> Layout:
@@ -120,8 +120,9 @@ def _around(row: Header, head: str, parts: set[str], merges: Sequence[Merge]) ->
     while first and last - first + 1 < MOST_HEADING_ROWS and is_heading_row(rows[first - 1].names, parts):
         first -= 1
     own = [each for each in rows[first : last + 1] if each is rows[at] or _heads_columns(each, rows[at], parts)]
-    stack = _stack(own, rows[last + 1 :], merges)[: len(row.names)]
-    names = tuple(name or main_heading(headings) for name, headings in zip(row.names, stack, strict=True))
+    lower = (n + 1 for each in own if each.line > row.line for n, cell in enumerate(each.names) if cell)
+    stack = _stack(own, rows[last + 1 :], merges)[: max([len(row.names), *lower])]
+    names = tuple(name or main_heading(headings) for name, headings in zip_longest(row.names, stack))
     return replace(row, names=names, stack=stack, last_line=rows[last].next_line - 1, main_row=row.names)
 
 
@@ -131,7 +132,7 @@ def _heads_columns(row: Header, fullest: Header, parts: set[str]) -> bool:
     if any(folded(row.names[n]) in parts for n in filled):
         return True
     start = next((n for n, cell in enumerate(fullest.names) if cell), 0)
-    labels = any(re.search(r":(?:\s|$)", row.names[n]) for n in filled)  # as in 'Plant: North'
+    labels = row.line < fullest.line and any(re.search(r":(?:\s|$)", row.names[n]) for n in filled)  # 'Plant: North'
     return bool(filled) and not labels and not (len(filled) == 1 and filled[0] <= start and any(fullest.names[:1]))
 
 
@@ -189,9 +190,12 @@ def _log(blocks: Sequence[_Block], source: Source, wanted: Sequence[str]) -> Hea
 
     sizes = [size(block, DATE) for block in blocks]
     dated = [block.header for block, count in zip(blocks, sizes, strict=True) if count]
-    if wanted and len({header.names for header in dated if header.line}) > 1:
+    by_letter = any(lettered(name) is not None for name in wanted)
+    if by_letter and len({header.names for header in dated if header.line}) > 1:
         raise refusal("ingest.several_tables", lines=[str(header.line) for header in dated if header.line][:8])
     if wanted and dated:
         return dated[0]
     sizes = sizes if max(sizes) > 2 else [size(block, r".*\d") for block in blocks]
+    if not by_letter and wanted:  # a month with few rows is still the log's
+        return next(block.header for block, count in zip(blocks, sizes, strict=True) if count or not max(sizes))
     return next(block.header for block, count in zip(blocks, sizes, strict=True) if 4 * count >= max(sizes))

@@ -27,7 +27,8 @@ Span = tuple[int, int, str]  # the first and last index of some rows, and why th
 def log_alone(table: Table, layout: Layout, located: Lookup[str, str], last_heading: int) -> Table:
     """The table with every row that is not the log's emptied, and its reason for being set aside in `apart`.
 
-    `last_heading` is the header's last line. A header further down that moves the log's columns is refused.
+    `last_heading` is the header's last line. A header further down that moves the log's columns is refused, unless
+    the source's `header_row` says which of the two tables it is for.
     """
     table = _without_totals_beside(table, located)
     rows = table.rows
@@ -73,7 +74,7 @@ def _later_tables(table: Table, layout: Layout, located: Lookup[str, str], start
     first = reading.arg_true()[0]
     worded = (
         rows.with_columns(index=index)
-        .filter(undated & (index > first))
+        .filter(undated & ~reading & (index > first))
         .filter(~pl.any_horizontal(pl.col(table.cells).str.contains(VALUE)))
         .filter(pl.any_horizontal(pl.col(table.cells).str.contains(r"\pL")))
         .group_by(run=pl.col("index") - pl.int_range(pl.len()), maintain_order=True)
@@ -101,15 +102,16 @@ def _later_tables(table: Table, layout: Layout, located: Lookup[str, str], start
         words = {folded(cell) for row in own for cell in row if cell}
         shared = [n for n in used if folded(table.names[n]) in words]
         time_named = table.cells.index(timed[0]) in shared
-        if (time_named and len(shared) > 1) or (shared and not time_named and _same_log(table, own)):
+        changed = (time_named and len(shared) > 1) or (shared and not time_named and _same_log(table, own))
+        if changed and not (layout.source.header_row and layout.format == "delimited"):
             line = top + run.index(own[0])
-            raise refusal("ingest.second_header", header=quoted(rows["raw"][line]), first=table.header_line).at(
-                line=rows["line"][line]
-            )
+            told = {"header": quoted(rows["raw"][line]), "first": table.header_line, "second": rows["line"][line]}
+            message_id = "ingest.changed_header" if layout.format == "delimited" else "ingest.second_header"
+            raise refusal(message_id, **told).at(line=rows["line"][line])
         set_off = len(own) < len(run) or not any(cells.row(top - 1))
         body = bottom + 1 + next(n for n, row in enumerate(below) if any(row))
         unlike = rows[timed[0]][body] != "" and not like_log[body]  # a blank may be a merged date's
-        if time_named or set_off or unlike or any(TIME_HEADING.search(unaccented(cell)) for cell in own[0]):
+        if changed or time_named or set_off or unlike or any(TIME_HEADING.search(unaccented(cell)) for cell in own[0]):
             spans += [*_other(opened, top - 1, stamped, like_log), (top, body - 1, "note")]
             opened = body
     return spans + _other(opened, len(rows) - 1, stamped, like_log)

@@ -72,7 +72,7 @@ def test_letters_run_as_in_a_spreadsheet():
 @pytest.mark.parametrize(
     ("content", "column", "keys"),
     [
-        (",Line 1,,Line 2,\n,Flow,CH4,Flow,CH4\n2024-03-13,1,61,5,59\n2024-03-14,2,61,7,59\n", "Line 2 > Flow", {"time": ("@A",)}),
+        (",L1,,L2,\n,Flow,CH4,Flow,CH4\n2024-03-13,1,61,5,59\n2024-03-14,2,61,7,59\n", "L2 > Flow", {"time": ("@A",)}),
         (",G1,G1\n,Sent,Drawn\ntime,[Wh],[Wh]\n2024-03-13,0,5\n2024-03-14,0,7\n", "Drawn", {}),
         ("time,Engine,\n,1,2\n2024-03-13,3,5\n2024-03-14,4,7\n", "Engine > 2", {}),
         ("time,a,flow\n1,2,3\n2024-03-13,3,5\n2024-03-14,4,7\n", "flow", {}),
@@ -182,10 +182,26 @@ def test_only_the_logs_own_rows_are_read(read, below, values, reported):
     "changed",
     ["time,COD,,Water,\n,In,Out,In,Out\n", "time,Water,,COD,\n,Out,In,In,Out\n", HEAD.replace("m3", "L")],
 )
-@pytest.mark.parametrize("column", ["Water > In", "@B"])
-def test_a_header_that_comes_again_changed_is_refused(read, changed, column):
-    problem = read.refusal(HEAD + MARCH + changed + APRIL, column, header_row=1)
+def test_a_header_that_comes_again_changed_is_refused(read, changed):
+    problem = read.refusal(HEAD + MARCH + changed + APRIL, "Water > In")
     assert (problem.line, "second header" in problem.cause) == (6, True)
+    assert "header_row = 6" in problem.remedy
+    first = read(HEAD + MARCH + changed + APRIL, "Water > In", header_row=1)
+    assert (first.values, [reason for *_, reason in faults(first)]) == ([5, 7], ["other_table"])
+
+
+def test_two_sources_read_the_two_tables_of_a_file():
+    site, _, block = SITE.replace("03-14", "03-16").partition("[[sources]]")
+    block = block.replace('"@E"', '["COD", "Out"]')
+    both = site + "".join(f"[[sources]]\nheader_row = {line}{block}" for line in (1, 6))
+    moved = "time,COD,,Water,\n,In,Out,In,Out\n2024-03-15,2,3,20,1\n2024-03-16,2,3,40,1\n"
+    months = compute(both, {"log.csv": HEAD + MARCH + moved}).tables["monthly_channels"]
+    assert months.filter(channel="wastewater")["measured"].to_list() == pytest.approx([5 + 7 + 20 + 40])
+
+
+@pytest.mark.parametrize("lower", [",06:00,18:00", ",Tank: A,Tank: B", ",A,B"])
+def test_a_group_heading_is_never_taken_for_its_first_column(read, lower):
+    assert "over 2 columns" in read.refusal(f"time,flow\n{lower}\n2024-03-13,5,7\n").cause
 
 
 SITE = """name = "Invented"
