@@ -67,6 +67,8 @@ class Workbook:
             return next(iter(heads))
         found = {name: _count(wanted, head) for name, head in heads.items()}
         holders = [name for name in heads if found[name] == len(wanted)]
+        # A sheet of notes may list the names down a column: one that has them in a row goes first.
+        holders = [name for name in holders if _count(wanted, heads[name], 1) == len(wanted)] or holders
         if len(holders) > 1:
             raise refusal(
                 "ingest.many_sheets", count=len(holders), sheets=list(map(quoted, holders[:12])), first=holders[0]
@@ -140,9 +142,9 @@ class Workbook:
         return as_lines(columns)
 
 
-def _count(wanted: Sequence[str], rows: Sequence[Sequence[str]]) -> int:
+def _count(wanted: Sequence[str], rows: Sequence[Sequence[str]], height: int = MOST_HEADING_ROWS) -> int:
     """The most names that one run of rows holds, since a header may take several."""
-    runs = ([cell for row in rows[n : n + MOST_HEADING_ROWS] for cell in row] for n in range(len(rows)))
+    runs = ([cell for row in rows[n : n + height] for cell in row] for n in range(len(rows)))
     return max(sum(_holds(name, run) for name in wanted) for run in runs)
 
 

@@ -236,3 +236,8 @@ def test_a_stray_space_in_the_last_row_adds_no_rows():
     last = '<table:table-row><table:table-cell office:value-type="string"><text:p> <'
     for book in (far, edited(ods(rows), lambda xml: xml.replace(last, gap + last))):
         assert Workbook(book).text("Log", None) == b"time,flow\n2024-03-13,5\n"
+
+
+def test_the_sheet_is_found_by_its_headings(read):
+    assert read(xlsx(BOOK, merges=MERGES, Notes=[["Ngày", "Ai"]]), "COD > Ra", **DAY).values == [41, 43]
+    assert read(xlsx([["time", "flow"], [D1, 5]], Key=[["time", "the day"], ["flow", "m3"]])).values == [5]
