@@ -2,14 +2,22 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
+from transforms.ingest.columns import UNIT
 from transforms.ingest.table import Merge
 from transforms.vocabulary.text import folded
 
 Cells = Sequence[str]
-MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
+    r"|nov(?:ember)?|dec(?:ember)?)\.?"
+)
 # These three are also given to Polars.
-DATE = rf"(?i)^'?(?:\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d|\d{{1,2}}[-/ ]*(?:{MONTH}|th|[ก-๙][ก-๙.]+ ?\d)|{MONTH}[-/ ]*\d)"
+DATE = (
+    rf"(?i)^'?(?:\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d"
+    rf"|\d{{1,2}}[-/ ]*(?:(?:{MONTH}|thg?|tháng)(?:[-/ ,\d]|$)|[ก-๙][ก-๙.]+ ?\d)|{MONTH}[-/ ]*\d)"
+)
 NUMBER = r"""^[-+−<>≤≥='" ]*[.,]?\d[\d\s.,:/'’"%+-]*(?:[eE][-+]?\d+)?$"""
 VALUE = rf"{DATE}|{NUMBER}|^\d\d?:\d\d"
 PERIOD = re.compile(r"(?i)(?:ngày|tháng|thg|t|q|quý) ?\d[\d/. -]*(?:(?:tháng|năm) ?\d+ ?)*")
@@ -63,9 +71,11 @@ def stacked(rows: Sequence[Cells], lines: Sequence[int], merges: Sequence[Merge]
                     grid[level][n] = text
                     exact.add((level, n))
     for level, row in enumerate(grid[:-1]):
-        for n in range(1, width):
-            one_group = all(upper[n] == upper[n - 1] for upper in grid[:level])
-            divided = all(any(lower[m] for lower in grid[level + 1 :]) for m in (n - 1, n))
-            if not row[n] and one_group and divided and (level, n - 1) not in exact:
-                row[n] = row[n - 1]
+        under = [next(filter(None, (lower[n] for lower in grid[level + 1 :])), "") for n in range(width)]
+        for left, n in pairwise(n for n in range(width) if under[n] or row[n]):
+            one_group = all(upper[n] == upper[left] for upper in grid[:level])
+            # Beyond an empty column, a heading that has only its unit below it has ended.
+            divided = under[left] and (n == left + 1 or not UNIT.fullmatch(under[left]))
+            if not row[n] and one_group and divided and (level, left) not in exact:
+                row[n] = row[left]
     return [tuple(dict.fromkeys(filter(None, column))) for column in zip(*grid, strict=True)]

@@ -100,7 +100,7 @@ def _last_heading(rows: Sequence[Header], first: int, merges: Sequence[Merge]) -
     while last + 1 < len(rows) and last - first + 1 < MOST_HEADING_ROWS:
         row, below = rows[last + 1], rows[last + 2].names if last + 2 < len(rows) else ()
         under_merge = any(rows[first].line <= merge.top < row.line <= merge.bottom for merge in merges)
-        under_merge = under_merge and not row.names[0] and not any(re.match(DATE, cell) for cell in row.names)
+        under_merge = under_merge and not row.names[0] and not _is_dated(row)
         if not (is_heading_row(row.names) or under_merge or numbers_columns(row.names, rows[last].names, below)):
             break
         last += 1
@@ -146,6 +146,10 @@ def _stack(rows: Sequence[Header], below: Sequence[Header], merges: Sequence[Mer
     return tuple(() if widens(n) else headings for n, headings in enumerate(stack))
 
 
+def _is_dated(row: Header) -> bool:
+    return any(re.match(DATE, cell) for cell in row.names)
+
+
 def _blocks(rows: Sequence[Header], parts: set[str], merges: Sequence[Merge]) -> Iterator[_Block]:
     """Each run of headings. Values above the first have a header with no names."""
     merges = [merge for merge in merges if rows and merge.top <= rows[-1].line]
@@ -160,7 +164,7 @@ def _blocks(rows: Sequence[Header], parts: set[str], merges: Sequence[Merge]) ->
                 runs.append((max(first, n + 1 - MOST_HEADING_ROWS), n))
         n += 1
     starts = [*(first for first, _ in runs), len(rows)]
-    if values := [row for row in rows[: starts[0]] if any(map(is_value, row.names))]:
+    if values := [row for row in rows[: starts[0]] if any(map(is_value, row.names[:1])) or _is_dated(row)]:
         yield _Block(_no_header(values), values)
     for (first, last), end in zip(runs, starts[1:], strict=True):
         run, values = rows[first : last + 1], [row for row in rows[last + 1 : end] if any(map(is_value, row.names))]
@@ -168,7 +172,8 @@ def _blocks(rows: Sequence[Header], parts: set[str], merges: Sequence[Merge]) ->
         own = [row for row in run if row is fullest or _heads_columns(row, fullest, parts)]
         stack = _stack(own, values, merges)
         names = tuple(map(main_heading, stack))
-        yield _Block(replace(rows[last], names=names, line=own[0].line, stack=stack), values)
+        top = next(row for row in own if sum(map(bool, row.names)) > 1)  # a lone heading may be a title too
+        yield _Block(replace(rows[last], names=names, line=top.line, stack=stack), values)
 
 
 def _log(blocks: Sequence[_Block], source: Source, wanted: Sequence[str]) -> Header:

@@ -74,6 +74,8 @@ def test_letters_run_as_in_a_spreadsheet():
     [
         (",L1,,L2,\n,Flow,CH4,Flow,CH4\n2024-03-13,1,61,5,59\n2024-03-14,2,61,7,59\n", "L2 > Flow", {"time": ("@A",)}),
         (",G1,G1\n,Sent,Drawn\ntime,[Wh],[Wh]\n2024-03-13,0,5\n2024-03-14,0,7\n", "Drawn", {}),
+        ("time,Gas,,\n,Decanter 1,,Decanter 2\n2024-03-13,3,,5\n2024-03-14,4,,7\n", "Gas > Decanter 2", {}),
+        ("time,flow,,\n,m3,,Item\n2024-03-13,5,,Lime\n2024-03-14,7,,\n", "flow", {}),
         ("time,Engine,\n,1,2\n2024-03-13,3,5\n2024-03-14,4,7\n", "Engine > 2", {}),
         ("time,a,flow\n1,2,3\n2024-03-13,3,5\n2024-03-14,4,7\n", "flow", {}),
         ("time,flow,\n,m3,\n2024-03-13,5,\n2024-03-14,7,\n", "flow", {}),
