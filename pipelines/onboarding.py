@@ -10,7 +10,7 @@ import typer
 
 from pipelines import terminal
 from transforms.inspection.questions import Question
-from transforms.onboarding.adding import Added, Addition, addition
+from transforms.onboarding.adding import Added, Addition, Wishes, addition
 from transforms.onboarding.dialogue import ANSWER, SET, Dialogue, Unanswered
 from transforms.onboarding.first_month import Total
 from transforms.onboarding.needs import Standing
@@ -44,9 +44,8 @@ def add_files(
     files: Sequence[Path],
     settings: Sequence[str],
     answers: Sequence[str],
+    wishes: Wishes,
     *,
-    sheet: str | None,
-    again: bool,
     yes: bool,
 ) -> None:
     """Show what the files would change, and change it. In a terminal the user agrees first, or corrects an answer."""
@@ -60,7 +59,7 @@ def add_files(
     while True:
         with trial_of(workspace, site) as trial, _listing_open_questions():
             try:
-                found = addition(trial, files, typed, dialogue, sheet=sheet, again=again)
+                found = addition(trial, files, typed, dialogue, wishes)
             except BadInput as problem:
                 if uncorrected is None:
                     raise

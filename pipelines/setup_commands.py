@@ -41,11 +41,15 @@ def add(
     settings: Settings = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")] = None,
     again: Annotated[bool, typer.Option("--again", help="Look for more columns in a file that the site has.")] = False,
+    separate: Annotated[
+        bool, typer.Option("--separate", help="The files are of a meter that no source reads.")
+    ] = False,
     yes: Yes = False,
     lang: Lang = None,
 ) -> None:
     """Copy logs into a site and write their sources into site.toml, asking only what the files leave open."""
     from pipelines.onboarding import add_files
+    from transforms.onboarding.adding import Wishes
 
     speak(lang, folder)
-    add_files(folder, site, files or (), settings or (), answers or (), sheet=sheet, again=again, yes=yes)
+    add_files(folder, site, files or (), settings or (), answers or (), Wishes(sheet, again, separate), yes=yes)

@@ -24,7 +24,8 @@ from transforms.onboarding.new_site import create_site
 ROOT = Path(__file__).parents[2]
 FLOWS = [2010, 1985, 2040, 1890, 2120, 2075, 1960]
 AS_WASTEWATER = ("--answer", "Q=wastewater", "--answer", "Q.unit=m3/day")
-TICKETS = '[[sources]]\nfiles = "a.csv"\ntime = "date"\nchannels.fuel.diesel = { column = "kg", unit = "kg", events = true }\n'
+TICKETS = '[[sources]]\nfiles = "a.csv"\ntime = "date"\n'
+TICKETS += 'channels.fuel.diesel = { column = "kg", unit = "kg", events = true }\n'
 
 
 def log(first, values, header="date,Q"):
@@ -141,6 +142,34 @@ def test_a_second_meter_of_a_channel_is_asked_about_and_added_up(plant):
     assert "source=sources[3]" in plant.add("c.csv", log("2023-02-01", [400, 420])).err
     assert plant.add("c.csv", log("2023-02-01", [400, 420]), "--answer", "source=sources[3]").code == 0
     assert [each["files"] for each in plant.sources()[1:]] == ["logs/jan.csv", ["logs/b.csv", "logs/c.csv"]]
+
+
+def test_a_short_file_takes_its_date_order_from_the_source(tmp_path):
+    plant = Plant(tmp_path)
+    assert plant.add("1.csv", "date,Q\n29/01/2023,2010\n30/01/2023,1985\n", *AS_WASTEWATER).code == 0
+    assert plant.add("2.csv", "date,Q\n01/02/2023,2040\n02/02/2023,1890\n").code == 0
+    assert (len(plant.sources()), plant.monthly()) == (2, pytest.approx([3995, 3930]))
+
+
+def test_another_meter_with_other_days_is_kept_separate_on_request(plant):
+    flags = ["--separate", "--answer", "wastewater.twice=wash", "--answer", "wastewater.first=process"]
+    assert plant.add("b.csv", log("2023-01-08", [410, 395]), *flags, *AS_WASTEWATER).code == 0
+    assert [list(each["channels"]) for each in plant.sources()[1:]] == [["wastewater.process"], ["wastewater.wash"]]
+
+
+@pytest.mark.parametrize("named", [(), ("--sheet", "T1")])
+@pytest.mark.parametrize(("second", "totals"), [("2023-02-01", [14080, 2867]), ("2023-01-01", [14080])])
+def test_a_workbook_gains_a_later_month_but_not_another_meter(tmp_path, named, second, totals):
+    plant, path = Plant(tmp_path), tmp_path / "book.xlsx"
+    sheets = {"T1": log("2023-01-01", FLOWS), "T2": log(second, [410, 395, 440, 380, 425, 415, 402])}
+    for count, flags in ((1, (*named, *AS_WASTEWATER)), (2, ())):
+        with xlsxwriter.Workbook(path, {"strings_to_numbers": True}) as book:
+            for name in list(sheets)[:count]:
+                sheet = book.add_worksheet(name)
+                for row, line in enumerate(sheets[name].splitlines()):
+                    sheet.write_row(row, 0, line.split(","))
+        run_cli("add", plant.root, "p", path, *flags)
+    assert (len(plant.sources()), plant.monthly()) == (2, pytest.approx(totals))
 
 
 def test_a_file_with_more_columns_does_not_join_unasked(plant):
@@ -285,5 +314,6 @@ def test_a_logbook_a_lab_sheet_and_a_scada_export_reach_a_report_through_a_termi
     computed = compute_site(tmp_path / "ws", "starch")
     assert computed.channel("cod_in")["measured"].to_list() == [pytest.approx(16.2)]
     assert computed.terms()["project.electricity"] == pytest.approx((7 * 290 + 7 * 10) / 1000 * 0.6592)
-    assert sorted(os.listdir(tmp_path / "ws/sites/starch/logs")) == ["lab.csv", "scada.csv", "sổ vận hành.xlsx"]
+    logs = sorted(each.name for each in (tmp_path / "ws/sites/starch/logs").iterdir())
+    assert logs == ["lab.csv", "scada.csv", "sổ vận hành.xlsx"]
     assert "# The lagoon is at least 1 m deep" in (tmp_path / "ws/sites/starch/site.toml").read_text(encoding="utf-8")

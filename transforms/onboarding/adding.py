@@ -24,6 +24,15 @@ from transforms.workspace.document import document
 from transforms.workspace.template import blank_log, without_blank_source
 
 
+@dataclass(frozen=True)
+class Wishes:
+    """What the user says about all the files."""
+
+    sheet: str | None = None  # read this sheet, even of a workbook that the site has
+    again: bool = False  # look for more columns in a file that the site has
+    separate: bool = False  # they join none of the site's earlier sources
+
+
 @dataclass
 class Added:
     """What becomes of one file."""
@@ -50,11 +59,9 @@ def addition(
     paths: Sequence[Path],
     typed: Mapping[str, str],
     dialogue: Dialogue,
-    *,
-    sheet: str | None = None,
-    again: bool = False,
+    wishes: Wishes,
 ) -> Addition:
-    """`typed` holds the keys of --set. With `sheet` or `again`, a file that the site has is looked at for more columns.
+    """`typed` holds the keys of --set.
 
     Raises BadInput for a file or an answer that cannot be used, and Unanswered where nobody can be asked.
     """
@@ -74,7 +81,7 @@ def addition(
         added, waiting = Added(label), len(dialogue.open)
         name = trial.held(path) or trial.receive(path, number)
         try:
-            fuller = _with_file(trial, draft, name, added, dialogue, sheet, again or sheet is not None)
+            fuller = _with_file(trial, draft, name, added, dialogue, wishes)
         except BadInput as problem:
             problem.file = str(path) if problem.file in (None, name, path.name) else problem.file
             raise
@@ -105,22 +112,22 @@ def addition(
     return Addition(draft, files, standing, bool(trial.brought) or draft.text != trial.text)
 
 
-def _with_file(
-    trial: Trial, draft: Draft, name: str, added: Added, dialogue: Dialogue, sheet: str | None, again: bool
-) -> Draft:
+def _with_file(trial: Trial, draft: Draft, name: str, added: Added, dialogue: Dialogue, wishes: Wishes) -> Draft:
     """The draft that reads the file. What was done goes into `added`."""
     sources, waiting = draft.site.sources, len(dialogue.open)
-    twin = trial.twin(name, sources)
-    if twin and not again:
+    twin, sheet = trial.twin(name, sources), wishes.sheet
+    if twin and not (wishes.again or sheet):
         added.notes.append(Message("setup.file.known", name=trial.as_written(twin)))
         return draft
-    how = None if twin else joining(trial, draft, name, added.label, dialogue)
+    how = None if twin else joining(trial, draft, name, added.label, dialogue, only_new=wishes.separate)
     if len(dialogue.open) > waiting:
         return draft
     if how and sheet and any(sources[number].sheet != sheet for number in how.fit.parsed):
         how = None  # the user names a sheet that those sources do not read
     if how is None:
         return _with_sources(trial, draft, twin or name, added, dialogue, sheet)
+    if how.fit.missed:
+        added.notes.append(Message("setup.file.sheets", sheets=[quoted(each) for each in how.fit.missed]))
     if how.adds_nothing:
         added.notes.append(Message("setup.file.nothing_new", names=[trial.as_written(f) for f in how.fit.files[:3]]))
         return draft

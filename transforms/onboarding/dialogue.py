@@ -1,7 +1,7 @@
 """Getting answers: from flags first, then from the user, if there is one to ask."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from transforms.inspection.questions import Question
@@ -63,7 +63,7 @@ class Dialogue:
         if self.is_passed(question, file):
             return None
         if self.prompt is None:
-            self.open.append((flag, Question(**vars(question) | {"id": key})))
+            self.open.append((flag, replace(question, id=key)))
             return None
         while (answer := self.prompt(question)) or question.required:
             try:

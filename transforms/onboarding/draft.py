@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import tomlkit
@@ -41,7 +41,10 @@ class Draft:
 
     def value(self, path: Sequence[str]) -> Any:
         """What a key holds; None if it is not there."""
-        return reduce(lambda table, key: table.get(key) if isinstance(table, dict) else None, path, self.content)
+        held: Any = self.content
+        for key in path:
+            held = held.get(key) if isinstance(held, dict) else None
+        return held
 
     def with_value(self, path: Sequence[str], value: object) -> "Draft":
         """Set a key. It takes the place of the comment that stands for it, if `init` wrote one."""
@@ -89,6 +92,11 @@ class Draft:
             files.multiline(True)
         return replace(self, text=document.as_string())
 
+    def with_sheet(self, source: int, sheet: str) -> "Draft":
+        document: Any = tomlkit.parse(self.text)
+        document["sources"][source]["sheet"] = sheet
+        return replace(self, text=document.as_string())
+
     def without_channels(self, source: int, keys: Iterable[str]) -> "Draft":
         document: Any = tomlkit.parse(self.text)
         for key in keys:
@@ -111,4 +119,4 @@ def _inline(value: object) -> Any:
         return tomlkit.value(f"{{ {', '.join(pairs)} }}")
     if isinstance(value, list | tuple):
         return tomlkit.value(f"[{', '.join(_inline(each).as_string() for each in value)}]")
-    return tomlkit.item(value)  # type: ignore[call-overload]
+    return tomlkit.item(value)

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+import polars as pl
+
 from transforms.ingest.parsed import Parsed
 from transforms.ingest.read import open_table
+from transforms.ingest.sheet_names import entries_of
 from transforms.onboarding.dialogue import Dialogue
 from transforms.onboarding.draft import Draft
 from transforms.onboarding.overlap import news, overlap, readings
@@ -16,6 +19,7 @@ from transforms.vocabulary.problems import BadInput, quoted
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 
+EVERY_SHEET = "*"
 JOIN, BOTH, REPLACE, SEPARATE = "join", "both", "replace", "separate"
 
 
@@ -25,6 +29,8 @@ class Fit:
 
     parsed: dict[int, list[Parsed]]  # by the source's number, from 0
     files: list[str]
+    widened: frozenset[int] = frozenset()  # the sources that must read every sheet, to take in its later months
+    missed: tuple[str, ...] = ()  # its sheets that hold their columns, and that no source reads
 
     @property
     def keys(self) -> list[str]:
@@ -41,9 +47,15 @@ class Joining:
     replaces: tuple[str, ...] = ()  # older files that are no longer to be read
 
 
-def joining(trial: Trial, draft: Draft, name: str, label: str, dialogue: Dialogue) -> Joining | None:
-    """None where the file needs a source of its own. `label` stands for it in questions, which may stay open."""
-    fit = _chosen(trial, draft, _fits(trial, draft, name), name, label, dialogue)
+def joining(
+    trial: Trial, draft: Draft, name: str, label: str, dialogue: Dialogue, *, only_new: bool = False
+) -> Joining | None:
+    """None where the file needs a source of its own. `label` stands for it in questions, which may stay open.
+
+    With `only_new`, it may join only a source that was made in this trial.
+    """
+    fits = [each for each in _fits(trial, draft, name) if not only_new or set(each.files) <= set(trial.brought)]
+    fit = _chosen(trial, draft, fits, name, label, dialogue)
     if fit is None:
         return None
     new, olds = readings([each for parts in fit.parsed.values() for each in parts]), {}
@@ -86,6 +98,8 @@ def joined(trial: Trial, draft: Draft, how: Joining, name: str) -> Draft:
             patterns += [pattern] if len(kept) == len(matches) else kept
         if name not in trial.files_of(source):
             patterns.append(trial.as_written(name))
+        if number in how.fit.widened:
+            draft = draft.with_sheet(number, EVERY_SHEET)
         if patterns != list(source.files):
             draft = draft.with_files(number, patterns)
     return draft
@@ -95,18 +109,56 @@ def _fits(trial: Trial, draft: Draft, name: str) -> list[Fit]:
     """Each group of sources that finds readings in the file. A source with one fixed `date` takes no other file."""
     fits: list[Fit] = []
     for number, source in enumerate(draft.site.sources):
-        try:
-            parts = [] if source.day else trial.read(source, name)
-        except BadInput:
-            continue
-        if not parts:
-            continue
         files = [each for each in trial.files_of(source) if each != name]
+        parts = [] if source.day else _tried(trial, source, name)
+        more = [] if source.day else _on_other_sheets(trial, source, name, parts)
+        widens = bool(more) and _are_later_months(trial, source, files, parts, more)
+        if not (parts or widens):
+            continue
         sharing = [each for each in fits if set(each.files) & set(files)]
-        parsed = {own: found for each in sharing for own, found in each.parsed.items()} | {number: parts}
         fits = [each for each in fits if all(each is not other for other in sharing)]
-        fits.append(Fit(parsed, sorted(set(files).union(*(each.files for each in sharing)))))
+        parsed = {own: found for each in sharing for own, found in each.parsed.items()}
+        parsed[number] = parts + more if widens else parts
+        read = {part.sheet for found in parsed.values() for part in found}
+        missed = (*(sheet for each in sharing for sheet in each.missed), *(str(part.sheet) for part in more))
+        fits.append(
+            Fit(
+                parsed,
+                sorted(set(files).union(*(each.files for each in sharing))),
+                frozenset([number] if widens else []).union(*(each.widened for each in sharing)),
+                tuple(sheet for sheet in dict.fromkeys(missed) if sheet not in read),
+            )
+        )
     return [fit for fit in fits if readings([each for parts in fit.parsed.values() for each in parts]).height]
+
+
+def _tried(trial: Trial, source: Source, name: str) -> list[Parsed]:
+    """What a source reads in a file; nothing, if it refuses it."""
+    try:
+        return trial.read(source, name)
+    except BadInput:
+        return []
+
+
+def _on_other_sheets(trial: Trial, source: Source, name: str, parts: Sequence[Parsed]) -> list[Parsed]:
+    """The parts with readings that the source would gain in a workbook, if it read every sheet."""
+    is_pattern = any(mark in entry for entry in entries_of(source.sheet) for mark in "*?[!")
+    if is_pattern or not source.mappings or (parts and not parts[0].sheet):
+        return []
+    every = _tried(trial, source.model_copy(update={"sheet": EVERY_SHEET}), name)
+    return [each for each in every if each.sheet not in (None, *(p.sheet for p in parts)) and readings([each]).height]
+
+
+def _are_later_months(
+    trial: Trial, source: Source, files: Sequence[str], parts: Sequence[Parsed], more: Sequence[Parsed]
+) -> bool:
+    """Whether the source may read every sheet: no two hold the same times, and its older files would read as before."""
+    times = [readings([each])["time"].unique() for each in (*parts, *more)]
+    repeated = sum(map(len, times)) - pl.concat(times).n_unique()
+    if repeated >= len(times):  # a month may open with the last reading of the one before
+        return False
+    wide = source.model_copy(update={"sheet": EVERY_SHEET})
+    return all(readings(_tried(trial, wide, each)).equals(readings(_tried(trial, source, each))) for each in files)
 
 
 def _chosen(trial: Trial, draft: Draft, fits: Sequence[Fit], name: str, label: str, dialogue: Dialogue) -> Fit | None:

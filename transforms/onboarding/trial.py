@@ -2,6 +2,7 @@
 
 import filecmp
 import os
+import re
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,15 +12,17 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from transforms.ingest.parsed import Parsed
+from transforms.ingest.siblings import OPEN_KEYS, cause_of
 from transforms.onboarding.draft import Draft
 from transforms.stages.cache import Cache
 from transforms.stages.files import replacing
 from transforms.stages.reading import Reader
+from transforms.vocabulary.held_files import patiently
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
-from transforms.vocabulary.text import folded
 from transforms.workspace.document import document, read_text
 from transforms.workspace.layout import Workspace, unopened
+from transforms.workspace.patterns import caseless
 
 INCOMING = "output/incoming/"
 MOST_FOLDERS = 1000  # of numbered folders that are tried, for files of one name
@@ -59,7 +62,13 @@ class Trial:
 
     def read(self, source: Source, name: str) -> list[Parsed]:
         """A file as the run would read it among the source's other files."""
-        return [self.reader.parsed(source, name, self.copy.fingerprint(name)[0])]
+        try:
+            return self.reader.parts(source, name, self.copy.fingerprint(name)[0])
+        except BadInput as problem:
+            if cause_of(problem) not in OPEN_KEYS:
+                raise
+        files = [(each, *self.copy.fingerprint(each)) for each in dict.fromkeys((*self.files_of(source), name))]
+        return [each for each in self.reader.of_source(source, files) if each.file == name]
 
     def discard(self, names: Sequence[str]) -> None:
         for name in names:
@@ -99,7 +108,7 @@ class Trial:
             return name
         base, beside = PurePosixPath(name).name, [PurePosixPath(each) for s in own for each in self.files_of(s)]
         homes = [str(each.parent) for each in reversed(beside) if each.is_relative_to(self.folder)]
-        homes = [each for each in homes if not PurePosixPath(each).name.isdigit() or len(PurePosixPath(each).name) > 3]
+        homes = [each for each in homes if not re.search(r"/\d{1,3}$", each)]  # those are for a name's second file
         numbered = (f"{self.folder}/{top}/{number}" for number in count(2) for top in ("logs", "added"))
         refused = 0
         for home in (*dict.fromkeys(homes), f"{self.folder}/logs", *islice(numbered, MOST_FOLDERS)):
@@ -187,13 +196,13 @@ def _texts(value: object) -> Iterator[str]:
 def _is_taken(path: Path) -> bool:
     """Whether a system that ignores case and Unicode form would find something at this path."""
     if path.parent.is_dir():
-        return any(folded(each.name) == folded(path.name) for each in path.parent.iterdir())
+        return any(caseless(each.name) == caseless(path.name) for each in path.parent.iterdir())
     return any(each.is_file() for each in path.parents)
 
 
 def _copy(origin: Path, target: Path, name: str) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
-        shutil.copyfile(origin, target)
+        patiently(lambda: shutil.copyfile(origin, target))
     except OSError as error:
         raise unopened(name, error) from error
