@@ -128,13 +128,17 @@ def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help='DuckDB SQL; try "show tables".')],
     form: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.table,
     lang: Lang = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write an .xlsx or .csv file for Excel.")] = None,
 ) -> None:
     """Query the warehouse, read-only."""
-    from pipelines.querying import print_query
+    from pipelines.querying import print_query, save_query
     from transforms.workspace.layout import Workspace
 
     speak(lang, folder)
-    print_query(Workspace.at(folder), query, form)
+    if output:
+        save_query(Workspace.at(folder), query, output)
+    else:
+        print_query(Workspace.at(folder), query, form)
 
 
 @app.command()

@@ -19,6 +19,10 @@ from dagster._core.instance.ref import InstanceRef
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage, SqlEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 from dagster._core.storage.event_log.schema import AssetCheckExecutionsTable
+from dagster._core.storage.event_log.sqlite import consolidated_sqlite_event_log
+from dagster._core.storage.root import LocalArtifactStorage as LocalArtifactStorage
+from dagster._core.storage.runs.sqlite import sqlite_run_storage
+from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
 from dagster_shared.serdes.errors import DeserializationError as DeserializationError
 
 if TYPE_CHECKING:
@@ -40,6 +44,19 @@ def __getattr__(name: str) -> Any:
     if name not in OF_CELERY:
         raise AttributeError(name)
     return getattr(import_module(OF_CELERY[name]), name)
+
+
+def _sqlite_address(base_dir: str, db_name: str) -> str:
+    """A database's URL. Dagster's own leaves the path unescaped, so that one with %20 or ? names another file."""
+    return sqlalchemy.URL.create(
+        "sqlite", database=Path(base_dir, f"{db_name}.db").absolute().as_posix()
+    ).render_as_string()
+
+
+for _module in (consolidated_sqlite_event_log, sqlite_run_storage, sqlite_schedule_storage):
+    vars(_module)["create_db_conn_string"] = _sqlite_address
+# dagster.yaml names these by way of this module, so that each of Dagster's processes has the addresses above.
+RunStorage, ScheduleStorage = sqlite_run_storage.SqliteRunStorage, sqlite_schedule_storage.SqliteScheduleStorage
 
 
 def instance_at(home: Path, settings: Mapping[str, Any]) -> dg.DagsterInstance:

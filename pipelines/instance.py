@@ -34,19 +34,34 @@ def open_instance(workspace: Workspace, *, cluster: bool = False) -> dg.DagsterI
     if cluster:
         require_cluster()
     home = dagster_home(workspace, cluster=cluster)
-    events = {"module": "pipelines.event_log", "class": "PooledEventLog", "config": {"base_dir": str(home / "history")}}
-    postgres = {"postgres": {"postgres_url": {"env": STORAGE_VARIABLE}}}  # so that no file holds the password
-    storage = {"storage": postgres} if cluster else {"event_log_storage": events}
+    settings = SETTINGS | _storage(home, cluster)
     workspace.output.mkdir(exist_ok=True)
     with FileLock(workspace.output / "dagster.lock"):
         if not (home / "complete").exists() or any(map(_is_damaged, home.rglob("*.db"))):
             delete_folder(home)
         remove_drafts(home)
         with replacing(home / "dagster.yaml") as draft:  # JSON is YAML
-            draft.write_text(json.dumps(SETTINGS | storage, indent=2, ensure_ascii=False), encoding="utf-8")
-        instance = instance_at(home, SETTINGS | storage)
+            draft.write_text(json.dumps(settings, indent=2, ensure_ascii=False), encoding="utf-8")
+        instance = instance_at(home, settings)
         (home / "complete").touch()
     return instance
+
+
+def _storage(home: Path, cluster: bool) -> dict[str, object]:
+    """The settings of where things are kept. Each has its whole path, so that a copy of dagster.yaml serves too."""
+
+    def kept(module: str, name: str, folder: Path) -> dict[str, object]:
+        return {"module": module, "class": name, "config": {"base_dir": str(folder)}}
+
+    artifacts = {"local_artifact_storage": kept("pipelines.event_log", "LocalArtifactStorage", home)}
+    if cluster:  # by a variable, so that no file holds the password
+        return {**artifacts, "storage": {"postgres": {"postgres_url": {"env": STORAGE_VARIABLE}}}}
+    return {
+        **artifacts,
+        "event_log_storage": kept("pipelines.event_log", "PooledEventLog", home / "history"),
+        "run_storage": kept("pipelines.event_log", "RunStorage", home / "history"),
+        "schedule_storage": kept("pipelines.event_log", "ScheduleStorage", home / "schedules"),
+    }
 
 
 def forget_history(workspace: Workspace) -> None:

@@ -6,28 +6,61 @@ import math
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any
+from pathlib import Path
+from typing import Any, TextIO
 
 import duckdb
 
 from pipelines import terminal
+from pipelines.spreadsheets import write_rows
 from transforms.results.warehouse import opened
+from transforms.stages.files import replacing
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import refusal
-from transforms.workspace.layout import Workspace
+from transforms.workspace.layout import Workspace, refuse_within_a_seal
 
 MOST_TABLE_ROWS = 1000
+RECORDS = ("sites", "programmes", "weather", "sealed")  # folders where even a new file could change a result
 
 
 def print_query(workspace: Workspace, query: str, form: str) -> None:
+    with _answered(workspace, query) as (names, rows):
+        {"table": _table, "csv": _csv, "json": _json}[form](names, rows)
+
+
+def save_query(workspace: Workspace, query: str, path: Path) -> None:
+    """Write a query's rows as a workbook, or as CSV whose byte order mark tells Excel that it is UTF-8."""
+    target = path.resolve()
+    if target.suffix.lower() not in (".xlsx", ".csv") or target.is_dir():
+        raise refusal("export.ending", path=str(path))
+    refuse_within_a_seal(target.parent)
+    if target.parent != workspace.root and target.is_relative_to(workspace.root):
+        top = target.relative_to(workspace.root).parts[0].lower()
+        if top in RECORDS or (top != workspace.output.name and target.exists()):
+            raise refusal("export.among_records", path=str(path))
+    try:
+        with _answered(workspace, query) as (names, rows), replacing(target) as draft:
+            if target.suffix.lower() == ".xlsx":
+                write_rows(draft, names, rows)
+            else:
+                with draft.open("w", encoding="utf-8-sig", newline="") as file:
+                    _csv(names, rows, file, "\r\n")
+    except PermissionError as error:
+        raise refusal("export.held", path=str(path), error=str(error.strerror)) from error
+    terminal.say(Message("export.written", path=str(path)))
+
+
+@contextmanager
+def _answered(workspace: Workspace, query: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+    """The names of a query's columns, and its rows. DuckDB's errors become BadInput, also while the rows are read."""
     with opened(workspace) as connection:
         try:
             if not connection.extract_statements(query):
                 raise refusal("terminal.sql.empty")
             result = connection.execute(query)
-            names = [column[0] for column in result.description or ()]
-            {"table": _table, "csv": _csv, "json": _json}[form](names, _rows(result))
+            yield [column[0] for column in result.description or ()], _rows(result)
         except duckdb.Error as error:
             raise refusal("terminal.sql.failed", error=str(error).strip().rstrip(".")) from error
 
@@ -46,8 +79,8 @@ def _table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
         terminal.say(Message("terminal.sql.cut_short", count=MOST_TABLE_ROWS))
 
 
-def _csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+def _csv(names: list[str], rows: Iterator[tuple[Any, ...]], file: TextIO | None = None, line_end: str = "\n") -> None:
+    writer = csv.writer(file or sys.stdout, lineterminator=line_end)
     writer.writerow(map(_as_text, names))
     writer.writerows(map(_as_text, row) for row in rows)
 

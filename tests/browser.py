@@ -15,7 +15,8 @@ needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="chromium is not instal
 def browser_page(width=1500, height=950, **options):
     flags = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags, chromium_sandbox=os.geteuid() != 0)
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags, chromium_sandbox=not is_root)
         yield browser.new_page(viewport={"width": width, "height": height}, **options)
         browser.close()
 

@@ -11,6 +11,12 @@ from tests.wording import watching
 from tests.workspaces import run_cli
 from transforms.vocabulary import held_files
 
+if os.name == "nt":  # these need POSIX signals, shell scripts or Celery
+    collect_ignore = [
+        "pipelines/test_accidents.py",
+        "pipelines/test_cluster.py",
+        "transforms/stages/test_side_readers.py",
+    ]
 held_files.WAITS = (0,) * len(held_files.WAITS)  # a test's file that is held stays so
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

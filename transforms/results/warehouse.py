@@ -1,9 +1,11 @@
 """Opening a published warehouse, for reading only."""
 
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
@@ -17,6 +19,14 @@ NAME = "output/warehouse.duckdb"
 @contextmanager
 def _without_log(warehouse: Path) -> Iterator[Path]:
     """A client that writes to a replaced warehouse logs that under the new one's name. A second name avoids the log."""
+    if "?" in str(warehouse):  # DuckDB would take it for the start of a URL's query, and seek the log elsewhere
+        with TemporaryDirectory(prefix="biogas-mrv-") as folder:
+            try:
+                Path(folder, warehouse.name).hardlink_to(warehouse)
+            except OSError:  # on another disk
+                shutil.copyfile(warehouse, Path(folder, warehouse.name))
+            yield Path(folder, warehouse.name)
+        return
     if not warehouse.with_name(f"{warehouse.name}.wal").exists():
         yield warehouse
         return

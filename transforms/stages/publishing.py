@@ -1,8 +1,11 @@
 """Building the DuckDB warehouse beside the old one, and putting it in place in one step."""
 
+import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
@@ -42,7 +45,10 @@ def publish(store: Store, run_id: str) -> dict[str, int]:
     run = (run_id, datetime.now(UTC).replace(tzinfo=None), product_version(), common_gwp, FORMAT_VERSION)
     made = totals_again(store) | {RUNS: pl.DataFrame([run], RUNS.schema, orient="row")}
     # Without this setting, DuckDB 1.x clients cannot open the file.
-    with duckdb.connect(draft, config={"storage_compatibility_version": "v1.0.0"}) as connection:
+    with (
+        _buildable(draft) as path,
+        duckdb.connect(path, config={"storage_compatibility_version": "v1.0.0"}) as connection,
+    ):
         connection.begin()
         connection.execute(";\n".join(statement for table in WAREHOUSE for statement in definition(table)))
         for table in (each for each in WAREHOUSE if each.sql is None):
@@ -56,6 +62,17 @@ def publish(store: Store, run_id: str) -> dict[str, int]:
         connection.execute("checkpoint")
     _put_in_place(draft, store.workspace.warehouse)
     return counts
+
+
+@contextmanager
+def _buildable(draft: Path) -> Iterator[Path]:
+    """Where to build `draft`. DuckDB takes a question mark for the start of a URL's query, and misplaces its log."""
+    if "?" not in str(draft):
+        yield draft
+        return
+    with TemporaryDirectory(prefix="biogas-mrv-") as folder:
+        yield Path(folder, draft.name)
+        shutil.copyfile(Path(folder, draft.name), draft)
 
 
 def _rows(store: Store, table: Table, left_out: list[str]) -> Iterator[pl.DataFrame]:

@@ -7,8 +7,9 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
 Result = TypeVar("Result")
 WAITS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds before each new attempt
@@ -36,7 +37,7 @@ def _may_pass(error: OSError) -> bool:
     return os.access(error.filename, os.R_OK) or not os.path.lexists(error.filename)
 
 
-def reading(path: Path) -> BinaryIO:
+def reading(path: Path) -> BufferedReader:
     """A file, opened for reading its bytes."""
     return patiently(lambda: path.open("rb"))
 

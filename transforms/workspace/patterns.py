@@ -4,6 +4,7 @@ Case and Unicode form do not count. `*`, `?` and `[…]` are as in a shell, and 
 """
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,11 @@ def is_system_file(path: str) -> bool:
     """Whether a system or an office program left this file, or a folder above it. Parts are divided by slashes."""
     parts = path.lower().split("/")
     return parts[-1].startswith(IGNORED) or not SYSTEM_NAMES.isdisjoint(parts)
+
+
+def is_device_name(name: str) -> bool:
+    """Whether Windows keeps this name for a device, so that no file or folder can have it, with any ending."""
+    return bool(re.fullmatch(r"(con|prn|aux|nul|(com|lpt)[1-9¹²³]) *(\..*)?", name, re.IGNORECASE))
 
 
 def is_input(path: str) -> bool:

@@ -14,6 +14,7 @@ from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.workspace.document import FORMAT_VERSION
 from transforms.workspace.layout import refuse_within_a_seal
+from transforms.workspace.patterns import is_device_name
 from transforms.workspace.site_file import DEFAULT_ZONE
 
 EXAMPLES = {
@@ -49,7 +50,7 @@ def add_site(root: Path, site_id: str, name: str, today: date, text: str | None 
 
 def new_folder(root: Path, site_id: str) -> Path:
     """The folder of a site that does not exist yet. Raises BadInput for an id that is unfit or taken."""
-    if not re.fullmatch(r"\w[\w.-]{0,79}", site_id) or site_id.endswith("."):
+    if not re.fullmatch(r"\w[\w.-]{0,79}", site_id) or site_id.endswith(".") or is_device_name(site_id):
         raise refusal("workspace.bad_site_id", site=quoted(site_id))
     folder = root / "sites" / site_id
     if (folder / "site.toml").exists():
