@@ -32,6 +32,13 @@ SHEET_CHOICE = Rule(
     source=POLICY,
     asset="monthly_channels",
 )
+MANUAL_CALCULATION = Rule(
+    "manual_calculation",
+    trips="A log's workbook was saved with calculation set to manual",
+    effect=f"{REPORTS}: its formulas' stored results are read, and may be out of date",
+    source=POLICY,
+    asset="monthly_channels",
+)
 UNREADABLE = Rule(
     "unreadable",
     trips="A cell holds text or an error",

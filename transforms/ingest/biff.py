@@ -14,7 +14,7 @@ from transforms.vocabulary.problems import refusal
 
 BOF, EOF, FILEPASS, DATE1904, BOUNDSHEET, FORMAT, XF = 0x809, 0x0A, 0x2F, 0x22, 0x85, 0x41E, 0xE0
 NUMBER, RK, MULRK, FORMULA, BOOLERR, LABELSST = 0x203, 0x27E, 0xBD, 0x06, 0x205, 0xFD
-DIMENSIONS, MERGECELLS = 0x200, 0xE5
+DIMENSIONS, MERGECELLS, CALCMODE = 0x200, 0xE5, 0x0D
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 LAST_SECTOR, LAST_COLUMN = 0xFFFFFFFA, 255
 
@@ -74,6 +74,17 @@ def merged_ranges(book: Book, sheet: str) -> Iterator[tuple[int, ...]]:
     for kind, body in _records(book.stream, book.sheets[sheet]):
         if kind == MERGECELLS:
             yield from iter_unpack("<4H", body[2:])
+
+
+def calculates_manually(book: Book) -> bool:
+    """Each sheet repeats the workbook's calculation mode before its cells. 0 is manual."""
+    for start in book.sheets.values():
+        for kind, body in _records(book.stream, start):
+            if kind == CALCMODE:
+                return body[:2] == b"\0\0"
+            if kind == DIMENSIONS:
+                break
+    return False
 
 
 def _string(flagged: bytes) -> str:

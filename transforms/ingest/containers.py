@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from transforms.ingest import limits
+from transforms.ingest import limits, markup
+from transforms.ingest.archives import is_archive, members_of, narrowed
 from transforms.ingest.decoding import decoded
 from transforms.ingest.rendering import parquet_text
 from transforms.ingest.table import Merge
@@ -21,13 +22,15 @@ from transforms.vocabulary.site import Source
 @dataclass(frozen=True)
 class Text:
     data: bytes  # UTF-8 with LF; line n is the file's line n, or the sheet's row n
-    container: str = "text"  # or xlsx, xls, ods or parquet; with +gzip if packed
+    container: str = "text"  # or xlsx, xls, ods, html, mhtml, xml or parquet; with +gzip or +zip if packed
     encoding: str = "utf-8"
     sheets: tuple[str, ...] = ()
     sheet: str | None = None  # the one in `data`
     from_1904: bool = False  # the workbook counts its days from 1904
     merges: tuple[Merge, ...] = ()  # the sheet's merged cells
     name: str = ""  # the file's path in the workspace, which may say the month
+    member: str | None = None  # its path in the zip archive that holds it
+    manual: bool = False  # the workbook was saved with calculation set to manual
 
     @property
     def typed(self) -> bool:
@@ -51,32 +54,60 @@ def contents(path: Path) -> bytes:
 
 
 def unpacked(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
-    """`wanted` columns pick the sheet and the code page. With None, the first sheet that holds anything will do."""
+    """`wanted` columns pick the sheet and the code page. With None, the first sheet or member will do."""
+    if not is_archive(data):
+        return file_text(data, source, wanted)
+    names, source = narrowed(data, source)
+    if wanted is not None and len(names) > 1:
+        raise refusal("ingest.which_member", count=len(names), first=names[0])
+    inner = file_text(members_of(data, names[:1])[names[0]], source, wanted)
+    return replace(inner, container=f"{inner.container}+zip", member=names[0])
+
+
+def file_text(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
+    """`unpacked`, for one file and not an archive of them."""
     if data.startswith(b"\x1f\x8b"):
         inner = _opened(_gunzipped(data), source, wanted)
         return replace(inner, container=f"{inner.container}+gzip")
     return _opened(data, source, wanted)
 
 
-def workbook_in(data: bytes) -> Workbook | None:
+def workbook_in(data: bytes, encoding: str | None = None) -> Workbook | None:
     """The workbook that a file is, packed with gzip or not."""
     data = _gunzipped(data) if data.startswith(b"\x1f\x8b") else data
-    return Workbook(data) if is_workbook(data) else None
+    if is_workbook(data):
+        return Workbook(data)
+    return None if _is_parquet(data) else _markup_workbook(data, decoded(data, encoding, ())[0], encoding)
+
+
+def _markup_workbook(data: bytes, text: bytes, declared: str | None) -> Workbook | None:
+    """The tables of a web page or an XML spreadsheet. `text` is `data` as a plain text file would be decoded."""
+    if not markup.is_markup(text):
+        return None
+    if not declared and (stated := markup.stated_encoding(data)):
+        text = decoded(data, stated, ())[0]
+    return Workbook(*markup.as_workbook(text))
+
+
+def _is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1\x15") or data[:4] == data[-4:] == b"PAR1"
 
 
 def sheet_text(book: Workbook, sheet: str, source: Source) -> Text:
     text = book.text(sheet, source.decimal)
-    return Text(text, book.kind, "utf-8", book.sheets, sheet, book.from_1904, merges=book.merges(sheet))
+    return Text(text, book.kind, "utf-8", book.sheets, sheet, book.from_1904, book.merges(sheet), manual=book.manual)
 
 
 def _opened(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
     if is_workbook(data):
         book = Workbook(data)
         return sheet_text(book, book.choose(source.sheet, wanted), source)
-    if data.startswith(b"PAR1\x15") or data[:4] == data[-4:] == b"PAR1":
+    if _is_parquet(data):
         return Text(parquet_text(data, source.decimal), "parquet")
     filters = [value for values in source.where.values() for value in values]
     text, encoding = decoded(data, source.encoding, [*(wanted or ()), *filters])
+    if page := _markup_workbook(data, text, source.encoding):
+        return sheet_text(page, page.choose(source.sheet, wanted), source)
     return Text(text, encoding=encoding)
 
 

@@ -23,7 +23,8 @@ NOT_TEXT = {
 }
 # Windows-1258 writes most tones as a combining mark after the vowel, and has ư where 1252 has ý.
 VIETNAMESE = re.compile(rb"(?i)[aeiouy\xe2\xe3\xea\xf4\xf5\xfd][\xcc\xd2\xde\xec\xf2]|\xfd\xf5|\b[\xd0\xf0]")
-MARKUP = re.compile(rb"(?i)\s*<(?:\?xml|!doctype|html|table|meta)")
+TAGS = b"html|head|body|meta|link|title|style|script|form|table|div|span|center|font|p|br|h[1-6]|(?:ss:)?workbook"
+MARKUP = re.compile(rb"(?i)\s*<(?:\?xml|\?mso|!doctype|!--|(?:%b)[\s/>])" % TAGS)  # how a web page or XML begins
 HEAD_BYTES = 1 << 18
 
 
@@ -49,8 +50,6 @@ def decoded(data: bytes, declared: str | None, names: Sequence[str]) -> tuple[by
         raise refusal("ingest.empty_file")
     if b"\x00" in data[:256]:
         raise refusal("ingest.not_text")
-    if MARKUP.match(data):
-        raise refusal("ingest.markup")
     return data, encoding or "utf-8"
 
 

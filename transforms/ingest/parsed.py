@@ -27,9 +27,20 @@ AT_LEAST, AT_MOST = ":at_least", ":at_most"  # after a key, the columns that hol
 class Remark(NamedTuple):
     """Something to report about a whole file or sheet. `stages.remarks` makes a finding of each case."""
 
-    case: Literal["empty", "summary", "other_table", "missed", "hidden", "copy", "same_values"]
+    case: Literal[
+        "empty",
+        "summary",
+        "other_table",
+        "missed",
+        "hidden",
+        "copy",
+        "same_values",
+        "manual",
+        "member_copy",
+        "member_unread",
+    ]
     sheet: str | None = None
-    other: str | None = None  # the sheet that it repeats
+    other: str | None = None  # the sheet or member that it repeats
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,7 @@ class Parsed:
     readings: pl.DataFrame
     aside: pl.DataFrame
     rows_read: int
-    sheet: str | None = None  # whose rows the lines are
+    sheet: str | None = None  # whose rows the lines are; in a zip archive, as `vocabulary.members` names it
     month: date | None = None  # the first day of the month that its day numbers were taken to be of
     remarks: tuple[Remark, ...] = ()
 

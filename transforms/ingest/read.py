@@ -10,16 +10,18 @@ from pathlib import Path
 import polars as pl
 
 from transforms.ingest import across, loggers, weather
+from transforms.ingest.archives import is_archive
 from transforms.ingest.clean import read_clean
 from transforms.ingest.columns import Layout, locate
-from transforms.ingest.containers import Text, contents, sheet_text, unpacked, workbook_in
+from transforms.ingest.containers import Text, contents, file_text, sheet_text, unpacked, workbook_in
 from transforms.ingest.day_numbers import day_column, with_dates
 from transforms.ingest.delimited import Header, read_table, split_rows
 from transforms.ingest.limits import check_lines
 from transforms.ingest.log_header import log_header, timed_by_headings
+from transforms.ingest.members import read_members
 from transforms.ingest.merges import unmerged
 from transforms.ingest.other_tables import log_alone
-from transforms.ingest.parsed import Parsed
+from transforms.ingest.parsed import Parsed, Remark
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
 from transforms.ingest.sheet_month import month_of
@@ -33,7 +35,7 @@ __all__ = ["Text", "as_one", "as_text", "blaming", "open_table", "raw_text", "re
 
 
 def read_parts(path: Path, source: Source, name: str) -> list[Parsed]:
-    """A file's one part; or, where `sheet` is a pattern or a list, one for each sheet that holds some of the log.
+    """A file's one part; or one for each member of a zip archive, and each sheet of a pattern or list, in the log.
 
     `name` is the file's path in the workspace, for messages and for the month of day numbers. Bad input raises
     BadInput and nothing else.
@@ -41,9 +43,14 @@ def read_parts(path: Path, source: Source, name: str) -> list[Parsed]:
     with blaming(name):
         data = contents(path)
         parsed = partial(_parsed, name=name, sha256=hashlib.sha256(data).hexdigest(), size=len(data))
-        if is_several(source.sheet) and (book := workbook_in(data)):
-            return read_sheets(book, source, lambda sheet, how: parsed(sheet_text(book, sheet, how), how))
-        return [parsed(unpacked(data, source, _wanted(source)), source)]
+
+        def parts(member: str | None, held: bytes, how: Source) -> list[Parsed]:
+            one = partial(parsed, member=member)
+            if is_several(how.sheet) and (book := workbook_in(held, how.encoding)):
+                return read_sheets(book, how, lambda sheet, own: one(sheet_text(book, sheet, own), own))
+            return [one(file_text(held, how, _wanted(how)), how)]
+
+        return read_members(data, source, parts) if is_archive(data) else parts(None, data, source)
 
 
 def read_file(path: Path, source: Source, name: str) -> Parsed:
@@ -65,9 +72,9 @@ def as_one(parts: Sequence[Parsed]) -> Parsed:
     )
 
 
-def _parsed(text: Text, source: Source, name: str, sha256: str, size: int) -> Parsed:
+def _parsed(text: Text, source: Source, name: str, sha256: str, size: int, member: str | None) -> Parsed:
     with _naming_sheet(text):
-        layout, rows = _read(replace(text, name=name), text.settled(source))
+        layout, rows = _read(replace(text, name=_path(name, member)), text.settled(source))
     lines = rows.readings["line"]
     return Parsed(
         file=name,
@@ -84,7 +91,13 @@ def _parsed(text: Text, source: Source, name: str, sha256: str, size: int) -> Pa
         rows_read=(lines.n_unique() if _is_reshaped(source) else len(lines)) + int(rows.aside["rows"].sum()),
         sheet=text.sheet,
         month=layout.month,
+        remarks=(Remark("manual"),) if text.manual else (),
     )
+
+
+def _path(name: str, member: str | None) -> str:
+    """A zip archive counts as a folder."""
+    return name if member is None else f"{name.removesuffix('.zip')}/{member}"
 
 
 def as_text(path: Path, source: Source) -> Text:
@@ -96,7 +109,7 @@ def raw_text(path: Path, source: Source, lines: pl.Series, part: Parsed | None =
     """`line` and `raw` of the rows that start on these lines, once each and in order. `part` says in which sheet."""
     with blaming(path.name):
         text = as_text(path, source.model_copy(update={"sheet": part.sheet}) if part and part.sheet else source)
-        text = replace(text, name=part.file if part else path.name)
+        text = replace(text, name=_path(part.file if part else path.name, text.member))
         source = text.settled(source)
         if _is_reshaped(source):
             rows = _reshaped(text, source)[1].rows.unique("line", keep="first").sort("line")

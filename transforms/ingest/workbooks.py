@@ -8,6 +8,7 @@ import fastexcel
 import polars as pl
 
 from transforms.ingest import sheet_names
+from transforms.ingest.calculation import is_manual
 from transforms.ingest.columns import lettered, name_parts, positions
 from transforms.ingest.delimited import HEAD_ROWS
 from transforms.ingest.log_header import MOST_HEADING_ROWS
@@ -38,11 +39,13 @@ def _undamaged() -> Iterator[None]:
 
 
 class Workbook:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, kind: str | None = None) -> None:
+        """`kind` is the form that the file had, if it was rewritten as xlsx."""
         with _undamaged():
             self._marks: Marks = marks_of(data)
+            self.manual = is_manual(data)
             self._reader = fastexcel.read_excel(self._marks.trimmed or data)
-        self.kind, self.from_1904 = self._marks.kind, self._marks.from_1904
+        self.kind, self.from_1904 = kind or self._marks.kind, self._marks.from_1904
         self.sheets = tuple(self._reader.sheet_names)
 
     def is_empty(self, sheet: str) -> bool:
@@ -69,6 +72,8 @@ class Workbook:
         holders = [name for name in heads if found[name] == len(wanted)]
         # A sheet of notes may list the names down a column: one that has them in a row goes first.
         holders = [name for name in holders if _count(wanted, heads[name], 1) == len(wanted)] or holders
+        if holders == ["Data", "Details"]:  # HOBOconnect lists its channels' names again among the logger's settings
+            return holders[0]
         if len(holders) > 1:
             raise refusal(
                 "ingest.many_sheets", count=len(holders), sheets=list(map(quoted, holders[:12])), first=holders[0]

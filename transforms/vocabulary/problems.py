@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
+from transforms.vocabulary.members import split_part
 from transforms.vocabulary.messages import Message, Value, sentences
 
 
@@ -44,7 +45,12 @@ class BadInput(Exception):
 
 
 def sheet_place(sheet: str | None) -> Message | None:
-    """The words that name a sheet between a file and a line."""
+    """The words that name a sheet, or a zip archive's member, between a file and a line."""
+    member, sheet = split_part(sheet or "")
+    if member and sheet:
+        return Message("ingest.member_sheet", member=quoted(member), sheet=quoted(sheet))
+    if member:
+        return Message("ingest.member", member=quoted(member))
     return Message("sheet.place", sheet=quoted(sheet)) if sheet else None
 
 

@@ -119,9 +119,9 @@ REFUSED = {
     "columns": edited(xlsx(ROWS), lambda xml: xml.replace('r="B6"', 'r="XFD6"')),
     "cells": edited(xlsx(ROWS), lambda xml: xml.replace('r="B6"', 'r="ZZ999999"')),
     "swapped": xlsx([["time", "flow"], [date(2024, 11, 3), 1], [date(2024, 12, 3), 1], ["13/03/2024", 1]]),
-    "zip archive": zipped({"log.csv": CSV}),
+    "zip archive": zipped({"inner.zip": zipped({"log.csv": CSV})}),
     "cut short": FORMS["csv+gzip"][:-9],
-    "web page": b"<html><table><tr><td>time</td></tr></table>",
+    "web page": b"<html><p>time</p></html>",
     "line 7: the line is longer": CSV + "9" * 300_000,
 }
 
