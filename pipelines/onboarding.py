@@ -74,9 +74,7 @@ def add_files(
                 continue
             if found.changes:
                 trial.commit(found.draft)
-                terminal.paragraph(
-                    Message("setup.written", path=str(folder / trial.site_file), count=len(trial.brought))
-                )
+                terminal.paragraph(Message("setup.written", path=str(folder / trial.folder)))
             else:
                 terminal.paragraph(Message("setup.unchanged"))
             return _print_standing(found.standing, folder, site)
@@ -120,7 +118,8 @@ def _prompt(question: Question) -> str:
         terminal.say(Message("setup.prompt.some" if question.free else "setup.prompt.choices", choices=shown))
     answer = _line(Message("setup.prompt.required" if question.required else "setup.prompt.optional", id=question.id))
     by_number = {str(number): each for number, each in enumerate(choices, 1)} if numbered else {}
-    return by_number.get(answer, answer)
+    picked = [each.strip() for each in answer.split(",")]
+    return ",".join(by_number[each] for each in picked) if by_number.keys() >= set(picked) else answer
 
 
 def _correction() -> tuple[str, str] | None:

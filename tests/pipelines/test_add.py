@@ -202,6 +202,8 @@ def test_a_parameter_that_a_new_channel_needs_is_asked_for(plant):
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--answer", "Z=skip"), "no question is called 'Z'"),
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--set", "lagoon_depth=-1 m"), "lagoon_depth"),
         ("q.csv", log("2021-01-01", FLOWS), AS_WASTEWATER, "--set start="),
+        ("empty.csv", "", (), "empty.csv: "),
+        ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--set", "meters=none.csv"), "none.csv"),
         ("site.toml", log("2023-01-01", FLOWS), AS_WASTEWATER, "never read as a log"),
     ],
 )
@@ -209,6 +211,7 @@ def test_a_refusal_changes_nothing(tmp_path, name, text, flags, told):
     plant = Plant(tmp_path)
     before, outcome = contents(plant.root), plant.add(name, text, *flags)
     assert (outcome.code, told in outcome.err, contents(plant.root)) == (2, True, before), outcome.err
+    assert "incoming" not in outcome.err
 
 
 @pytest.mark.parametrize(("last", "code"), [("n", 1), (EOFError, 2), (KeyboardInterrupt, 130)])

@@ -21,7 +21,10 @@ from transforms.onboarding.typed_values import with_typed
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.workspace.document import document
+from transforms.workspace.site_file import load_site
 from transforms.workspace.template import blank_log, without_blank_source
+
+LATE_DAYS = 31  # a first log that begins this long after `start` suggests that `start` is wrong
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,9 @@ def addition(
         with document(trial.copy.root / trial.site_file, trial.site_file):  # gives a fault its line
             before.checked()
     draft = with_typed(before, typed)
+    if typed and draft.content.keys() & {"sources", "plan"}:
+        trial.write(draft)
+        load_site(trial.copy, trial.site_id)
     for path in paths:
         if not path.is_file():
             raise refusal("setup.folder" if path.is_dir() else "setup.no_file", path=str(path))
@@ -83,7 +89,8 @@ def addition(
         try:
             fuller = _with_file(trial, draft, name, added, dialogue, wishes)
         except BadInput as problem:
-            problem.file = str(path) if problem.file in (None, name, path.name) else problem.file
+            if problem.file is None or Path(problem.file).name == path.name:  # and not the trial's copy
+                problem.file = str(path)
             raise
         if len(dialogue.open) == waiting:
             draft = fuller
@@ -99,16 +106,18 @@ def addition(
     draft = _with_period(draft, gained, typed, dialogue)
     dialogue.require_answers()
     draft, standing = with_needed(trial, draft, dialogue)
-    if gained and standing.unreadable and standing.problem and not _was_so(trial, bare, standing.problem):
+    if gained and standing.unreadable and standing.problem and _is_their_fault(trial, bare, gained, standing.problem):
         raise standing.problem
     if unused := [quoted(key) for key in dialogue.answers if key not in dialogue.used]:
         if len(draft.site.sources) > len(bare.site.sources):
             raise refusal("setup.unused_answer", ids=unused)
         dialogue.tell(Message("setup.not_asked", ids=unused))  # next month's file may come with last month's flags
     dialogue.require_answers()
+    has_log = any(each.channel.kind == "amount" for source in bare.site.sources for each in source.mappings)
+    earliest = min((each for each in gained if each.days and not _is_weather(each)), key=_first_day, default=None)
     for added in gained:
         added.totals = first_totals(draft.site, added.parsed)
-        added.notes += _remarks(draft, added)
+        added.notes += _remarks(draft, added, is_first=not has_log and added is earliest)
     return Addition(draft, files, standing, bool(trial.brought) or draft.text != trial.text)
 
 
@@ -225,16 +234,25 @@ def _is_weather(added: Added) -> bool:
     return all(mapping.channel.weather for parts in added.parsed.values() for mapping in parts[0].mappings)
 
 
-def _was_so(trial: Trial, before: Draft, problem: BadInput) -> bool:
-    """Whether the site had this very fault before, so that the new files are not to blame."""
-    if problem.file in trial.brought:
+def _is_their_fault(trial: Trial, before: Draft, files: Sequence[Added], problem: BadInput) -> bool:
+    """Whether the new files cause a fault. One that the site had before, even unseen, does not keep them out."""
+    parts = [part for added in files for found in added.parsed.values() for part in found]
+    if problem.file in (*trial.brought, *(part.file for part in parts)):
+        return True
+    earlier = standing_of(trial, before)
+    if earlier.problem is None:
+        return True
+    if (earlier.problem.cause, earlier.problem.key) == (problem.cause, problem.key):
         return False
-    earlier = standing_of(trial, before).problem
-    return earlier is not None and (earlier.cause, earlier.key) == (problem.cause, problem.key)
+    return problem.file == trial.site_file or problem.key in {each.key for part in parts for each in part.mappings}
 
 
-def _remarks(draft: Draft, added: Added) -> list[Message]:
-    """Sentences on the file's days and on what could not be read in it."""
+def _first_day(added: Added) -> date:
+    return added.days[0] if added.days else date.max
+
+
+def _remarks(draft: Draft, added: Added, *, is_first: bool) -> list[Message]:
+    """Sentences on the file's days and on what could not be read in it. `is_first`: no log of the site is earlier."""
     if added.days is None:
         return []
     (first, last), site = added.days, draft.site
@@ -245,6 +263,7 @@ def _remarks(draft: Draft, added: Added) -> list[Message]:
         sentences(
             Message("setup.file.days", first=first, last=last),
             Message("setup.file.outside", start=site.start, end=site.end) if outside else "",
+            Message("setup.file.late", start=site.start) if is_first and (first - site.start).days > LATE_DAYS else "",
             Message("setup.file.faults", count=faults) if faults else "",
         )
     ]
