@@ -31,7 +31,7 @@ from transforms.ingest.table import Table
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Source
 
-__all__ = ["Text", "as_one", "as_text", "blaming", "open_table", "raw_text", "read_file", "read_parts"]
+__all__ = ["Text", "as_one", "as_text", "blaming", "naming_sheet", "open_table", "raw_text", "read_file", "read_parts"]
 
 
 def read_parts(path: Path, source: Source, name: str) -> list[Parsed]:
@@ -73,7 +73,7 @@ def as_one(parts: Sequence[Parsed]) -> Parsed:
 
 
 def _parsed(text: Text, source: Source, name: str, sha256: str, size: int, member: str | None) -> Parsed:
-    with _naming_sheet(text):
+    with naming_sheet(text):
         layout, rows = _read(replace(text, name=_path(name, member)), text.settled(source))
     lines = rows.readings["line"]
     return Parsed(
@@ -138,7 +138,8 @@ def blaming(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def _naming_sheet(text: Text) -> Iterator[None]:
+def naming_sheet(text: Text) -> Iterator[None]:
+    """Within it, bad input is placed in the sheet that `text` is of."""
     try:
         yield
     except BadInput as problem:

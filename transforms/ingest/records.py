@@ -1,6 +1,7 @@
 """Tables that are lists rather than logs, such as power plants, calibrations or household digesters."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -12,7 +13,7 @@ from transforms.ingest.containers import Text, contents, unpacked
 from transforms.ingest.delimited import Header, find_header, read_table
 from transforms.ingest.limits import check_lines
 from transforms.ingest.numbers import numbers_of
-from transforms.ingest.read import blaming
+from transforms.ingest.read import blaming, naming_sheet
 from transforms.ingest.rows import TOTAL_LABEL
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
 from transforms.ingest.stamps import MONTH, YEAR, read_stamps
@@ -38,11 +39,19 @@ class Field:
 
 def read_records(path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None) -> pl.DataFrame:
     """`line` and each field, without blank and total rows. A cell that cannot be read refuses the whole table."""
+    return records_and_sheet(path, name, fields, how)[0]
+
+
+def records_and_sheet(
+    path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None
+) -> tuple[pl.DataFrame, str | None]:
+    """`read_records`, and the sheet that its lines are in, if the file is a workbook."""
     how = how or Source(files=(name,), timezone="UTC")
     titles = {key: field.column or key for key, field in fields.items()}
-    with blaming(name):
+    with blaming(name), ExitStack() as place:
         wanted = [titles[key] for key, field in fields.items() if field.column or not field.optional]
         text = unpacked(contents(path), how, wanted)
+        place.enter_context(naming_sheet(text))
         table = _table(text, how, wanted)
         header = [folded(each) for each in table.names]
         located = locate([each for each in titles.values() if positions(each, header)], table.names, table.header_line)
@@ -71,7 +80,7 @@ def read_records(path: Path, name: str, fields: Mapping[str, Field], how: Source
             else:
                 found[key] = _dates(rows, cell, dated, field, how.time_format)
             _refuse_unread(rows, cell, found[key], field, titles[key])
-    return pl.DataFrame(found)
+    return pl.DataFrame(found), text.sheet
 
 
 def _table(text: Text, how: Source, wanted: Sequence[str]) -> Table:

@@ -31,9 +31,12 @@ def month_of(text: Text, source: Source, header_line: int) -> date:
     }
     months = {clue: each.months for clue, each in stated.items() if each.months}
     years = {clue: each.years for clue, each in stated.items() if each.years}
-    # A workbook of several months may be named after any one of them, such as its latest.
+    # A workbook of several months may be named after any one of them, such as its latest. But T1 to T4 in March's
+    # file may be its weeks, so a sheet needs a year or a title to show that it is a month.
     if len({each.months for each in of_sheets.values() if each.months}) > 1 and "sheet" in months:
-        months.pop("file", None)
+        named = stated["file"].months
+        if "sheet" in years or "title" in months or (named and min(named) <= min(months["sheet"]) <= max(named)):
+            months.pop("file", None)
         if "sheet" in years and any(each.years & stated["file"].years for each in of_sheets.values()):
             years.pop("file", None)
     month = _agreed(months, source.month, source.month_from, "month")

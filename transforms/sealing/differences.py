@@ -21,7 +21,7 @@ from transforms.workspace.layout import Workspace
 Step = tuple[
     str, Figures
 ]  # the id of a cause's wording, and the figures once that cause and those before it have acted
-WHERE_WRITTEN = {"number", "file", "line"}  # of a decision: these move when another is added
+WHERE_WRITTEN = {"number", "file", "line", "sheet"}  # of a decision: these move when another is added
 
 
 def differences(old: Seal, old_folder: Path, new: Seal, copy: Workspace, found: OneSite) -> list[Message]:

@@ -32,7 +32,7 @@ def refusals(site: Site, decision: Decision, key: str, months: Months, slips: Fl
     for _, during in month_runs(months, slips & (months.total(day_shares([decision], months)) > 0)):
         told = {"channel": channel_name(key), "when": span(*during)}
         finding = UNPROVEN_DECISION.found("slip", number=decision.number, ratio=site.threshold("slip_ratio"), **told)
-        yield finding.of_site(site.site_id).about(key).during(*during).at(decision.file, decision.line)
+        yield finding.of_site(site.site_id).about(key).during(*during).at(decision.file, decision.line, decision.sheet)
 
 
 def without_accepted_slips(

@@ -48,7 +48,7 @@ def with_say_kept(site: Site, series: SiteSeries, series_of: Callable[[Site], Si
         .of_site(site.site_id)
         .about(key)
         .during(each.start, each.after)
-        .at(each.file, each.line)
+        .at(each.file, each.line, each.sheet)
         .costing(UNPROVEN, (each.after - each.start).total_seconds())
         for each in unproven
         for key in sorted(filter(each.concerns, raised))

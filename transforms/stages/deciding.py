@@ -75,7 +75,7 @@ def with_effects(results: Tables, undecided: pl.DataFrame) -> Tables:
 
 def _row(site: Site, decision: Decision, touched: Touched) -> dict[str, Any]:
     channel, label = split_key(decision.key) if decision.key and not decision.of_parameter else (None, None)
-    same = ("number", "action", "reason", "evidence", "evidence_sha256", "line")
+    same = ("number", "action", "reason", "evidence", "evidence_sha256", "line", "sheet")
     return {name: getattr(decision, name) for name in same} | {
         "site_id": site.site_id,
         "channel": channel,
@@ -111,7 +111,7 @@ def _idle(site: Site, decision: Decision) -> Finding:
     else:
         finding = IDLE_DECISION.found("readings", number=decision.number, when=span(decision.start, decision.after))
         finding = finding.about(decision.key).during(decision.start, decision.after)
-    return finding.of_site(site.site_id).at(decision.file, decision.line)
+    return finding.of_site(site.site_id).at(decision.file, decision.line, decision.sheet)
 
 
 def _creditable(site: Site, series: SiteSeries | None) -> Tonnes:
@@ -191,9 +191,11 @@ def _unproven(bare: tuple[Decision, ...], gain_of: Callable[[tuple[Decision, ...
     gain, numbers = gain_of(earning), [str(each.number) for each in earning]
     if gain > NOISE:
         finding = UNPROVEN_DECISION.found("earns", numbers=numbers, tonnes=figure(gain))
-        yield replace(finding, at_stake_tco2e=gain).at(earning[0].file, earning[0].line)
+        yield replace(finding, at_stake_tco2e=gain).at(earning[0].file, earning[0].line, earning[0].sheet)
     elif not tried_alone:
-        yield UNPROVEN_DECISION.found("many", numbers=numbers, most=MOST_TRIED).at(bare[0].file, bare[0].line)
+        yield UNPROVEN_DECISION.found("many", numbers=numbers, most=MOST_TRIED).at(
+            bare[0].file, bare[0].line, bare[0].sheet
+        )
 
 
 def _with_status(site: Site, series: SiteSeries, days: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """Tables of what people decided about the readings."""
 
-from transforms.tables.definition import BASIS, CHANNEL, LABEL, SITE_ID, YEAR, Column, Table, amount, count, text
+from transforms.tables.definition import BASIS, CHANNEL, LABEL, SHEET, SITE_ID, YEAR, Column, Table, amount, count, text
 from transforms.vocabulary.decisions import ACTIONS
 
 DECISIONS = Table(
@@ -29,6 +29,7 @@ DECISIONS = Table(
             "JSON: file, sheet (of a workbook), line, local time and value (in its column's unit) of the first "
             "1,000 readings that it replaced or excluded. set_aside_rows has the raw text of all",
         ).optional,
+        SHEET,
     ),
     ("site_id", "number"),
 )

@@ -39,6 +39,7 @@ class Decision(BaseModel):
     evidence_sha256: str | None = None
     file: str | None = None  # where it is written
     line: int | None = None
+    sheet: str | None = None
 
     @property
     def is_moment(self) -> bool:

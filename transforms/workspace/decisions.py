@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field as Default
 
-from transforms.ingest.records import Field, read_records
+from transforms.ingest.records import Field, records_and_sheet
 from transforms.methodologies import catalogue
 from transforms.vocabulary.channels import Channel, split_key
 from transforms.vocabulary.decisions import ACTIONS, MOMENT, PLANT_STOPPED, Decision
@@ -52,13 +52,13 @@ class DecisionBlock(Block):
 def with_decisions(workspace: Workspace, site: Site, written: object) -> Site:
     """The site with the decisions that the key `decisions` gives, and with their sheet and evidence as its inputs."""
     found: list[Decision] = []
-    for number, (block, file, line) in enumerate(_blocks(workspace, site, written), 1):
+    for number, (block, file, line, sheet) in enumerate(_blocks(workspace, site, written), 1):
         key = f"decisions[{number}]" if file == site.file else ""
         try:
             decision = _decision(workspace, site, validated(DecisionBlock, block, key), f"{key}." if key else "")
         except BadInput as problem:
-            raise (problem if key else problem.at(file=file, line=line)) from None
-        found.append(decision.model_copy(update={"number": number, "file": file, "line": line}))
+            raise (problem if key else problem.at(file=file, line=line, sheet=sheet)) from None
+        found.append(decision.model_copy(update={"number": number, "file": file, "line": line, "sheet": sheet}))
     _require_agreement(found)
     files = (name for each in found for name in (each.file, each.evidence) if name and name != site.file)
     later = (each.model_copy(update={"number": each.number + len(found)}) for each in site.decisions)
@@ -77,12 +77,12 @@ def declared_stops(site: Site) -> tuple[Decision, ...]:
     )
 
 
-def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple[object, str, int | None]]:
-    """Each decision as it is written, with its file and line."""
+def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple[object, str, int | None, str | None]]:
+    """Each decision as it is written, with its file, line and sheet."""
     if isinstance(written, list):
         text = read_text(workspace.root / site.file, site.file)
         for number, block in enumerate(written, 1):
-            yield block, site.file, line_of(text, f"decisions[{number}]")
+            yield block, site.file, line_of(text, f"decisions[{number}]"), None
         return
     if isinstance(written, dict) and "action" in written:
         raise refusal("decision.single_brackets").at(key="decisions")
@@ -90,11 +90,12 @@ def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple
     with at_key("decisions"):
         name = workspace.one_file(f"sites/{site.site_id}", sheet.file)
     how = Source(files=(name,), timezone=site.timezone, **sheet.model_dump(exclude={"file"}))
-    for row in read_records(workspace.root / name, name, SHEET, how).iter_rows(named=True):
+    rows, sheet_name = records_and_sheet(workspace.root / name, name, SHEET, how)
+    for row in rows.iter_rows(named=True):
         line, row["raw_line"] = row.pop("line"), row["raw_line"] and round(row["raw_line"])
         # A spreadsheet cannot tell a day from its first moment, so midnight is the day.
         days = {end: row[end].date() for end in ("from", "to") if row[end] and row[end].time() == datetime.time()}
-        yield {column: cell for column, cell in (row | days).items() if cell is not None}, name, line
+        yield {column: cell for column, cell in (row | days).items() if cell is not None}, name, line, sheet_name
 
 
 def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: str) -> Decision:
@@ -205,4 +206,4 @@ def _require_agreement(decisions: Sequence[Decision]) -> None:
         if overlap and not (one.per == other.per and isclose(one.value or 0, other.value or 0)):
             values = {"one": quoted(one.written_value), "other": quoted(other.written_value)}
             problem = refusal("decision.disagree", first=one.number, second=other.number, **values)
-            raise problem.at(file=other.file, line=other.line)
+            raise problem.at(file=other.file, line=other.line, sheet=other.sheet)

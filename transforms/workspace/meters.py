@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from pydantic import Field as Default
 
-from transforms.ingest.records import Field, read_records
+from transforms.ingest.records import Field, records_and_sheet
 from transforms.methodologies.catalogue import methodology
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.messages import Message
@@ -89,7 +89,7 @@ def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
     with at_key("meters"):
         name = workspace.one_file(f"sites/{site.site_id}", sheet.file)
     how = Source(files=(name,), timezone=site.timezone, **sheet.model_dump(exclude={"file"}))
-    found = _of_sheet(workspace, site, name, read_records(workspace.root / name, name, SHEET, how))
+    found = _of_sheet(workspace, site, name, *records_and_sheet(workspace.root / name, name, SHEET, how))
     return _holding(site, found, name)
 
 
@@ -124,7 +124,7 @@ def _of_block(workspace: Workspace, site: Site, written: object, key: str) -> De
     return found
 
 
-def _of_sheet(workspace: Workspace, site: Site, file: str, rows: pl.DataFrame) -> tuple[Meter, ...]:
+def _of_sheet(workspace: Workspace, site: Site, file: str, rows: pl.DataFrame, sheet: str | None) -> tuple[Meter, ...]:
     """Where a meter's rows disagree, it takes the larger error, the shorter interval and the stricter requirement."""
     meters: list[Meter] = []
     for (name,), own in rows.group_by("meter", maintain_order=True):
@@ -149,7 +149,7 @@ def _of_sheet(workspace: Workspace, site: Site, file: str, rows: pl.DataFrame) -
             line = own["line"][0]
             meters.append(_meter(site, declared, meters))
         except BadInput as problem:
-            raise problem.at(file=file, line=line) from None
+            raise problem.at(file=file, line=line, sheet=sheet) from None
     return tuple(meters)
 
 

@@ -71,6 +71,7 @@ def test_day_numbers_take_their_month(parts, sheet, title, name, keys):
         ({"T2": month("Tháng 1 năm 2024")}, "b.xlsx", 'month_from = "sheet" or month_from = "title"'),
         ({"T1": month("Tháng 1 năm 2023")}, "2024.xlsx", "the title says 2023"),
         ({"Sheet1": month("Tháng 1 năm 2024")}, "T2-2024.xlsx", "folder says 2"),
+        ({"T1": month(), "T2": month(days=(8, 9, 10))}, "Tháng 3 2024.xlsx", "folder says 3"),  # weeks, perhaps
         ({"T1": month()}, "b.xlsx", "year = 2024"),  # the site's own folder says nothing
         ({"Sheet1": month()}, "export 2024-04-02.xlsx", "month = 3"),
         ({"T11": month(), "T12": month(), "T1": month()}, "2024.xlsx", "past December"),
@@ -84,6 +85,11 @@ def test_doubt_about_a_month_is_refused(parts, sheets, name, told):
     with pytest.raises(BadInput) as raised:
         parts(sheets, name)
     assert told in str(raised.value)
+
+
+def test_a_workbook_may_be_named_after_its_latest_month(parts):
+    found = parts({"T12-2023": month(), "T1-2024": month()}, "Báo cáo T1-2024.xlsx")
+    assert [times(part)[0] for part in found] == ["2023-12-01 00", "2024-01-01 00"]
 
 
 def test_days_that_the_month_lacks_count_nowhere(parts):
@@ -180,6 +186,20 @@ def test_every_citation_names_its_sheet():
     assert found.rows("input_lines", source=2).select("sheet", "last_line").rows() == [("T1", 5), ("T2", 6)]
     (original,) = json.loads(found.rows("decisions")["original_values"][0])
     assert (original["sheet"], original["line"], original["value"]) == ("T2", 3, 103)
+
+
+def test_a_decision_in_a_workbook_is_cited_by_its_sheet():
+    rows = [
+        ["action", "channel", "from", "to", "reason"],
+        ["exclude", "wastewater", "2024-03-09", "2024-03-09", "Test"],
+    ]
+    files = {"2024.xlsx": book({"T1": month()}), "levels.csv": LEVELS, "d.xlsx": book({"QĐ": rows})}
+    toml = 'decisions = "d.xlsx"\n' + site("2024.xlsx")
+    found = compute(toml, files)
+    assert found.rows("decisions").select("sheet", "line").rows() == [("QĐ", 2)]
+    assert found.rows("findings", rule="idle_decision")["sheet"].to_list() == ["QĐ"]
+    rows[1][2] = "soon"
+    assert "d.xlsx, sheet 'QĐ', line 2" in compute(toml, files | {"d.xlsx": book({"QĐ": rows})}).problem
 
 
 def log(form, days, values=("100",)):

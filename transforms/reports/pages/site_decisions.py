@@ -8,6 +8,7 @@ from transforms.reports.pages.words import Text, channel_name, joined, named, nu
 from transforms.tables.decisions import DECISIONS
 from transforms.tables.results import YEARLY_REDUCTIONS
 from transforms.vocabulary.findings import span
+from transforms.vocabulary.problems import quoted
 
 MOST_ORIGINALS = 8
 
@@ -46,5 +47,6 @@ def _originals(row: Row) -> Text | None:
 
 def _grounds(row: Row) -> Stacked:
     by = say("decisions_page.by", name=row["decided_by"]) if row["decided_by"] else None
-    place = joined(", ", row["file"], say("page.line", line=row["line"]) if row["line"] else None)
+    sheet = say("sheet.place", sheet=quoted(row["sheet"])) if row["sheet"] else None
+    place = joined(", ", row["file"], sheet, say("page.line", line=row["line"]) if row["line"] else None)
     return Stacked(row["reason"], [by, row["evidence"], place])
