@@ -14,7 +14,7 @@ from transforms.ingest.archives import is_archive
 from transforms.ingest.clean import read_clean
 from transforms.ingest.columns import Layout, locate
 from transforms.ingest.containers import Text, contents, file_text, sheet_text, unpacked, workbook_in
-from transforms.ingest.day_numbers import day_column, with_dates
+from transforms.ingest.day_numbers import day_column
 from transforms.ingest.delimited import Header, read_table, split_rows
 from transforms.ingest.limits import check_lines
 from transforms.ingest.log_header import log_header, timed_by_headings
@@ -24,9 +24,9 @@ from transforms.ingest.other_tables import log_alone
 from transforms.ingest.parsed import Parsed, Remark
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
-from transforms.ingest.sheet_month import month_of
 from transforms.ingest.sheet_names import is_several
 from transforms.ingest.sheets import read_sheets
+from transforms.ingest.stacked_months import dated_by_titles
 from transforms.ingest.table import Table
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Source
@@ -178,7 +178,7 @@ def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
         table = log_alone(read_table(text.data, header, list(located.values())), layout, located, header.last_line)
         table = unmerged(table, text.merges, layout, located)
         if column := day_column(table, layout, located):
-            table = with_dates(table, column, layout, located, partial(month_of, text, source, header.line))
+            table = dated_by_titles(table, column, text, layout, located)
             layout = replace(layout, source=layout.source.model_copy(update={"time_format": None}), month=table.month)
     for name in layout.source.time if text.sheets else ():
         refuse_swapped(table, located[name])

@@ -17,8 +17,9 @@ Clues = dict[str, frozenset[int]]  # by 'sheet', 'title' or 'file': the months, 
 NEW_YEAR_DROP = 6  # from one sheet to the next, the month falls by this much only where a year has ended
 
 
-def month_of(text: Text, source: Source, header_line: int) -> date:
-    """The first day of the month that a table is of. `header_line` is where its title ends.
+def month_of(text: Text, source: Source, header_line: int, title: Sequence[str] = ()) -> date:
+    """The first day of the month that a table is of. `header_line` is where its title ends, unless
+    `title` gives its lines.
 
     Whatever states a month or a year must agree, unless `month_from` names the one to believe. The source's own
     `month` and `year` fill in what neither sheet nor title states, and come before the file's name.
@@ -26,7 +27,7 @@ def month_of(text: Text, source: Source, header_line: int) -> date:
     of_sheets = _of_sheets(text.sheets)
     stated = {
         "sheet": of_sheets.get(text.sheet or "", Stated()),
-        "title": in_title(head_of(text.data).split("\n")[: max(header_line - 1, 0)]),
+        "title": in_title(title or head_of(text.data).split("\n")[: max(header_line - 1, 0)]),
         "file": _of_file(text.name),
     }
     months = {clue: each.months for clue, each in stated.items() if each.months}

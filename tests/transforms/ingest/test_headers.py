@@ -243,3 +243,25 @@ def test_a_stray_space_in_the_last_row_adds_no_rows():
 def test_the_sheet_is_found_by_its_headings(read):
     assert read(xlsx(BOOK, merges=MERGES, Notes=[["Ngày", "Ai"]]), "COD > Ra", **DAY).values == [41, 43]
     assert read(xlsx([["time", "flow"], [D1, 5]], Key=[["time", "the day"], ["flow", "m3"]])).values == [5]
+
+
+def months(*titled):
+    head = "Ngày,Nước thải,\n,Vào,Ra\n"
+    return "".join(f"{title},,\n,,\n{head}{days}Tổng cộng,9,9\n" for title, days in titled)
+
+
+def test_months_one_below_another_take_their_own_titles(read):
+    log = read(
+        months(
+            ("Tháng 12 năm 2023", "2,5,1\n9,7,1\n"),
+            ("Trang 2", "30,11,1\n"),
+            ("Tháng 1 năm 2024", "12,13,1\n31,17,1\n"),
+            ("Tháng 2 năm 2024", "1,,\n2,,\n"),
+        ),
+        "Vào",
+        **DAY,
+    )
+    days = ["2023-12-02", "2023-12-09", "2023-12-30", "2024-01-12", "2024-01-31"]
+    assert ([at[:10] for at in log.times], log.values, faults(log)) == (days, [5, 7, 11, 13, 17], [])
+    yearless = months(("Tháng 12", "2,5,1\n"), ("Tháng 1", "3,5,1\n"))
+    assert read.refusal(yearless, "Vào", year=2023, **DAY).line == 10
