@@ -1,7 +1,7 @@
 """A sheet's merged cells below its header: labels fill their range, and a number counts once."""
 
-from collections.abc import Iterable
 from collections.abc import Mapping as Lookup
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -16,16 +16,18 @@ DAY_SUMMARY = (
 )
 
 
-def unmerged(table: Table, merges: Iterable[Merge], layout: Layout, located: Lookup[str, str]) -> Table:
+def unmerged(table: Table, merges: Sequence[Merge], layout: Layout, located: Lookup[str, str]) -> Table:
     """The table with the merged cells of the source's columns resolved. Adds `merged`: the row's time was filled in.
 
     A time, a `where` label or a quality flag is copied to each row of its range. A number stays in its first row,
     whatever the covered cells hide; an amount for each row is shared among the times that it covers.
     """
     source, rows = layout.source, table.rows
+    if not merges or rows.is_empty():
+        return table
     ranges = pl.DataFrame(list(merges), dict.fromkeys(Merge._fields, pl.Int64), orient="row")
-    ranges = ranges.filter(pl.col("top") >= rows["line"].min(), pl.col("bottom") > pl.col("top")) if len(rows) else None
-    if ranges is None or ranges.is_empty():
+    ranges = ranges.filter(pl.col("top") >= rows["line"][0], pl.col("bottom") > pl.col("top"))
+    if ranges.is_empty():
         return table
     timed, numeric = [located[name] for name in source.time], {located[name] for name in layout.numeric}
     amounts = {located.get(mapping.column) for mapping in source.mappings if mapping.form == "per_row"}
