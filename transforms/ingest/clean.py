@@ -62,7 +62,7 @@ def read_clean(data: bytes, header: Header, layout: Layout, located: Lookup[str,
         time = to_utc(stamps, source.timezone, source.time).alias("time")
     except BadInput:
         return None
-    if set(columns) - floats - timed and time.n_unique() < len(time):  # perhaps a long log
+    if (stamps.resolution or set(columns) - floats - timed) and time.n_unique() < len(time):  # a sum, or a long log?
         return None
     values = [_values(frame[located[mapping.column]], mapping, layout) for mapping in source.mappings]
     if time.has_nulls() or any(column is None for column in values):

@@ -1,9 +1,12 @@
 """Calendar dates in any usual spelling, with the order of day, month and year taken from the whole file."""
 
 import math
+import re
+from functools import partial
 
 import polars as pl
 
+from transforms.ingest.thai_dates import SHORT_YEAR, THAI, common_years, in_english
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 
@@ -23,17 +26,24 @@ UNBROKEN, BROKEN = 1.5, 5  # an order wins if it makes the log even and every ot
 LONGEST_LOG_YEARS = 7  # a renewable crediting period
 
 
-def calendar_parts(texts: pl.Series) -> pl.DataFrame:
-    """For each distinct lower-case text: `grain` (1 day, 2 month, 3 year) and its midnight under each of ORDERS."""
-    text = pl.col("text")
+def calendar_parts(texts: pl.Series, buddhist: bool = False) -> pl.DataFrame:
+    """For each distinct lower-case text: `grain` (1 day, 2 month, 3 year) and its midnight under each of ORDERS.
+
+    Two-digit years are of the Buddhist era if `buddhist` says so, or if other dates have such a year in full.
+    """
+    texts, text = texts.unique(), pl.col("text")
+    if len(thai := texts.filter(texts.str.contains(THAI))):
+        text = text.replace({each: in_english(each) for each in thai})
+    in_full = texts.str.contains(r"^25[0-9]{2}[-/.][0-9]{1,2}[-/.]|[-/.][0-9]{1,2}[-/.]25[0-9]{2}$").any()
+    midnight = partial(_midnight, buddhist=buddhist or in_full)
     plain = (
         text.str.replace_all(FILLERS, " ")
         .str.replace(r"([0-9])(?:st|nd|rd|th)\b", "${1}")
-        .str.replace(r"^((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})$", "${1}-${2}-${3}")
+        .str.replace(r"^((?:19|20)[0-9]{2}|25[4-9][0-9])([0-9]{2})([0-9]{2})$", "${1}-${2}-${3}")
         .str.replace(r"^(19[0-9]{2}|20(?:1[3-9]|[2-9][0-9]))([0-9]{2})$", "${1}-${2}")  # 200301 may be yymmdd
         .str.strip_chars(" ,.-")
     )
-    frame = texts.unique().to_frame("text").with_columns(plain=plain)
+    frame = texts.to_frame("text").with_columns(plain=plain)
     frame = frame.with_columns(
         name=pl.col("plain").str.extract(f"({MONTH_NAME})"), rest=pl.col("plain").str.replace(MONTH_NAME, " ")
     )
@@ -57,17 +67,17 @@ def calendar_parts(texts: pl.Series) -> pl.DataFrame:
         certain=pl.when(named.is_not_null() & c.is_not_null())
         .then(None)
         .when(named.is_not_null() & b.is_not_null())
-        .then(pl.when(a_year).then(_midnight(a, named, b)).otherwise(_midnight(b, named, a)))
+        .then(pl.when(a_year).then(midnight(a, named, b)).otherwise(midnight(b, named, a)))
         .when(named.is_not_null())
-        .then(pl.when(a_year | short_month).then(_midnight(a, named, one)))
+        .then(pl.when(a_year | short_month).then(midnight(a, named, one)))
         .when(c.is_not_null())
-        .then(pl.when(a_year).then(_midnight(a, b, c)))
+        .then(pl.when(a_year).then(midnight(a, b, c)))
         .when(a_year)
-        .then(_midnight(a, b.fill_null("1"), one))
+        .then(midnight(a, b.fill_null("1"), one))
         .when(b_year)
-        .then(_midnight(b, a, one)),
+        .then(midnight(b, a, one)),
     )
-    readings = {"dmy": _midnight(c, b, a), "mdy": _midnight(c, a, b), "ymd": _midnight(a, b, c)}
+    readings = {"dmy": midnight(c, b, a), "mdy": midnight(c, a, b), "ymd": midnight(a, b, c)}
     return frame.select(
         "text",
         "grain",
@@ -75,7 +85,8 @@ def calendar_parts(texts: pl.Series) -> pl.DataFrame:
     )
 
 
-def _midnight(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
+def _midnight(year: pl.Expr, month: pl.Expr, day: pl.Expr, buddhist: bool) -> pl.Expr:
+    year = common_years(year, buddhist)  # before the date is made: 29 February 2567 is a day of 2024
     century = pl.when(year < "69").then(pl.lit("20")).otherwise(pl.lit("19"))  # the POSIX pivot
     full = pl.when(year.str.len_bytes() == 2).then(century + year).otherwise(year)
     iso = pl.concat_str(full, month.str.zfill(2), day.str.zfill(2), separator="-")
@@ -121,7 +132,7 @@ def _unevenness(stamps: pl.DataFrame, order: str) -> float:
 
 def _ambiguous(written: str, date: str, orders: list[str], line: int) -> BadInput:
     mark = next((mark for mark in "/.-" if mark in date), " ")
-    year = "%y" if "ymd" in orders or len(date) <= 8 else "%Y"
+    year = "%Y" if re.search("[0-9]{4}", date) else SHORT_YEAR if re.search("[5-7][0-9]$", date) else "%y"
     options = [f'time_format = "{mark.join(ORDERS[order]).replace("%Y", year)}"' for order in orders]
     return refusal(
         "ingest.ambiguous_date", date=quoted(written), options=Message("format.alternatives", items=options)

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from transforms.ingest.columns import positions
 from transforms.ingest.dates import MONTHS, YEARS
 from transforms.ingest.delimited import HEAD_ROWS, SEPARATOR_NAMES, Header, find_header, head_of
+from transforms.ingest.thai_dates import common_year, in_english
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded, unaccented
@@ -25,7 +26,10 @@ MONTH_NAMES = {
 }
 ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 PROVISIONAL = r"\b(?:prel|preliminary|prov|provisional|est|estimated?|so bo|uoc tinh|uoc)\b"
-SUMMARY = r"\b(?:(?:sub)?totals?|sum|ann|annual|average|avg|mean|ytd|tong|cong|ca nam|trung binh|tb|binh quan|luy ke)\b"
+SUMMARY = (
+    r"\b(?:(?:sub)?totals?|sum|ann|annual|average|avg|mean|ytd|tong|cong|ca nam|trung binh|tb|binh quan|luy ke"
+    r"|รวม\w*|เฉล ย)\b"  # Thai, as `unaccented` leaves it
+)
 PART_OF_YEAR = r"^(?:q ?[1-4]|h[12]|quarter|quy|[369] thang)\b"
 DATE = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4})")
 
@@ -39,13 +43,14 @@ def period_of(heading: str) -> Period | None:
     """The month, year or month of a year that a heading names. None for any other heading, such as a total's."""
     if re.fullmatch(r"-[0-9.,]+|[0-9]{1,2}[.,][0-9]{1,3}|[0-9]{4}[.,][0-9]", heading.strip()):  # a reading
         return None
-    words = re.sub(PROVISIONAL, "", unaccented(heading)).strip()
+    words = re.sub(PROVISIONAL, "", unaccented(in_english(heading))).strip()
     if found := re.fullmatch(r"([0-9]{4}) ([0-9]{2}) [0-9]{2}(?:[ t]00 00(?: 00)?)?", words):  # a workbook's date cell
         words = f"{found[1]} {found[2]}"
     elif found := re.fullmatch(r"([a-z]{3,9}|(?:thang|thg|th|t) ?[0-9]{1,2}) ([0-9]{2})", words):
-        words = f"{found[1]} {20 if found[2] < '69' else 19}{found[2]}" if _month(found[1]) else words
+        century = "20" if found[2] < "50" else "19" if found[2] > "79" else None  # 67 may be the Buddhist 2567
+        words = f"{found[1]} {century}{found[2]}" if century and _month(found[1]) else words
     found = re.search(r"(?:(?<!thang )\b(?:nam|year) )?(?<![0-9])([0-9]{4})(?![0-9])", words)
-    year = int(found[1]) if found else None
+    year = common_year(int(found[1])) if found else None
     rest = (words.replace(found[0], " ") if found else words).strip()
     month = _month(rest)
     if (year is not None and not YEARS[0] <= year <= YEARS[1]) or (rest and not month) or not (year or month):

@@ -13,7 +13,16 @@ from transforms.ingest.flags import flagged, is_event, refuse_mixed_tags
 from transforms.ingest.numbers import any_numeric, channel_values, limit_values, read_numbers
 from transforms.ingest.parsed import ASIDE, FAULTS
 from transforms.ingest.split_dates import joined
-from transforms.ingest.stamps import DAY, Stamps, read_stamps
+from transforms.ingest.stamps import ANY_DATE, DAY, Stamps, has_bad_clock, read_stamps
+from transforms.ingest.subtotals import (
+    SUMMARY_LABEL,
+    SUMS,
+    TOTAL_LABEL,
+    adds_up,
+    labels_totals,
+    names_its_period,
+    signatures,
+)
 from transforms.ingest.table import Table, fold
 from transforms.ingest.zones import to_utc
 from transforms.vocabulary.messages import Message
@@ -21,12 +30,8 @@ from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval, Source
 from transforms.vocabulary.text import folded
 
-SUMS = r"(?:grand |sub[ -]?)?totals?|tổng(?: cộng| số)?|tong(?: cong| so)?|cộng"
-TOTAL_LABEL = rf"(?i)^(?:{SUMS})\s*:?$"
-SUMMARY_LABEL = (
-    rf"(?i)\b(?:{SUMS}|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|trung bình|trung binh|tb"
-    r"|bình quân|lũy kế|luỹ kế|(?:lớn|nhỏ|cao|thấp) nhất)\b"
-)
+__all__ = ["LONGEST_RAW", "SUMMARY_LABEL", "SUMS", "TOTAL_LABEL", "Rows", "read_rows", "stamps_of"]
+
 LONGEST_RAW = 2000
 UNIX_DAY_ONE = 719_163  # date(1970, 1, 1).toordinal()
 
@@ -63,6 +68,8 @@ def read_rows(table: Table, layout: Layout, located: Lookup[str, str]) -> Rows:
     else:
         rows = rows.join(times, on="row", how="left", maintain_order="left")
     rows = _with_undated_reasons(rows, table, layout, located)
+    rows = _without_dated_sums(rows, table, layout, located, stamps.resolution)
+    _refuse_spreadsheet_century(rows, table, source)
 
     used = rows.filter(pl.col("reason").is_null())
     kept = rows["reason"].is_null().gather(times["row"])
@@ -101,8 +108,9 @@ def _with_reasons(table: Table, layout: Layout, located: Lookup[str, str]) -> pl
     numeric = any_numeric(table.rows, [located[name] for name in layout.numeric])
     rows = _filled_down(table.rows.with_row_index("row").with_columns(numeric=numeric), source, located)
     blank = pl.all_horizontal(pl.col(cells) == "") & ~pl.col("raw").str.contains(r"\w")
-    unused = [column for column in cells if column not in located.values()]
-    labelled = pl.any_horizontal(pl.lit(False), *(_labels_totals(column) for column in unused))
+    time = [located[name] for name in source.time]
+    telling = {*time, *(located[name] for name in (*source.where, *source.quality))}
+    labelled = pl.any_horizontal(pl.lit(False), *(labels_totals(column) for column in cells if column not in telling))
     passes = pl.all_horizontal(
         pl.lit(True),
         *(fold(pl.col(located[name])).is_in([folded(v) for v in values]) for name, values in source.where.items()),
@@ -117,6 +125,8 @@ def _with_reasons(table: Table, layout: Layout, located: Lookup[str, str]) -> pl
         .then(pl.lit("repeated_header"))
         .when(is_event(table, layout, located))
         .then(pl.lit("logger_event"))
+        .when(signatures(rows, cells, time))
+        .then(pl.lit("note"))
         .when(labelled)
         .then(pl.lit("total_row"))
         .when(~passes & pl.col("fits"))
@@ -161,12 +171,6 @@ def _times_of_ragged(rows: pl.DataFrame, source: Source, located: Lookup[str, st
     return pl.DataFrame(schema={"row": rows["row"].dtype, "time": pl.Int64})
 
 
-def _labels_totals(column: str) -> pl.Expr:
-    """'Total' on most rows names what was measured, such as a plant's total flow."""
-    label = pl.when(pl.col(column) >= "A").then(column).str.normalize("NFC").str.contains(TOTAL_LABEL).fill_null(False)
-    return label & (label.mean() < 0.5)
-
-
 def _repeated_headers(rows: pl.DataFrame, table: Table, located: Lookup[str, str]) -> pl.Series:
     """Joined exports repeat their header. If it has changed, the rows below it would land in the wrong channels."""
     name_of = dict(zip(table.cells, map(folded, table.names), strict=True))
@@ -200,11 +204,21 @@ def _with_undated_reasons(rows: pl.DataFrame, table: Table, layout: Layout, loca
     label = pl.when(time_cells == "").then(first_cell).otherwise(time_cells).str.normalize("NFC")
     values = [pl.col(located[name]) for name in layout.numeric]
     leading = ~numeric.cum_max()
+    heads_table = pl.lit(False)
     if source.time:
         read = pl.col("clock").is_not_null()
         summary = label.str.contains(SUMMARY_LABEL) | (
             ~read & first_cell.str.normalize("NFC").str.contains(TOTAL_LABEL)
         )
+        # A date with a slip in its clock is no sum, whatever its number. A span of two dates may be.
+        undated = pl.col("reason").is_null() & ~read & numeric & fits & ~time_cells.str.contains("[0-9][:h][0-9]")
+        suspect = (
+            rows.select(undated & (pl.col("written").str.count_matches(ANY_DATE) != 1)).to_series().fill_null(False)
+        )
+        columns = [located[name] for name in layout.numeric]
+        period = pl.lit(names_its_period(rows, label))
+        heads_table = period
+        summary |= (period & numeric) | adds_up(table, rows, suspect, columns, source.decimal)
         wordy = ~numeric & ~time_cells.str.contains("^[0-9]")
         wordy &= leading | (time_cells != "") | pl.all_horizontal(value == "" for value in values)
     else:
@@ -218,14 +232,53 @@ def _with_undated_reasons(rows: pl.DataFrame, table: Table, layout: Layout, loca
         .then("reason")
         .when(summary & ~leading)
         .then(pl.lit("total_row"))
-        .when(wordy)
+        .when(wordy | heads_table)
         .then(pl.lit("note"))
         .when(~fits | ~numeric | cut | (pl.col("written") == ""))
         .then(pl.lit("unreadable"))
         .otherwise(pl.lit("undated"))
     )
+    rows = _without_bad_clocks(rows)
     _refuse_unreadable(rows, table, source)
     return rows
+
+
+def _without_bad_clocks(rows: pl.DataFrame) -> pl.DataFrame:
+    """A slip in a clock costs its row. Where over a third of the rows have one, it is their format that is unknown."""
+    undated = rows.filter(reason="undated")
+    if undated.is_empty():
+        return rows
+    slips, read = undated["row"].filter(has_bad_clock(undated["written"])), rows["clock"].count()
+    if not read or len(slips) > max(1, read / 2):
+        return rows
+    slipped = pl.col("row").is_in(slips.implode())
+    return rows.with_columns(reason=pl.when(slipped).then(pl.lit("unreadable")).otherwise("reason"))
+
+
+def _without_dated_sums(
+    rows: pl.DataFrame, table: Table, layout: Layout, located: Lookup[str, str], resolution: Interval | None
+) -> pl.DataFrame:
+    """A sum with a date and no label. It repeats a day of a daily log, or lacks a cell that the tickets above have."""
+    read = pl.col("reason").is_null()
+    if any(mapping.form == "events" for mapping in layout.source.mappings):
+        blanks = (pl.col(cell) == "" for cell in table.cells if cell not in located.values())
+        odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))
+    elif resolution and not layout.hashes_rows and not layout.format.endswith("_across"):
+        odd = ~pl.when(read).then("clock").is_first_distinct()
+    else:
+        return rows
+    suspect = rows.select(read & pl.col("numeric") & odd).to_series()
+    sums = adds_up(table, rows, suspect, [located[name] for name in layout.numeric], layout.source.decimal)
+    return rows.with_columns(reason=pl.when(sums).then(pl.lit("total_row")).otherwise("reason"))
+
+
+def _refuse_spreadsheet_century(rows: pl.DataFrame, table: Table, source: Source) -> None:
+    """A spreadsheet stores the Thai 1/3/67 as a day of 1967. Only the weather was logged that long ago."""
+    if not table.typed or all(each.channel.name in ("air_temperature", "rainfall") for each in source.mappings):
+        return
+    dated = rows.drop_nulls("clock")
+    if dated.height and dated["clock"].cast(pl.Datetime("ms")).dt.year().is_between(1950, 1979).all():
+        raise refusal("rows.short_year", cell=quoted(dated["written"][0]), format="%d/%m/%Ey").at(line=dated["line"][0])
 
 
 def _refuse_unreadable(rows: pl.DataFrame, table: Table, source: Source) -> None:

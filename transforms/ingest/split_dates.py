@@ -7,6 +7,7 @@ import polars as pl
 
 from transforms.ingest.columns import lettered, name_parts
 from transforms.ingest.table import PADDING
+from transforms.ingest.thai_dates import common_years
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.text import unaccented
 
@@ -19,6 +20,7 @@ ROLES = {
     "minute": "minute|min|mi|mn|phut",
     "second": "second|sec|ss|s|giay",
 }
+THAI_ROLES = {"ปี": "year", "พ.ศ.": "year", "เดือน": "month", "วัน": "day", "วันที่": "day", "เวลา": "hour"}
 
 
 def joined(cells: pl.DataFrame, names: Sequence[str], time_format: str | None) -> pl.Series:
@@ -35,7 +37,7 @@ def joined(cells: pl.DataFrame, names: Sequence[str], time_format: str | None) -
         stamp = pl.concat_str(whole, separator=" ")
     elif len(names) == 2:
         date, clock = reversed(parts) if roles[0] == "hour" != roles[1] else parts
-        year_first = whole[0].str.contains("^(?:19|20)[0-9]{2}$") & pl.lit(roles[0] != "hour")
+        year_first = whole[0].str.contains("^(?:19|20|25)[0-9]{2}$") & pl.lit(roles[0] != "hour")
         stamp = pl.when(year_first).then(whole[0] + "-" + whole[1]).otherwise(_date_and_clock(date, clock))
     else:
         dated = 1 if roles[1] == "hour" else 3
@@ -46,11 +48,17 @@ def joined(cells: pl.DataFrame, names: Sequence[str], time_format: str | None) -
 
 def role_of(name: str) -> str | None:
     heading = "" if lettered(name) is not None else unaccented(name_parts(name)[-1])  # '@H' is no hour
-    return next((role for role, words in ROLES.items() if re.fullmatch(words, heading)), None)
+    return next((role for role, words in ROLES.items() if re.fullmatch(words, heading)), THAI_ROLES.get(name))
 
 
 def _by_role(parts: dict[str, pl.Expr]) -> pl.Expr:
-    year = parts["year"].str.replace(r"^([0-6][0-9])$", "20${1}").str.replace(r"^([7-9][0-9])$", "19${1}")
+    year = common_years(parts["year"]).str.replace(r"^([0-4][0-9])$", "20${1}")
+    # Years such as 67 stay short, since they may be Buddhist: the reader of stamps asks.
+    year = (
+        pl.when(year.str.contains("^(?:[89]|20[0-4])[0-9]$").any())
+        .then(year.str.replace(r"^([7-9][0-9])$", "19${1}"))
+        .otherwise(year)
+    )
     if "doy" in parts:
         day = (year + " " + parts["doy"]).str.to_date("%Y %j", strict=False, cache=False)
         date = pl.coalesce(day.cast(pl.String), year + " day " + parts["doy"])
@@ -70,12 +78,14 @@ def _clock(parts: Sequence[pl.Expr]) -> pl.Expr:
     seconds = (share_of_day * 86_400).round().cast(pl.Int64)
     fields = (seconds // 3600, seconds // 60 % 60, seconds % 60)
     from_share = pl.concat_str((field.cast(pl.String).str.zfill(2) for field in fields), separator=":")
-    # Bare digits are hours, unless some row needs them to be hhmm: then 15 is a quarter past midnight.
-    military = clock.str.contains("^[0-9]{3,4}$").any()
+    # Bare digits are hours, unless more than a stray row needs hhmm: then 15 is a quarter past midnight.
+    military = (
+        10 * clock.str.contains("^[0-9]{3,4}$").sum() > clock.str.contains("^(?:1?[1-9]|10|2[0-4]|0[1-9])$").sum()
+    )
     digits = pl.when(military).then(clock.str.zfill(4)).otherwise(clock.str.zfill(2) + "00")
     from_digits = pl.when(clock.str.contains("^[0-9]{1,4}$")).then(digits.str.slice(0, 2) + ":" + digits.str.slice(2))
     # 0.15 beside 13.15 is a clock written with a point, and 0.5 beside 13.5 is in hours: neither is a share of a day.
-    shares = ~clock.str.contains(r"^0*[1-9][0-9]?[.,][0-9]*[1-9]|^[1-9][0-9][.,]").any()
+    shares = 10 * clock.str.contains(r"^0*[1-9][0-9]?[.,][0-9]*[1-9]|^[1-9][0-9][.,]").sum() < share_of_day.count()
     return pl.coalesce(pl.when(shares).then(from_share), from_digits, clock)
 
 

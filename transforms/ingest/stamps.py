@@ -1,12 +1,12 @@
 """Time stamps as written: a date, perhaps a clock, perhaps a zone."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from transforms.ingest import iso_clock
-from transforms.ingest.dates import DAY_MS, ORDERS, YEARS, calendar_parts, choose_order
+from transforms.ingest import iso_clock, thai_dates
+from transforms.ingest.dates import DAY_MS, MONTH_NAME, ORDERS, YEARS, calendar_parts, choose_order
 from transforms.ingest.table import PADDING, unguarded
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval
@@ -25,7 +25,15 @@ STAMP = (
     r"(?:[\s,](?<after>.*))?$"
 )
 SPAN = r"(?:^|\s)[0-9]{1,2}[:h][0-9]{2}\s*-[0-9]{1,2}:"  # 08:00-12:00 is a shift, not a zone
+ANY_DATE = (
+    r"(?i)(?:ng[àa]y\s*[0-9]{1,2}\s*th[áa]ng\s*[0-9]{1,2}\s*n[ăa]m\s*[0-9]{4}"
+    rf"|[0-9]{{1,2}}[-/. ]*(?:{MONTH_NAME}|{thai_dates.MONTH})[-/., ]+[0-9]{{2,4}}"
+    rf"|(?:{MONTH_NAME}) [0-9]{{1,2}},? [0-9]{{4}}"
+    r"|[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|^[2-7][0-9]{4}|^20[0-9]{6})(?:T|\b)"
+)
+DOUBTFUL_YEARS = (50, 79)  # in two digits, these are 2007 to 2036 in Thailand
 RESPELLINGS = (
+    (r"(?:เวลา\s*)?([0-9]{1,2})[.:]([0-9]{2})\s*น\.?$", "${1}:${2}"),
     (r"^((?:19|20)[0-9]{6})[t_ ]?([0-9]{2})([0-9]{2})([0-9]{2})(z|[-+][0-9:]+)?$", "${1} ${2}:${3}:${4}${5}"),
     (r"^((?:19|20)[0-9]{6})[t_ ]?([0-9]{2})([0-9]{2})(z)?$", "${1} ${2}:${3}${4}"),
     (r"^(\S{6,10}) ([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})$", "${1} ${2}:${3}:${4}"),
@@ -42,14 +50,52 @@ class Stamps:
 
 
 def read_stamps(written: pl.Series, lines: pl.Series, time_format: str | None) -> Stamps:
+    """The time of each text. `lines` are their lines, for a refusal."""
+    if time_format is None and (plain := _iso(written)):
+        return plain
     if time_format is None:
-        return _iso(written) or _numeric(written, lines) or _any_spelling(written, lines, None)
-    exact = _formatted(written.str.strip_chars(PADDING), time_format)
-    order = _order_of(time_format)
+        stamps = _numeric(written, lines) or _any_spelling(written, lines, None)
+    else:
+        stamps = _as_declared(written, lines, time_format)
+    return _without_doubtful_years(stamps, written, lines, time_format)
+
+
+def has_bad_clock(written: pl.Series) -> pl.Series:
+    """For each stamp that could not be read: whether it has a date, and beside it something that is no time of day."""
+    rest = written.str.replace(ANY_DATE, " ").str.strip_chars(PADDING + ",-")
+    on_any_day = _any_spelling("2024-01-15 " + rest, pl.zeros(len(rest), pl.Int64, eager=True), "ymd")
+    return (written.str.contains(ANY_DATE) & on_any_day.clock.is_null()).fill_null(False)
+
+
+def _without_doubtful_years(stamps: Stamps, written: pl.Series, lines: pl.Series, time_format: str | None) -> Stamps:
+    """The year 67 is neither 1967 nor 2067 unasked. A log of such years is refused; a stray one is unreadable."""
+    year, (first, last) = pl.col("clock").cast(pl.Datetime("ms")).dt.year(), DOUBTFUL_YEARS
+    ends = pl.DataFrame({"clock": [stamps.clock.min(), stamps.clock.max()]}, {"clock": pl.Int64})
+    if ends.select(year.is_between(1900 + last + 1, 2000 + first - 1).all()).item():
+        return stamps
+    text = pl.col("written")
+    in_full = text.str.contains(year.cast(pl.String), literal=True) | text.str.contains(r"25[0-9]{2}|^[0-9]{5}\b")
+    frame = pl.DataFrame({"clock": stamps.clock, "written": written, "line": lines})
+    frame = frame.with_columns(doubtful=(year % 100).is_between(first, last) & ~in_full)
+    if frame["doubtful"].all():
+        row = frame.filter("doubtful").row(0, named=True)
+        usual = "%y/%m/%d" if re.match("[5-7][0-9]", row["written"]) else "%d/%m/%y"
+        form = re.sub("%[yY]", thai_dates.SHORT_YEAR, time_format or usual)
+        raise refusal("rows.short_year", cell=quoted(row["written"]), format=form).at(line=row["line"])
+    return replace(stamps, clock=frame.select(pl.when(~pl.col("doubtful") | (year < 2000)).then("clock")).to_series())
+
+
+def _as_declared(written: pl.Series, lines: pl.Series, time_format: str) -> Stamps:
+    bare, buddhist = written.str.strip_chars(PADDING), thai_dates.SHORT_YEAR in time_format
+    form = time_format.replace(thai_dates.SHORT_YEAR, "%Y").replace("%EY", "%Y")
+    exact = _formatted(bare, form)
+    if buddhist or exact.clock.has_nulls():
+        exact = _formatted(thai_dates.with_common_years(bare, time_format.replace("%EY", "%Y")), form)
+    order = _order_of(form)
     if exact.clock.null_count() == 0 or order is None:
         return exact
     # The format still says which number is the day where a row adds a clock, 24:00 or a short year to it.
-    loose = _any_spelling(written, lines, order)
+    loose = _any_spelling(written, lines, order, buddhist)
     if exact.clock.count() == 0:
         return loose
     offset = loose.offset if exact.offset is None else pl.select(pl.coalesce(exact.offset, loose.offset)).to_series()
@@ -110,8 +156,9 @@ def _formatted(written: pl.Series, time_format: str) -> Stamps:
     return Stamps(clock, clock * 0 if fields & set("zs") else None, GRAINS[grain])
 
 
-def _any_spelling(written: pl.Series, lines: pl.Series, order: str | None) -> Stamps:
+def _any_spelling(written: pl.Series, lines: pl.Series, order: str | None, buddhist: bool = False) -> Stamps:
     plain = unguarded(pl.col("written").str.normalize("NFKC").str.to_lowercase().str.strip_chars(PADDING))
+    plain = plain.str.replace_many(thai_dates.DIGITS)
     for pattern, replacement in RESPELLINGS:
         plain = plain.str.replace(pattern, replacement)
     frame = pl.DataFrame({"written": written, "line": lines}).with_columns(plain=plain)
@@ -123,7 +170,7 @@ def _any_spelling(written: pl.Series, lines: pl.Series, order: str | None) -> St
         clock=_clock(),
         offset=_offset(),
     )
-    dates = calendar_parts(frame["text"])
+    dates = calendar_parts(frame["text"], buddhist)
     frame = frame.join(dates, on="text", how="left", maintain_order="left")
     order = order or choose_order(frame)
 

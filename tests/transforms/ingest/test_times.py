@@ -27,20 +27,12 @@ def test_spellings(read, time, written):
     assert read(stamps(written)).times == [time]
 
 
-@pytest.mark.parametrize(
-    "written",
-    [
-        "31/04/2024",
-        "2024-03-25 25:00",
-        "2024-03-25 24:30",
-        "25/03",
-        "0024-03-25",
-        "2024-03-25 10:00 EST",
-        "2024-03-25 08:00-12:00",
-        "7",
-        "2024-04",
-    ],
-)
+@pytest.mark.parametrize("clock", ["25:00", "24:30", "10:00 EST", "08:00-12:00"])
+def test_an_unreadable_clock_is_set_aside(read, clock):
+    assert read(stamps("2024-03-24", f"2024-03-25 {clock}", "2024-03-26")).aside == [(3, 1, "unreadable")]
+
+
+@pytest.mark.parametrize("written", ["31/04/2024", "25/03", "0024-03-25", "7", "2024-04", "25/03/64"])
 def test_an_unreadable_date_refuses_the_file(read, written):
     assert read.refusal(stamps("2024-03-24", written, "2024-03-26")).line == 3
 

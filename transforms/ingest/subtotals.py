@@ -1,0 +1,126 @@
+"""The rows of a hand-kept log that are no readings: subtotals, and the signatures below a table."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import polars as pl
+
+from transforms.ingest import thai_dates
+from transforms.ingest.dates import MONTH_NAME
+from transforms.ingest.numbers import numbers_of
+from transforms.ingest.periods import period_of
+from transforms.ingest.stamps import ANY_DATE
+from transforms.ingest.table import Table
+from transforms.vocabulary.problems import BadInput
+
+SUMS = r"(?:grand |sub[ -]?)?totals?|tổng(?: cộng| số)?|tong(?: cong| so)?|cộng"
+THAI_SUMS = "(?:ยอด|ผล)?รวม(?:ทั้งหมด|ทั้งสิ้น)?"
+MEANS = "average|avg|mean|trung bình|trung binh|tb|bình quân|lũy kế|luỹ kế|luy ke|(?:ค่า)?เฉลี่ย"
+PERIOD_WORD = (
+    rf"{MONTH_NAME}|{thai_dates.MONTH}|month|week|wk|day|year|quarter|shift|page|tháng|thang|tuần|tuan|ngày|ngay|năm"
+    "|nam|quý|quy|kỳ|ca|trang|เดือน|สัปดาห์|วัน|ปี|ไตรมาส"
+)
+PERIOD = (
+    rf"(?:[\s:(-]*(?:for|of|the|this|cả|trong|ประจำ|ราย))*[\s:(-]*(?:{PERIOD_WORD}|[0-9]{{1,4}}[/-][0-9]{{1,4}})"
+    rf"(?:[\s/.,()-]|[0-9]|[ivx]|ที่|{PERIOD_WORD})*"
+)
+# A whole cell. Only a period may follow the word: 'Tổng vệ sinh' and 'Total shutdown' are remarks on a reading.
+TOTAL_LABEL = (
+    rf"(?i)^(?:(?:{SUMS}|{THAI_SUMS})|(?:{SUMS}|{THAI_SUMS}|sum|cong|{MEANS}){PERIOD}"
+    rf"|(?:(?:month|week|year)ly|daily|{PERIOD})\s*(?:(?:sub[ -]?)?totals?|sum))\s*:?$"
+)
+# Anywhere in a cell that should hold a time.
+SUMMARY_LABEL = (
+    rf"(?i)\b(?:{SUMS}|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|trung bình|trung binh|tb"
+    r"|bình quân|binh quan|lũy kế|luỹ kế|luy ke|(?:lớn|nhỏ|cao|thấp) nhất|[mwy]td|cong (?:thang|tuan|ngay|don))\b"
+    "|รวม|เฉลี่ย|สูงสุด|ต่ำสุด|[Σ∑]"
+)
+PART_OF_LOG = r"(?i)^(?:(?:week|wk|w|tuần|tuan|quarter|q|quý|quy|สัปดาห์(?:ที่)?|ไตรมาส)\.?\s*[0-9ivx]+\b|cả (?:tháng|năm))"
+SIGNER = (
+    r"(?i)\b(?:(?:người|nguoi) (?:lập|lap|ghi|kiểm|kiem|duyệt|duyet|vận hành|van hanh|báo cáo|theo dõi)|giám đốc"
+    r"|giam doc|quản đốc|trưởng (?:ca|phòng|bộ phận)|tổ trưởng|thủ trưởng|kế toán|xác nhận|phê duyệt|ký tên|ky ten"
+    r"|ký,? (?:và )?ghi rõ|(?:prepared|checked|approved|reviewed|verified|recorded|reported|signed) by|signature)\b"
+    "|ลงชื่อ|ผู้(?:จัดทำ|บันทึก|ตรวจ|อนุมัติ|รายงาน|จัดการ)"
+)
+SIGNED_ON = r"(?i)ng[àa]y[\s0-9.…_,;]*th[áa]ng[\s0-9.…_,;]*n[ăa]m|วันที่.*พ\.ศ|^\W*dated?\s*:"
+ROUNDING = 0.005  # a sum of rounded cells may be this far, as a share, from their rounded sum
+
+
+def labels_totals(column: str) -> pl.Expr:
+    """The rows that this column calls totals. 'Total' on most rows names what was measured, such as a total flow."""
+    text = pl.col(column)
+    label = pl.when(text >= "A").then(text).str.normalize("NFC").str.contains(TOTAL_LABEL).fill_null(False)
+    return label & (label.mean() < 0.5)
+
+
+def signatures(rows: pl.DataFrame, cells: Sequence[str], time: Sequence[str]) -> pl.Series:
+    """For each row, whether it is part of a signature: its date, the signers' titles, or the names below them.
+
+    `rows` has `numeric`, and `time` are those of the `cells` that hold a reading's time.
+    """
+    if rows["numeric"].all():
+        return pl.repeat(False, rows.height, eager=True)
+    numeric = pl.col("numeric")
+    stamp = pl.concat_str([pl.lit(""), *time], separator=" ").str.strip_chars().str.normalize("NFC")
+    stamped = stamp.str.contains(f"^[0-9]|{ANY_DATE}") if time else numeric
+    text = pl.concat_str(cells, separator=" ").str.normalize("NFC")
+    signer = ~stamped & text.str.contains(SIGNER)
+    in_words = stamp.str.contains(SIGNED_ON)
+    # Where the log's own dates are written out too, only its place above a signer marks the signature's.
+    odd_one = ~(in_words & numeric).any() | (signer.shift(-1) | signer.shift(-2)).fill_null(False)
+    signed_on = (~stamped & text.str.contains(SIGNED_ON)) | (in_words & ~numeric & odd_one)
+    reading = numeric & stamped
+    marked = rows.select(start=signer | signed_on, stamped=stamped, numeric=numeric, run=reading.cum_sum())
+    below = pl.col("start").cum_max().over("run") & ~numeric
+    last = pl.col("run") == pl.col("run").max()
+    return marked.select((pl.col("run") > 0) & (pl.col("start") | (below & (last | ~pl.col("stamped"))))).to_series()
+
+
+def names_its_period(rows: pl.DataFrame, label: pl.Expr) -> pl.Series:
+    """For each row with no `clock`: whether its label is a week, a quarter, or the month or year of a row beside it."""
+    frame = rows.select("clock", label=pl.when(pl.col("clock").is_null()).then(label))
+    short = (
+        frame["label"].filter((frame["label"].str.len_chars() < 40) & ~frame["label"].str.contains(ANY_DATE)).unique()
+    )
+    periods = [
+        (text, *period) for text in short if not (text.isdigit() and len(text) < 4) and (period := period_of(text))
+    ]
+    named = pl.DataFrame(periods, {"label": pl.String, "year": pl.Int32, "month": pl.Int8}, orient="row")
+    year, month, moment = pl.col("year"), pl.col("month"), pl.col("clock").cast(pl.Datetime("ms"))
+    beside = pl.any_horizontal(
+        (year == near.dt.year()).fill_null(year.is_null()) & (month == near.dt.month()).fill_null(month.is_null())
+        for near in (moment.forward_fill(), moment.backward_fill())
+    )
+    found = (beside & (year.is_not_null() | month.is_not_null())) | pl.col("label").str.contains(PART_OF_LOG)
+    return frame.join(named, on="label", how="left", maintain_order="left").select(found.fill_null(False)).to_series()
+
+
+def adds_up(
+    table: Table, rows: pl.DataFrame, suspect: pl.Series, numeric: Sequence[str], decimal: str | None
+) -> pl.Series:
+    """For each row: whether it is a `suspect` that holds, in one of the `numeric` columns, a sum of readings above.
+
+    The readings are two or more: those since the last row that is none, or those of the day, month, year or file.
+    """
+    found = pl.repeat(False, rows.height, eager=True)
+    if not suspect.any():
+        return found
+    frame = rows.select(
+        "clock", "numeric", reading=pl.col("reason").is_null() & pl.col("clock").is_not_null() & ~suspect
+    )
+    moment = pl.when("reading").then("clock").cast(pl.Datetime("ms")).forward_fill()
+    frame = frame.with_columns(
+        *(moment.dt.truncate(length).alias(length) for length in ("1d", "1mo", "1y")),
+        run=(pl.col("numeric") & ~pl.col("reading")).shift(fill_value=False).cum_sum(),
+        file=0,
+    )
+    value, read = pl.col("value"), pl.when("reading").then("value")
+    is_sum = pl.any_horizontal(
+        (read.cum_count().over(span) > 1) & ((read.fill_null(0).cum_sum().over(span) - value).abs() < ROUNDING * value)
+        for span in ("run", "1d", "1mo", "1y", "file")
+    )
+    for column in numeric:
+        with suppress(BadInput):  # a number that can be read two ways shows nothing
+            values = numbers_of(table, rows, column, numeric, [], decimal)
+            found |= frame.with_columns(value=values).select(is_sum.fill_null(False)).to_series()
+    return found & suspect
