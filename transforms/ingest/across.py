@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import polars as pl
 
-from transforms.ingest.columns import Layout, locate
+from transforms.ingest.columns import Layout, locate, positions
 from transforms.ingest.delimited import read_table
 from transforms.ingest.numbers import looks_numeric
-from transforms.ingest.periods import SUMMARY, Headings, Period, check, find_headings, period_of
-from transforms.ingest.stamps import MONTH, YEAR
+from transforms.ingest.periods import SUMMARY, Headings, Kind, Period, check, find_headings, period_of
+from transforms.ingest.stamps import DAY, MONTH, YEAR
 from transforms.ingest.table import Table, cell_name, fold
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -21,32 +21,59 @@ from transforms.vocabulary.text import folded, unaccented
 __all__ = ["Period", "period_of", "tabled"]
 
 PLACE = ("line", "last_line", "raw", "fits")
+LENGTHS = {"days": ("1d", DAY), "months": ("1mo", MONTH), "years": ("1y", YEAR)}
 TIME, CHOSEN = "(period)", "(chosen)"  # in brackets, so that no label of the user's is the same
 
 
 def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
-    kind = source.across or "months"
+    kind: Kind = "years" if source.across == "years" else "months"
     wanted = [*source.time, *source.where, *source.quality]
     headings = find_headings(text, source, kind, wanted)
     if headings is None:
         raise refusal("ingest.no_months_across") if kind == "months" else refusal("ingest.no_years_across")
-    located = locate(wanted, headings.header.names, headings.header.line)
+    # A yearbook heads both its years and their totals 'Năm'. The years are the one before the months.
+    before = [folded(name) for name in headings.header.names[: min(headings.periods)]]
+    years = {name: cell_name(found[0]) for name in source.time if len(found := positions(name, before)) == 1}
+    located = years | locate(
+        [name for name in wanted if name not in years], headings.header.names, headings.header.line
+    )
     table = body(text, headings)
     periods = _dated(headings, source)
     yearless = any(period.year is None for period in periods.values())
     year = years_in(table.rows[located[source.time[0]]]) if yearless else pl.lit("")
     labels = [cell for n, cell in enumerate(table.cells) if n not in periods]
     numeric = pl.any_horizontal(looks_numeric(pl.col(cell_name(n))) for n in periods)
-    rows = _chosen(table.rows.with_columns(year=year, numeric=numeric), source, located, labels)
+    rows = chosen_rows(table.rows.with_columns(year=year, numeric=numeric), source, located, labels)
+    rows, marks = marked(rows, source, labels)
+    for mark in marks.values():
+        _refuse_repeats(rows.filter(mark, "numeric"), source)
+    return with_channels(melted(rows, periods), marks, source, located, table.header_line, table.separator)
+
+
+def marked(rows: pl.DataFrame, source: Source, labels: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:
+    """The rows with a flag for each quantity that the source names, and each quantity's flag by its label."""
+    named = [*(each.column for each in source.mappings), *(each.share_of for each in source.mappings if each.share_of)]
+    marks = {label: f"holds_{n}" for n, label in enumerate(dict.fromkeys(named))}
+    return rows.with_columns(_holds(rows, label, labels, source).alias(mark) for label, mark in marks.items()), marks
+
+
+def with_channels(
+    cells: pl.DataFrame,
+    marks: Lookup[str, str],
+    source: Source,
+    located: Lookup[str, str],
+    header_line: int,
+    separator: str | None,
+) -> tuple[Layout, Table]:
+    """Cells that have `time`, `value` and the flags of `marked`, as a log with a column for each quantity."""
+    kind = source.across or "months"
+    length, interval = LENGTHS[kind]
     names = {mapping.column: mapping.column or mapping.key for mapping in source.mappings}
     totals = {mapping.share_of: mapping.share_of for mapping in source.mappings if mapping.share_of}
     quantities = names | totals
-    marks = {label: f"holds_{n}" for n, label in enumerate(quantities)}
-    rows = rows.with_columns(_holds(rows, label, labels, source).alias(mark) for label, mark in marks.items())
-
-    cells = melted(rows, periods).with_columns(taken=pl.any_horizontal(*marks.values()))
+    cells = cells.with_columns(taken=pl.any_horizontal(*marks.values()))
     if source.stamp == "end":  # a counter that is read as each period closes
-        after = pl.col("time").str.to_date("%Y-%m-%d", strict=False).dt.offset_by("1mo" if kind == "months" else "1y")
+        after = pl.col("time").str.to_date("%Y-%m-%d", strict=False).dt.offset_by(length)
         cells = cells.with_columns(time=after.cast(pl.String).fill_null(pl.col("time")))
     columns = {TIME: pl.col("time"), CHOSEN: pl.when("taken").then(pl.lit("yes"))}
     for label, mark in marks.items():
@@ -60,10 +87,10 @@ def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
         "time_format": None,
         "day": None,
         "where": {CHOSEN: ("yes",)},
-        "interval": source.interval or (MONTH if kind == "months" else YEAR),
+        "interval": source.interval or interval,
     }
     layout = Layout(source.model_copy(update=completed), f"{kind}_across")
-    return layout, table_of(cells, columns, table.header_line, table.separator)
+    return layout, table_of(cells, columns, header_line, separator)
 
 
 def body(text: bytes, headings: Headings) -> Table:
@@ -122,7 +149,7 @@ def _dated(headings: Headings, source: Source) -> dict[int, Period]:
     return periods
 
 
-def _chosen(rows: pl.DataFrame, source: Source, located: Lookup[str, str], labels: Sequence[str]) -> pl.DataFrame:
+def chosen_rows(rows: pl.DataFrame, source: Source, located: Lookup[str, str], labels: Sequence[str]) -> pl.DataFrame:
     """Adds `chosen`, for the rows that pass `where`, and `summary`, for those that are labelled as totals."""
     chosen = pl.lit(True)
     for name, values in source.where.items():
@@ -148,7 +175,7 @@ def summaries(labels: pl.Series) -> list[str]:
 
 
 def _holds(rows: pl.DataFrame, label: str, labels: Sequence[str], source: Source) -> pl.Expr:
-    """The rows of one quantity: one for each year, since a second would be another thing's."""
+    """The rows of one quantity."""
     if label:
         holds = pl.any_horizontal(pl.lit(False), *(fold(pl.col(cell)) == folded(label) for cell in labels))
     elif len(source.mappings) > 1:
@@ -165,11 +192,14 @@ def _holds(rows: pl.DataFrame, label: str, labels: Sequence[str], source: Source
         )
     if held.is_empty():
         raise refusal("ingest.no_chosen_number")
-    held = held.filter("numeric")
+    return holds
+
+
+def _refuse_repeats(held: pl.DataFrame, source: Source) -> None:
+    """A quantity has one row for each year, since a second would be another thing's."""
     if (undated := held.filter(~pl.col("year").str.contains("^[0-9]{4}$"))).height and source.time:
         raise refusal("ingest.unreadable_year", cell=quoted(undated["year"][0])).at(line=undated["line"][0])
     again = held.filter(~pl.col("year").is_first_distinct())
     if again.height and (not Layout(source).hashes_rows or any(each.share_of for each in source.mappings)):
         first = held.filter(year=again["year"][0])["line"][0]
         raise refusal("ingest.same_periods", first=first).at(line=again["line"][0])
-    return holds

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from transforms.ingest import across, loggers, weather
+from transforms.ingest import across, days_across, loggers, weather
 from transforms.ingest.archives import is_archive
 from transforms.ingest.clean import read_clean
 from transforms.ingest.columns import Layout, locate
@@ -156,6 +156,8 @@ def _is_reshaped(source: Source) -> bool:
 
 
 def _reshaped(text: Text, source: Source) -> tuple[Layout, Table]:
+    if source.across == "days":
+        return days_across.tabled(text, source)
     return across.tabled(text.data, source) if source.across else weather.tabled(text.data, source)
 
 

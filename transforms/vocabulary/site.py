@@ -105,7 +105,7 @@ class Source(Record):
     station: str | None = None
     units: dict[str, str] = {}  # by channel, for a weather file that does not say its own
     quality: dict[str, tuple[str, ...]] = {}  # by column, the flags that mark a good row
-    across: Literal["months", "years"] | None = None  # what the columns are, where time runs across the top
+    across: Literal["days", "months", "years"] | None = None  # what the columns are, where time runs across the top
 
 
 class Declaration(Record):

@@ -63,7 +63,7 @@ class SourceBlock(Block):
     month_from: Literal["sheet", "title", "file"] | None = None
     station: str | int | None = None
     quality: dict[str, Any] = Field(default_factory=dict)
-    across: Literal["months", "years"] | None = None
+    across: Literal["days", "months", "years"] | None = None
     channels: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -91,7 +91,7 @@ def source(
         raise refusal("workspace.some_columns").at(key=f"{key}.channels")
     if block.sheet == []:
         raise refusal("sheet.no_entry").at(key=f"{key}.sheet")
-    if block.time and block.date:
+    if block.time and block.date and block.across != "days":  # there, `date` gives a column of months its year
         raise refusal("workspace.time_and_date").at(key=key)
     with at_key(f"{key}.timezone"):
         timezone = zone(block.timezone) if block.timezone else timezone
