@@ -1,93 +1,130 @@
 """Tables that are lists rather than logs, such as power plants, calibrations or household digesters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import polars as pl
 
-from transforms.ingest.columns import locate, positions
-from transforms.ingest.containers import Text, contents, unpacked
-from transforms.ingest.delimited import Header, find_header, read_table
+from transforms.ingest.columns import letter_name
+from transforms.ingest.containers import Text, contents
+from transforms.ingest.delimited import Header, read_table
+from transforms.ingest.everyday import wording
 from transforms.ingest.limits import check_lines
-from transforms.ingest.numbers import numbers_of
+from transforms.ingest.numbers import looks_numeric, numbers_of
 from transforms.ingest.read import blaming, naming_sheet
-from transforms.ingest.rows import TOTAL_LABEL
+from transforms.ingest.record_columns import Columns, Field
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
-from transforms.ingest.stamps import MONTH, YEAR, read_stamps
+from transforms.ingest.stamps import ANY_DATE, MONTH, YEAR, read_stamps
+from transforms.ingest.subtotals import SIGNED_ON, SIGNER, SUMS, TOTAL_LABEL
 from transforms.ingest.table import PADDING, Table, cell_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
-from transforms.vocabulary.text import folded
+
+__all__ = ["FAULT", "Field", "Records", "problem_of", "read_list", "read_records", "records_and_sheet"]
+
+FAULT = pl.Schema({"line": pl.Int64, "fault": pl.String, "cell": pl.String, "column": pl.String})  # fault: a message id
+DASHES = ("-", "--", "–", "—")  # in an optional column of numbers or dates, a blank
+SIGNATURE_ROWS = 30  # at the end of a list, that are searched for one
 
 
 @dataclass(frozen=True)
-class Field:
-    """A column. One that is optional may be absent, or blank in some rows. Numbers are never negative.
-
-    A `date` may be a month or a year, and is then its first day. A `day` may not, nor a `moment`, which
-    keeps its time of day.
-    """
-
-    kind: Literal["text", "number", "date", "day", "moment"]
-    optional: bool = False
-    column: str | None = None  # the name that the user gave it, which must then be in the header
+class Records:
+    rows: pl.DataFrame  # `line` and each field, which is null where its cell cannot be read
+    faults: pl.DataFrame  # FAULT, for each cell or row that cannot be read
+    absent: tuple[str, ...]  # the optional fields that have no column, unless the user said so
+    unused_dates: tuple[str, ...]  # the headings of the other columns that hold dates
+    sheet: str | None  # that the lines are in, if the file is a workbook
 
 
-def read_records(path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None) -> pl.DataFrame:
+def read_records(
+    path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None, kind: str = ""
+) -> pl.DataFrame:
     """`line` and each field, without blank and total rows. A cell that cannot be read refuses the whole table."""
-    return records_and_sheet(path, name, fields, how)[0]
+    return records_and_sheet(path, name, fields, how, kind)[0]
 
 
 def records_and_sheet(
-    path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None
+    path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None, kind: str = ""
 ) -> tuple[pl.DataFrame, str | None]:
     """`read_records`, and the sheet that its lines are in, if the file is a workbook."""
-    how = how or Source(files=(name,), timezone="UTC")
-    titles = {key: field.column or key for key, field in fields.items()}
+    records = read_list(path, name, fields, how, kind)
+    if records.faults.height:
+        first = records.faults.row(0, named=True)
+        problem, count = problem_of(first), records.faults.filter(fault=first["fault"], column=first["column"]).height
+        if count > 1:
+            problem.cause = Message("ingest.first_of", cause=problem.cause, count=count)
+        raise problem.at(file=name, sheet=records.sheet)
+    return records.rows, records.sheet
+
+
+def problem_of(fault: Mapping[str, Any]) -> BadInput:
+    """A row of FAULT in words."""
+    return refusal(fault["fault"], cell=quoted(fault["cell"]), column=fault["column"]).at(line=fault["line"])
+
+
+def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None, kind: str = "") -> Records:
+    """Every row of a list, and every fault in them. `kind` names its everyday headings in data/headings.toml."""
+    how, columns = how or Source(files=(name,), timezone="UTC"), Columns(fields, kind)
     with blaming(name), ExitStack() as place:
-        wanted = [titles[key] for key, field in fields.items() if field.column or not field.optional]
-        text = unpacked(contents(path), how, wanted)
+        text, header = columns.opened(contents(path), how)
         place.enter_context(naming_sheet(text))
-        table = _table(text, how, wanted)
-        header = [folded(each) for each in table.names]
-        located = locate([each for each in titles.values() if positions(each, header)], table.names, table.header_line)
-        cells = {key: located[title] for key, title in titles.items() if title in located}
+        table, cells = _table(text, header, columns)
         rows = _entries(table, list(cells.values()), [cells[key] for key in cells if not fields[key].optional])
         if rows.is_empty():
             raise refusal("ingest.empty_table")
-        _refuse(rows, ~rows["fits"], "raw", "ingest.ragged_record")
+        dashed = [cell for key, cell in cells.items() if fields[key].optional and fields[key].kind != "text"]
+        rows = rows.with_columns(pl.col(dashed).replace(DASHES, ""))
+        columns.refuse_look_alikes(table, rows, cells)
+        faults = list(_faults(rows, ~rows["fits"], "raw", "ingest.ragged_record"))
         numeric = [cell for key, cell in cells.items() if fields[key].kind == "number"]
-        dated = [cell for key, cell in cells.items() if fields[key].kind in ("date", "day", "moment")]
+        dated = [cell for key, cell in cells.items() if fields[key].dated]
         for cell in dated if text.sheets else ():
             refuse_swapped(table, cell)
             if text.from_1904:
                 refuse_serials(table, cell)
-        found = {"line": rows["line"]}
+        found, headings = {"line": rows["line"]}, dict(zip(table.cells, table.names, strict=True))
         for key, field in fields.items():
             if key not in cells:
                 dtype = {"text": pl.String, "number": pl.Float64}.get(field.kind, pl.Date)
                 found[key] = pl.repeat(None, len(rows), dtype=dtype, eager=True)
                 continue
-            cell = cells[key]
+            cell, title = cells[key], headings[cells[key]] or key
+            factor = wording(kind, key).factor(title)
             if field.kind == "text":
-                found[key] = rows.select(pl.when(pl.col(cell) != "").then(cell)).to_series()
+                found[key] = _texts(rows, cell, in_percent=factor == 0.01)
             elif field.kind == "number":
-                found[key] = _numbers(table, rows, cell, numeric, how)
+                found[key] = _numbers(table, rows, cell, numeric, how, factor)
             else:
-                found[key] = _dates(rows, cell, dated, field, how.time_format)
-            _refuse_unread(rows, cell, found[key], field, titles[key])
-    return pl.DataFrame(found), text.sheet
+                found[key], coarse = _dates(rows, cell, dated, field, how.time_format)
+                if coarse:
+                    faults += _faults(rows, found[key].is_not_null(), cell, "ingest.not_a_day", title)
+            faults += _unread(rows, cell, found[key], field, title)
+    absent = tuple(key for key, field in fields.items() if key not in cells and field.column is None)
+    unused = (cell for cell in table.cells if absent and cell not in cells.values())
+    unused_dates = tuple(
+        headings[cell] or letter_name(table.cells.index(cell)) for cell in unused if _holds_dates(rows[cell])
+    )
+    return Records(
+        pl.DataFrame(found), pl.concat([pl.DataFrame(schema=FAULT), *faults]), absent, unused_dates, text.sheet
+    )
 
 
-def _table(text: Text, how: Source, wanted: Sequence[str]) -> Table:
+def _table(text: Text, header: Header, columns: Columns) -> tuple[Table, dict[str, str]]:
+    """The table, and its column for each field that it has."""
     check_lines(text.data)
-    header = find_header(text.data, text.settled(how), wanted)
-    used = list(locate(wanted, header.names, header.line).values())
-    return replace(_clean_table(text.data, header) or read_table(text.data, header, used), typed=text.typed)
+    header = columns.with_subheadings(header, text.data)
+    cells = columns.located(header.names, header.line)
+    used = [cell for key, cell in cells.items() if columns.fields[key].needed]
+    return replace(_clean_table(text.data, header) or read_table(text.data, header, used), typed=text.typed), cells
+
+
+def _holds_dates(cells: pl.Series) -> bool:
+    some = cells.filter(cells != "").head(200)
+    return 2 * (some.str.contains(ANY_DATE) & ~some.str.contains("^[0-9]+$")).sum() > len(some)
 
 
 def _clean_table(data: bytes, header: Header) -> Table | None:
@@ -116,26 +153,58 @@ def _clean_table(data: bytes, header: Header) -> Table | None:
 
 
 def _entries(table: Table, read: Sequence[str], required: Sequence[str]) -> pl.DataFrame:
-    """Without blank and total rows. A full row is no total for a word in another column: Tong is also a surname."""
-    labelled = pl.any_horizontal(False, *(pl.col(cell).str.contains(TOTAL_LABEL) for cell in read))
+    """Without blanks, totals and signatures. A full row is no total for a word in another column: Tong is a surname."""
+    rows = _unsigned(table, required)
+    labels = [TOTAL_LABEL, *[rf"(?i)^(?:{SUMS})\s*:?$"] * len(read)]  # 'Monthly total' may be a remark
+    labelled = pl.any_horizontal(
+        False, *(pl.col(cell).str.contains(label) for cell, label in zip(read, labels, strict=False))
+    )
     lacking = pl.any_horizontal(not required, *(pl.col(cell) == "" for cell in required))
-    if not table.rows.lazy().select((labelled | lacking).any()).collect().item():
-        return table.rows
+    if not rows.lazy().select((labelled | lacking).any()).collect().item():
+        return rows
     blank = pl.all_horizontal(pl.col(table.cells) == "")
     total = labelled | (lacking & pl.any_horizontal(pl.col(table.cells).str.contains(TOTAL_LABEL)))
-    return table.rows.filter(~blank & ~total)
+    return rows.filter(~blank & ~total)
 
 
-def _numbers(table: Table, rows: pl.DataFrame, cell: str, numeric: list[str], how: Source) -> pl.Series:
+def _unsigned(table: Table, required: Sequence[str]) -> pl.DataFrame:
+    """The rows above a signature, which starts with its date or a signer's title and has no entry below it."""
+    cells = pl.col(table.cells)
+    first = pl.coalesce(cells.replace("", None)).fill_null("").str.normalize("NFC")
+    alone = pl.sum_horizontal(cells != "") == 1
+    signs = first.str.contains(f"^(?:{SIGNER})") | (alone & first.str.contains(SIGNED_ON))
+    entry = ~signs & ~alone & pl.all_horizontal(True, *(pl.col(cell) != "" for cell in required))
+    entry &= pl.any_horizontal(cells.str.contains("[0-9]"))
+    signature = (signs & ~entry.cum_max(reverse=True)).cum_max()
+    return table.rows.head(table.rows.height - table.rows.tail(SIGNATURE_ROWS).select(signature.sum()).item())
+
+
+def _texts(rows: pl.DataFrame, cell: str, *, in_percent: bool) -> pl.Series:
+    """Null for a blank. Under a heading in percent, a bare number gains its sign."""
+    text = pl.col(cell)
+    if in_percent:
+        text = (
+            pl.when(looks_numeric(text.str.strip_chars_start("± ")))
+            .then(text.str.strip_suffix("%") + "%")
+            .otherwise(text)
+        )
+    return rows.select(pl.when(pl.col(cell) != "").then(text)).to_series()
+
+
+def _numbers(table: Table, rows: pl.DataFrame, cell: str, numeric: list[str], how: Source, factor: float) -> pl.Series:
+    """`factor` is that of the heading's unit. A cell's own percent sign replaces it."""
+    rows = rows.with_columns(pl.col(cell).str.strip_chars_start("± "))
     numbers = numbers_of(table, rows, cell, numeric, [], how.decimal)
-    return pl.select(pl.when(rows[cell].str.ends_with("%")).then(numbers / 100).otherwise(numbers)).to_series()
+    return pl.select(pl.when(rows[cell].str.ends_with("%")).then(numbers / 100).otherwise(numbers * factor)).to_series()
 
 
-def _dates(rows: pl.DataFrame, cell: str, dated: Sequence[str], field: Field, time_format: str | None) -> pl.Series:
-    """Each date is read once: a long table repeats them."""
+def _dates(
+    rows: pl.DataFrame, cell: str, dated: Sequence[str], field: Field, time_format: str | None
+) -> tuple[pl.Series, bool]:
+    """The dates, and whether they are months or years where days are needed. Each distinct one is read once."""
     own = _distinct(rows, cell)
     if own.is_empty():
-        return pl.repeat(None, len(rows), dtype=pl.Date, eager=True)
+        return pl.repeat(None, len(rows), dtype=pl.Date, eager=True), False
     try:
         stamps = read_stamps(own["written"], own["line"], time_format)
     except BadInput:  # the table's other dates may show the order of day and month
@@ -143,10 +212,9 @@ def _dates(rows: pl.DataFrame, cell: str, dated: Sequence[str], field: Field, ti
         stamps = read_stamps(every["written"], every["line"], time_format)
     days = stamps.clock.head(len(own)).cast(pl.Datetime("ms"))
     days = days if field.kind == "moment" else days.dt.date()
-    if field.kind != "date" and stamps.resolution in (MONTH, YEAR):
-        _refuse(own, days.is_not_null(), "written", "ingest.not_a_day")
+    coarse = field.kind != "date" and stamps.resolution in (MONTH, YEAR)
     read = pl.col(cell).replace_strict(own["written"], days, default=None, return_dtype=days.dtype)
-    return rows.lazy().select(read).collect().to_series()
+    return rows.lazy().select(read).collect().to_series(), coarse
 
 
 def _distinct(rows: pl.DataFrame, cell: str) -> pl.DataFrame:
@@ -154,20 +222,16 @@ def _distinct(rows: pl.DataFrame, cell: str) -> pl.DataFrame:
     return first.sort("line").collect()
 
 
-def _refuse_unread(rows: pl.DataFrame, cell: str, values: pl.Series, field: Field, title: str) -> None:
+def _unread(rows: pl.DataFrame, cell: str, values: pl.Series, field: Field, title: str) -> Iterator[pl.DataFrame]:
     if values.has_nulls():
         unread = values.is_null() & ((rows[cell] != "") | (not field.optional))
         ids = {"text": "ingest.not_a_name", "number": "ingest.not_a_number"}
-        _refuse(rows, unread, cell, ids.get(field.kind, "ingest.not_a_date"), column=title)
+        yield from _faults(rows, unread, cell, ids.get(field.kind, "ingest.not_a_date"), title)
     if field.kind == "number":
-        _refuse(rows, ~values.is_finite() | (values < 0), cell, "ingest.impossible_number", column=title)
+        yield from _faults(rows, ~values.is_finite() | (values < 0), cell, "ingest.impossible_number", title)
 
 
-def _refuse(rows: pl.DataFrame, bad: pl.Series, cell: str, message_id: str, **values: str) -> None:
-    """Raise the refusal `message_id` for the first bad row, if there is one. Its text in `cell` is the value `cell`."""
+def _faults(rows: pl.DataFrame, bad: pl.Series, cell: str, message_id: str, title: str = "") -> Iterator[pl.DataFrame]:
+    """FAULT for the bad rows, if there are any, with their text in the column `cell`."""
     if bad.any():
-        first = rows.filter(bad).row(0, named=True)
-        problem = refusal(message_id, cell=quoted(first[cell]), **values)
-        if bad.sum() > 1:
-            problem.cause = Message("ingest.first_of", cause=problem.cause, count=int(bad.sum()))
-        raise problem.at(line=first["line"])
+        yield rows.filter(bad).select("line", fault=pl.lit(message_id), cell=cell, column=pl.lit(title)).cast(FAULT)

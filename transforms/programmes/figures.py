@@ -74,17 +74,17 @@ def _long(path: Path, how: Source, columns: Columns, usual: str, dated: bool) ->
     if len({province, year, value}) < 3:
         raise refusal("programme.column_twice")
     fields = {
-        province: Field("text", optional=dated and columns.province is None),
-        year: Field("text", optional=not dated and columns.year is None),
-        value: Field("number"),
+        "province": Field("text", dated and not columns.province, columns.province),
+        "year": Field("text", not dated and not columns.year, columns.year),
+        usual: Field("number", column=columns.value, key="value"),
     }
     try:
-        read = read_records(path, how.files[0], fields, how)
+        read = read_records(path, how.files[0], fields, how, "figures")
     except BadInput as problem:
         if isinstance(problem.cause, Message) and problem.cause.id == "ingest.no_column":
             problem.remedy = sentences(problem.remedy, Message("programme.other_headings"))
         raise
-    rows = pl.DataFrame({"line": read["line"], "written": read[province], "when": read[year], "value": read[value]})
+    rows = pl.DataFrame({"line": read["line"], "written": read["province"], "when": read["year"], "value": read[usual]})
     if rows["written"].is_not_null().any():
         _refuse(rows, col("written").is_null(), "value", "programme.figure_without_province")
     periods = {text: period_of(text.removesuffix(".0")) for text in rows["when"].drop_nulls().unique()}

@@ -100,7 +100,7 @@ def _placed(error: Exception, workspace: Workspace, programme_id: str) -> Except
 
 
 def _remarks(register: Register, block: RegisterBlock) -> list[Finding]:
-    remarks = []
+    remarks = list(register.digesters.findings)
     if rate := block.usage_rate:
         found = PROGRAMME.found("cited_usage", "info", rate=rate.value, source=quoted(rate.source, 200))
         remarks.append(found.at(f"{FOLDER}/{register.programme_id}.toml"))

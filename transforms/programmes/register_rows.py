@@ -6,12 +6,14 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from transforms.ingest.records import Field, read_records
+from transforms.ingest.records import Field, read_list
 from transforms.ingest.table import PADDING, unguarded
 from transforms.programmes.register_block import RegisterBlock
+from transforms.programmes.register_faults import set_aside, unused_dates
 from transforms.vocabulary import provinces
+from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import BadInput, quoted, refusal
+from transforms.vocabulary.problems import BadInput
 from transforms.workspace.layout import Workspace
 
 PLACES = pl.Schema({"province": pl.String, "province_63": pl.String, "province_34": pl.String})
@@ -28,9 +30,11 @@ class Digesters:
     rows: pl.DataFrame
     places: pl.DataFrame
     files: Sequence[str]
+    findings: Sequence[Finding] = ()  # on the rows that were set aside, and the columns that were not read
 
 
 def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[str]) -> Digesters:
+    """A row that cannot be used is set aside. A register with no other rows is refused."""
     given = block.columns.given
     fields = {
         "id": Field("text", column=given("id")),
@@ -38,21 +42,15 @@ def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[s
         "commissioned": Field("day", column=given("commissioned")),
         "stopped": Field("day", optional=True, column=given("stopped")),
     }
-    rows = pl.concat(
-        read_records(workspace.root / name, name, fields, block.source(name)).with_columns(file=pl.lit(position))
-        for position, name in enumerate(files)
-    )
+    lists = [read_list(workspace.root / name, name, fields, block.source(name), "register") for name in files]
+    rows = pl.concat(each.rows.with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
     rows = rows.with_columns(key=id_keys(rows["id"]))
-    if (backwards := rows.filter(pl.col("stopped") < pl.col("commissioned"))).height:
-        row = backwards.row(0, named=True)
-        raise refusal(
-            "programme.stopped_before_start",
-            id=quoted(row["id"]),
-            stopped=row["stopped"],
-            commissioned=row["commissioned"],
-        ).at(file=files[row["file"]], line=row["line"])
-    place, places = _placed(rows, block.provinces_as_of, files)
-    return Digesters(rows.with_columns(place=place, hash=pl.col("key").hash()).drop("province"), places, files)
+    unknown = _unknown(rows["province"])
+    faults = pl.concat(each.faults.with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
+    rows, findings = set_aside(rows, faults, unknown, files, [each.sheet for each in lists])
+    place, places = _placed(rows, block.provinces_as_of)
+    rows = rows.with_columns(place=place, hash=pl.col("key").hash()).drop("province")
+    return Digesters(rows, places, files, [*findings, *unused_dates(lists, files)])
 
 
 def id_keys(ids: pl.Series) -> pl.Series:
@@ -64,19 +62,29 @@ def id_keys(ids: pl.Series) -> pl.Series:
     return frame.select(plain.str.to_lowercase()).collect().to_series()
 
 
-def _placed(rows: pl.DataFrame, as_of: date | None, files: Sequence[str]) -> tuple[pl.Series, pl.DataFrame]:
-    """Each distinct name is looked up once for each side of the merger."""
-    names = rows["province"].unique(maintain_order=True)
-    found = []
-    for name in names:
+def _unknown(names: pl.Series) -> dict[str, BadInput]:
+    """What is wrong with each name that is no province's."""
+    problems = {}
+    for name in names.drop_nulls().unique():
         try:
-            found += [_place(name, provinces.MERGER - timedelta(days=1)), _place(name, provinces.MERGER)]
+            _sides(name)
         except BadInput as problem:
-            first = rows.filter(pl.col("province") == name).row(0, named=True)
             # A site may leave its province out, but no row of a register may.
             if isinstance(problem.remedy, Message) and problem.remedy.id == "workspace.give_province":
                 problem.remedy = Message("programme.give_province")
-            raise problem.at(file=files[first["file"]], line=first["line"]) from None
+            problems[name] = problem
+    return problems
+
+
+def _sides(name: str) -> list[Place]:
+    """What a name means before the merger, and after it."""
+    return [_place(name, provinces.MERGER - timedelta(days=1)), _place(name, provinces.MERGER)]
+
+
+def _placed(rows: pl.DataFrame, as_of: date | None) -> tuple[pl.Series, pl.DataFrame]:
+    """Each row's position among the places, and the places. Names are looked up, and not rows."""
+    names = rows["province"].unique(maintain_order=True)
+    found = [place for name in names for place in _sides(name)]
     places = sorted(set(found), key=lambda place: (place[0], place[1] or ""))
     numbers = pl.Series([places.index(place) for place in found], dtype=pl.Int32)
     merged = (pl.col("commissioned") if as_of is None else pl.lit(as_of)) >= provinces.MERGER

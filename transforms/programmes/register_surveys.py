@@ -77,11 +77,11 @@ def _read(workspace: Workspace, block: SurveyBlock, name: str) -> pl.DataFrame:
         "surveyed": Field("number", True, given("surveyed")),
         "in_use": Field("text", column=given("in_use")),
     }
-    rows = read_records(path, name, fields, how)
+    rows = read_records(path, name, fields, how, "survey")
     with blaming(name):
         if rows["surveyed"].count():
             counts = {key: Field("number", column=given(key)) for key in ("surveyed", "in_use")}
-            rows = _counts(read_records(path, name, fields | counts, how))
+            rows = _counts(read_records(path, name, fields | counts, how, "survey"))
         else:
             rows = _answers(rows)
         rows = rows.with_columns(year=pl.coalesce("year", pl.col("date").dt.year()))

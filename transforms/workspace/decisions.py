@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field as Default
 
-from transforms.ingest.records import Field, records_and_sheet
+from transforms.ingest.records import Field
 from transforms.methodologies import catalogue
 from transforms.vocabulary.channels import Channel, split_key
 from transforms.vocabulary.decisions import ACTIONS, MOMENT, PLANT_STOPPED, Decision
 from transforms.vocabulary.findings import channel_name, midnight
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
-from transforms.vocabulary.site import Site, Source
+from transforms.vocabulary.site import Site
 from transforms.vocabulary.units import split_quantity
 from transforms.workspace.channel_entries import Entry, conversion
 from transforms.workspace.document import Block, at_key, line_of, read_text, validated
@@ -87,10 +87,7 @@ def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple
     if isinstance(written, dict) and "action" in written:
         raise refusal("decision.single_brackets").at(key="decisions")
     sheet = validated(SheetBlock, {"file": written} if isinstance(written, str) else written, "decisions")
-    with at_key("decisions"):
-        name = workspace.one_file(f"sites/{site.site_id}", sheet.file)
-    how = Source(files=(name,), timezone=site.timezone, **sheet.model_dump(exclude={"file"}))
-    rows, sheet_name = records_and_sheet(workspace.root / name, name, SHEET, how)
+    name, rows, sheet_name = sheet.rows(workspace, site, "decisions", SHEET)
     for row in rows.iter_rows(named=True):
         line, row["raw_line"] = row.pop("line"), row["raw_line"] and round(row["raw_line"])
         # A spreadsheet cannot tell a day from its first moment, so midnight is the day.

@@ -1,13 +1,14 @@
 """The meters of a site: [[meters]] blocks in site.toml, or a sheet with one row for each calibration."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 from pydantic import Field as Default
 
+from transforms.ingest.record_columns import with_columns
 from transforms.ingest.records import Field, records_and_sheet
 from transforms.methodologies.catalogue import methodology
 from transforms.vocabulary.channels import split_key
@@ -63,6 +64,18 @@ class SheetBlock(Block):
     sheet: str | int | None = None
     time_format: str | None = None
     decimal: str | None = Default(None, pattern="^[.,]$")
+    columns: dict[str, str] = Default(default_factory=dict)  # by field, its heading; '' if the sheet has none
+
+    def rows(
+        self, workspace: Workspace, site: Site, key: str, fields: Mapping[str, Field]
+    ) -> tuple[str, pl.DataFrame, str | None]:
+        """The file's name, its records and their sheet, for the site's `key`."""
+        with at_key(key):
+            name = workspace.one_file(f"sites/{site.site_id}", self.file)
+        with at_key(f"{key}.columns"):
+            fields = with_columns(fields, self.columns)
+        how = Source(files=(name,), timezone=site.timezone, **self.model_dump(exclude={"file", "columns"}))
+        return name, *records_and_sheet(workspace.root / name, name, fields, how, key)
 
 
 @dataclass
@@ -86,11 +99,8 @@ def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
                 meters.append(_meter(site, _of_block(workspace, site, block, f"meters[{number}]"), meters))
         return _holding(site, meters)
     sheet = validated(SheetBlock, {"file": written} if isinstance(written, str) else written, "meters")
-    with at_key("meters"):
-        name = workspace.one_file(f"sites/{site.site_id}", sheet.file)
-    how = Source(files=(name,), timezone=site.timezone, **sheet.model_dump(exclude={"file"}))
-    found = _of_sheet(workspace, site, name, *records_and_sheet(workspace.root / name, name, SHEET, how))
-    return _holding(site, found, name)
+    name, rows, sheet_name = sheet.rows(workspace, site, "meters", SHEET)
+    return _holding(site, _of_sheet(workspace, site, name, rows, sheet_name), name)
 
 
 def _holding(site: Site, meters: Sequence[Meter], *sheets: str) -> Site:

@@ -23,7 +23,7 @@ DIRTIEST = 3  # t/MWh: no plant comes near it, but one whose units have slipped 
 
 
 def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting]:
-    plants = read_records(workspace.root / name, name, FIELDS).with_columns(pl.col("margin").str.to_lowercase())
+    plants = _plants(workspace, name).with_columns(pl.col("margin").str.to_lowercase())
     margin, generation, emissions = pl.col("margin"), pl.col("generation_mwh"), pl.col("emissions_t")
     for plant in plants.filter(emissions > DIRTIEST * generation).head(1).iter_rows(named=True):
         raise refusal("workspace.dirty_plant", plant=quoted(plant["plant"]), most=DIRTIEST).at(
@@ -51,6 +51,16 @@ def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting
         source = f"{emitted:,.0f} t ÷ {generated:,.0f} MWh in {name}{'; ' * bool(cited)}{cited}"
         found[f"{each}_margin"] = Setting(unit="t/MWh", number=emitted / generated, source=source)
     return found
+
+
+def _plants(workspace: Workspace, name: str) -> pl.DataFrame:
+    """`grid_plants` is only a file's name, so no remedy may ask for `columns` beside it."""
+    try:
+        return read_records(workspace.root / name, name, FIELDS, kind="power_plants")
+    except BadInput as problem:
+        if isinstance(problem.cause, Message) and problem.cause.id.startswith(("lists.", "ingest.no_column")):
+            problem.remedy = Message("lists.plant_headings")
+        raise
 
 
 def newest(plants: pl.DataFrame) -> pl.DataFrame:

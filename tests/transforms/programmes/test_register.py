@@ -156,7 +156,7 @@ def test_programmes_that_share_nothing_are_not_reported(run):
 
 
 def test_a_broken_register_fails_alone_and_claims_nothing(run):
-    found = run({"a.csv": ONE + "b,Atlantis,2020-01-01,\n", "b.csv": ONE}, a={}, b={})
+    found = run({"a.csv": HEAD + "a,Atlantis,2020-01-01,\n", "b.csv": ONE}, a={}, b={})
     assert list(found.failures) == ["a"]
     assert found.units.select("programme_id", "counted").unique().rows() == [("b", True)]
 
@@ -244,11 +244,7 @@ def test_one_answer_earns_nothing(run):
 @pytest.mark.parametrize(
     ("file", "content", "line", "words"),
     [
-        ("p.csv", ONE + "b,Phu Thoo,2020-01-01,\n", 3, "Did you mean 'Phú Thọ'"),
-        ("p.csv", ONE + ",Long An,2020-01-01,\n", 3, "column id"),
-        ("p.csv", ONE + "b,Long An,2021-02-30,\n", 3, "not a date"),
-        ("p.csv", ONE + "b,Long An,2021-02-03,2020-01-01\n", 3, "before it was commissioned"),
-        ("p.csv", ONE + "b,Long An,2021-02-03,,x\n", 3, "too many"),
+        ("p.csv", HEAD + "b,Phu Thoo,2020-01-01,\n", 2, "Did you mean 'Phú Thọ'"),
         ("p.csv", HEAD + "b,Long An,2021,\n", 2, "which day"),
         ("p.csv", HEAD + "b,Long An,01/02/2021,\n", 2, "time_format"),
         ("p.csv", HEAD, None, "no rows"),
@@ -281,3 +277,67 @@ def test_bad_rows_name_their_place(run, file, content, line, words):
 )
 def test_bad_keys(run, keys, words):
     assert words in str(run({"p.csv": ONE, "p.toml": "\n[register]\n"}, p=keys).failures["p"])
+
+
+def test_bad_rows_earn_nothing_and_are_all_listed(run):
+    bad = {
+        "b,Phu Thoo,2020-01-01,": "Did you mean 'Phú Thọ'",
+        ",Long An,2020-01-01,": "column id",
+        "c,Long An,2021-02-30,": "not a date",
+        "d,Long An,2021-02-03,2020-01-01": "before it was commissioned",
+        "e,Long An,2021-02-03,,x": "too many",
+        "f,Long An,2020-01-01,broken": "not a date",
+        "F,Long An,2020-01-01,": "also on a row",
+    }
+    found = run({"p.csv": ONE + "\n".join(bad) + "\ng,Long An,2020-01-01,-\n"})
+    assert totals(found, "year")[2022] == 2  # a and g
+    summary, *rows = [each for each in found.findings if each.severity == "warning"]
+    assert "7, on lines 3–9" in summary.message
+    assert [(each.line, words in each.message) for each, words in zip(rows, bad.values(), strict=True)] == [
+        (line, True) for line in range(3, 10)
+    ]
+
+
+STOPS = "a,Long An,2020-01-01,2021-01-01\nb,Long An,2020-01-01,\n"
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "id,province,commissioned,Stop date",
+        "Digester ID,Province,Date of commissioning,StopDate (dd/mm/yyyy)",
+        "DANH SÁCH\nMã công trình,Tỉnh/Thành phố,Ngày nghiệm thu,Ngày ngừng hoạt động (nếu có)",
+        "Ma so,Tinh / Province,Ngay van hanh,Ngay dung",
+        "Mã,Tỉnh,Ngày,\n,,Nghiệm thu,Dừng",
+    ],
+)
+def test_everyday_headings(run, head):
+    found = run({"p.csv": f"{head}\n{STOPS},,,Ngày 3 tháng 1 năm 2024\nNgười lập,,,Giám đốc\nLê Văn A,,,\n"})
+    assert (totals(found, "year")[2021], [each.severity for each in found.findings]) == (1, ["info"])
+
+
+def test_everyday_headings_choose_the_sheet(run):
+    rows = [["Mã hầm", "Tỉnh", "Ngày nghiệm thu"], ["a", "Long An", date(2020, 1, 1)]]
+    assert totals(run({"p.csv": xlsx(rows, Notes=[["Read me", "first"]])}), "year")[2021] == 1
+
+
+@pytest.mark.parametrize("heading", ["Stop date (planned)", "stoped", "Ngày hỏng", "Out of order since"])
+def test_a_column_that_looks_like_the_stop_date_must_be_settled(run, heading):
+    files = {"p.csv": f"id,province,commissioned,{heading}\n{STOPS}"}
+    assert f'stopped = "{heading}"' in str(run(files).failures["p"])
+    for column, units in ((heading, 1), ("", 2)):
+        assert totals(run(files, p={"columns": {"stopped": column}}), "year")[2021] == units
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "outcome"),
+    [
+        ("Tình trạng", "Đã hỏng", "refused"),
+        ("Tình trạng", "Tốt", "info"),
+        ("Dung tích sử dụng", "9", "info"),
+        ("Since", "2021-01-01", "warning"),
+    ],
+)
+def test_other_columns_are_judged_by_their_cells(run, heading, cell, outcome):
+    found = run({"p.csv": f"id,province,commissioned,{heading}\na,Long An,2020-01-01,{cell}\n"})
+    assert ("refused" if found.failures else found.findings[0].severity) == outcome
