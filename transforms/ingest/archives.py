@@ -75,6 +75,11 @@ def members_of(data: bytes, names: Collection[str]) -> dict[str, bytes]:
         return members
 
 
+def series_of(name: str) -> str:
+    """The same for members whose paths differ only in their numbers, as the months of one log do."""
+    return re.sub("[0-9]+", "0", name.casefold())
+
+
 def _name(member: zipfile.ZipInfo) -> str:
     """macOS writes names in UTF-8 without saying so, and with each accent apart."""
     name = member.filename

@@ -3,12 +3,13 @@
 import gzip
 import io
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from transforms.ingest import limits, markup
-from transforms.ingest.archives import is_archive, members_of, narrowed
+from transforms.ingest.archives import is_archive, members_of, narrowed, series_of
 from transforms.ingest.decoding import decoded
 from transforms.ingest.rendering import parquet_text
 from transforms.ingest.table import Merge
@@ -54,14 +55,19 @@ def contents(path: Path) -> bytes:
 
 
 def unpacked(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:
-    """`wanted` columns pick the sheet and the code page. With None, the first sheet or member will do."""
+    """`wanted` columns pick the sheet and the code page.
+
+    With None, the first sheet that holds anything will do; and of an archive, the first of its longest series of files.
+    """
     if not is_archive(data):
         return file_text(data, source, wanted)
     names, source = narrowed(data, source)
     if wanted is not None and len(names) > 1:
         raise refusal("ingest.which_member", count=len(names), first=names[0])
-    inner = file_text(members_of(data, names[:1])[names[0]], source, wanted)
-    return replace(inner, container=f"{inner.container}+zip", member=names[0])
+    sizes = Counter(map(series_of, names))
+    name = max(names, key=lambda each: sizes[series_of(each)])
+    inner = file_text(members_of(data, [name])[name], source, wanted)
+    return replace(inner, container=f"{inner.container}+zip", member=name)
 
 
 def file_text(data: bytes, source: Source, wanted: Sequence[str] | None) -> Text:

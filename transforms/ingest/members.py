@@ -1,11 +1,10 @@
 """The files of one zip archive as the parts of one log."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from transforms.ingest.archives import members_of, narrowed
+from transforms.ingest.archives import members_of, narrowed, series_of
 from transforms.ingest.parsed import Parsed, Remark
 from transforms.ingest.sheets import OTHER_TABLE
 from transforms.ingest.siblings import EMPTY, cause_of, read_together
@@ -36,11 +35,11 @@ def read_members(archive: bytes, source: Source, read: ReadMember) -> list[Parse
             found.sheet, problems[name] = part_name(name, found.sheet), found
         else:
             parts += [_of_member(each, name) for each in found]
-    series = {_numberless(name) for name in originals.values() if name not in problems}
+    series = {series_of(name) for name in originals.values() if name not in problems}
     for name, problem in problems.items():
         if cause_of(problem) in EMPTY:
             remarks.append(Remark("empty", part_name(name, None)))
-        elif cause_of(problem).startswith(NO_LOG) and _numberless(name) not in series:
+        elif cause_of(problem).startswith(NO_LOG) and series_of(name) not in series:
             remarks.append(Remark("member_unread", part_name(name, None)))
         else:
             raise problem
@@ -52,7 +51,3 @@ def read_members(archive: bytes, source: Source, read: ReadMember) -> list[Parse
 def _of_member(part: Parsed, member: str) -> Parsed:
     remarks = tuple(each._replace(sheet=part_name(member, each.sheet)) for each in part.remarks)
     return replace(part, sheet=part_name(member, part.sheet), remarks=remarks)
-
-
-def _numberless(name: str) -> str:
-    return re.sub("[0-9]+", "0", name.casefold())

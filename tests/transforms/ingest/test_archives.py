@@ -13,7 +13,7 @@ from tests.transforms.ingest.saving import edited, ods, xls, xlsx, zipped
 from tests.transforms.ingest.test_markup import cell, spreadsheet, table
 from tests.workspaces import compute, daily_csv, lagoon_toml, source_toml
 from transforms.ingest import limits
-from transforms.ingest.read import open_table, read_parts
+from transforms.ingest.read import as_text, open_table, read_parts
 from transforms.vocabulary.problems import BadInput
 
 MARCH, APRIL = "time,flow\n13/03/2024,4\n14/03/2024,5.5\n", "time,flow\n01/04/2024,7\n"
@@ -74,6 +74,11 @@ def test_a_table_that_is_no_log_must_be_one_member(read):
     with pytest.raises(BadInput, match="holds 2 files"):
         open_table(read.path, read.source(), ["flow"])
     assert open_table(read.path, read.source(sheet="[04.csv]"), ["flow"]).rows.height == 1
+
+
+def test_an_archive_is_shown_by_its_longest_series(read):
+    read.path.write_bytes(zipped({"alarms.csv": "a,b\n", "flow 3.csv": MARCH, "flow 4.csv": APRIL}))
+    assert as_text(read.path, read.source(time=(), mappings=())).member == "flow 3.csv"
 
 
 def test_refusals(read, monkeypatch):

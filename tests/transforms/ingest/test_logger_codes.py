@@ -152,6 +152,11 @@ def test_meteostat_with_no_header(read, text, first, second):
     assert of(log, "rainfall") == [(first, 4.5, 1)]
 
 
+def test_one_spoilt_line_does_not_hide_meteostat(read):
+    text = "".join(f"2020-03-0{day},{'?!' if day == 2 else 27},,,,,,,,,\n" for day in range(1, 8))
+    assert read(text, **WEATHER).aside == [(2, 0, "unreadable")]
+
+
 def test_another_log_of_eleven_columns_is_not_meteostat(read):
     assert "map its channels" in read.refusal(DAILY.replace("1010.2", "12.5"), **WEATHER).remedy
 

@@ -38,9 +38,10 @@ def _implied_header(text: bytes, source: Source) -> Header | None:
     for start, columns in HEADERLESS:
         names = tuple(columns.split())
         row = re.compile(rf"{start}(?:,(?:-?[0-9]+(?:\.[0-9]+)?)?){{{len(names) - 1 - start.count(',')}}}")
-        if not all(map(row.fullmatch, lines)):
+        fitting = list(filter(row.fullmatch, lines))
+        if not row.fullmatch(lines[0]) or len(fitting) < 0.8 * len(lines):  # a few may be blank or spoilt
             continue
-        cells = (pair for line in lines for pair in zip(names, line.split(","), strict=True))
+        cells = (pair for line in fitting for pair in zip(names, line.split(","), strict=True))
         judged = ((POSSIBLE[name], float(cell)) for name, cell in cells if cell and name in POSSIBLE)
         if source.format or all(lowest <= value <= highest for (lowest, highest), value in judged):
             return Header(",", names, 1, 1, 0)
