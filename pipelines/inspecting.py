@@ -10,16 +10,13 @@ from transforms.vocabulary.messages import Message
 
 def print_inspection(path: Path, sheet: str | None) -> None:
     found = survey(path, sheet)
-    for name, fact in found.facts.items():
-        terminal.say(f"{name + ':':<13} {fact}")
-    if any(each.column for each in found.columns):
+    labels = [terminal.worded(label) + ":" for label in found.facts]
+    for label, fact in zip(labels, found.facts.values(), strict=True):
+        terminal.say(f"{label[0].upper() + label[1:]:<{max(map(len, labels))}} {terminal.worded(fact)}")
+    if found.columns:
         terminal.say("")
-        rows = (
-            (each.where[1] if each.where else each.column, each.values, each.proposal.key if each.proposal else "")
-            for each in found.columns
-        )
-        terminal.table(("Column", "Holds", "May be"), rows, [False] * 3)
-    if found.problem:
-        terminal.paragraph(Message("terminal.inspect.refused", problem=found.problem.message), "yellow")
-    terminal.say("\n# Paste this into site.toml. Check each channel and unit, and fill in each … that you need.", "dim")
-    terminal.say(blocks(path, found))
+        headings = (Message("inspect.label.column"), Message("inspect.label.holds"), Message("inspect.label.channel"))
+        terminal.table(headings, ((each.name, each.values, each.key) for each in found.columns), [False] * 3)
+    is_open = found.proposed and found.proposed.questions
+    terminal.paragraph(Message("inspect.paste_open" if is_open else "inspect.paste"), "dim")
+    terminal.say(blocks(path, found, terminal.language()))

@@ -172,7 +172,7 @@ def _blocks(rows: Sequence[Header], parts: set[str], merges: Sequence[Merge]) ->
         own = [row for row in run if row is fullest or _heads_columns(row, fullest, parts)]
         stack = _stack(own, values, merges)
         names = tuple(map(main_heading, stack))
-        top = next(row for row in own if sum(map(bool, row.names)) > 1)  # a lone heading may be a title too
+        top = next((row for row in own if sum(map(bool, row.names)) > 1), own[0])  # a lone heading may be a title too
         yield _Block(replace(rows[last], names=names, line=top.line, stack=stack), values)
 
 

@@ -187,6 +187,7 @@ def _repeated_headers(rows: pl.DataFrame, table: Table, located: Lookup[str, str
     below_data = pl.col("line") > rows.filter("numeric")["line"].append(rows["line"].tail(1))[0]
     several = pl.sum_horizontal(pl.col(table.cells) != "") > 1
     dated = pl.any_horizontal(pl.col(table.cells).str.contains(r"^[0-9]+[-/.:][0-9]"))
+    dated |= pl.any_horizontal(pl.col(used).str.contains("^(?:19|20)[0-9]{2}$"))  # a row of a yearly table
     changed = headers.filter(~pl.col("same") & below_data & several & ~dated)
     if changed.height:
         raise refusal("ingest.second_header", header=quoted(changed["raw"][0]), first=table.header_line).at(

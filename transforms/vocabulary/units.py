@@ -125,7 +125,8 @@ def rate_scale(written: str, stored: str) -> Scale | None:
 
 
 def _between(written: "pint.Unit", stored: "pint.Unit") -> Scale | None:
-    if written.dimensionality != stored.dimensionality:
+    # In a compound such as 'degC/%', pint makes a temperature a difference, which has no zero to convert.
+    if written.dimensionality != stored.dimensionality or ("delta_" in str(written) and str(stored) == "degC"):
         return None
     zero, thousand = (float(registry().Quantity(value, written).m_as(stored)) for value in (0.0, 1000.0))
     # Fourteen digits drop the noise of pint's chained factors, so that 100 % is exactly 1.
