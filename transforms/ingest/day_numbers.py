@@ -1,4 +1,4 @@
-"""A time column that gives only the day, as '7' or '07/03', made into whole dates."""
+"""A time column that gives only the day, as '7', '07/03' or '7-Mar', made into whole dates."""
 
 import re
 from calendar import monthrange
@@ -10,6 +10,7 @@ from datetime import date
 import polars as pl
 
 from transforms.ingest.columns import Layout
+from transforms.ingest.dates import MONTHS
 from transforms.ingest.numbers import MISSING_WORDS
 from transforms.ingest.split_dates import role_of
 from transforms.ingest.table import Table, unguarded
@@ -45,8 +46,8 @@ def day_column(table: Table, layout: Layout, located: Lookup[str, str]) -> str |
     if 2 * days.count() <= len(cells) or (cells == "0").any():
         return None
     words = set(unaccented(headings[at]).split())
-    is_other = words & {"month", "thang", "week", "tuan", "hour", "gio"} or roles[at] in ("month", "hour")
-    is_other = is_other or re.search("เดือน|เวลา", headings[at])
+    is_other = bool(words & {"month", "thang", "week", "tuan", "hour", "gio"} or re.search("เดือน|เวลา", headings[at]))
+    is_other |= roles[at] in ("month", "hour")
     is_day = words & {"day", "date", "ngay"} or "วัน" in headings[at] or (days > 24).any()
     return columns[at] if is_day or not is_other else None
 
@@ -84,6 +85,10 @@ def with_dates(
 def _parts(cells: pl.Series) -> pl.DataFrame:
     """`a` and `b`: the one or two numbers of each cell; null where it is no day."""
     text = unguarded(pl.col("cell")).str.normalize("NFC").str.replace_many(THAI_DIGITS)
+    text = text.str.replace(r"^([0-9]{1,2})\.(0[1-9]|1[0-2])$", "${1}/${2}").str.replace(
+        r"^([0-9]{1,2}) ([A-Za-z]{3})$", "${1}-${2}"
+    )
+    text = text.str.replace_many(list(MONTHS), [str(n) for n in range(1, 13)], ascii_case_insensitive=True)
     return cells.to_frame("cell").select(text.str.extract_groups(DAY).struct.unnest()).cast(pl.Int64)
 
 
@@ -100,10 +105,12 @@ def _placed(days: pl.DataFrame, month: date) -> pl.DataFrame:
         raise refusal("sheet.other_month", month=month.month).at(line=others["line"][0])
 
     turns = days.drop_nulls("day").filter(~pl.col("elsewhere")).filter(day.ne_missing(day.shift()))
-    step = day.diff() * (1 if (turns["day"].diff() > 0).sum() >= (turns["day"].diff() < 0).sum() else -1)
+    is_newest_first = (turns["day"].diff() < 0).sum() > max(1, (turns["day"].diff() > 0).sum())
+    step = day.diff() * (-1 if is_newest_first else 1)
     # One mistyped number, as in 22, 3, 24 or 2, 30, 4, is no new month.
     wraps = (step <= -NEW_MONTH_DROP) & (step.shift(-1).fill_null(0) < NEW_MONTH_DROP)
     wraps &= step.shift().fill_null(0) < NEW_MONTH_DROP
+    wraps |= (day == 1) & (day.shift(-1) == 2) & (day.shift() > 3)
     turns = turns.select("line", run=wraps.fill_null(False).cum_sum())
     days = days.join(turns, on="line", how="left", maintain_order="left").with_columns(pl.col("run").forward_fill())
     read = days.filter("counts", ~pl.col("elsewhere")).drop_nulls("run")
@@ -111,7 +118,7 @@ def _placed(days: pl.DataFrame, month: date) -> pl.DataFrame:
     long = runs.filter(pl.col("size") > 1)
     if long.height > 1:
         raise refusal("sheet.days_start_again").at(line=long["line"][1])
-    main = long["run"][0] if long.height else days["run"].drop_nulls().mode().min()
+    main = long["run"][0] if long.height else days["run"].drop_nulls().mode().max()
     stray = pl.col("elsewhere") | (pl.col("run") != main) | (day > monthrange(month.year, month.month)[1])
     stray = pl.when(day.is_not_null()).then(stray.fill_null(False))
     return days.with_columns(stray=pl.when("follows").then(stray.forward_fill()).otherwise(stray).fill_null(False))

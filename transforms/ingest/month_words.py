@@ -41,6 +41,9 @@ IN_NAMES = (
     rf"^(?P<month>{MONTH})[-. ](?P<year>1[3-9]|[2-9][0-9])$",
     rf"^(?P<year>1[3-9]|[2-9][0-9])[-. ](?P<month>{MONTH})$",
 )
+NO_MONTHS = (
+    r"duong [0-9]+ thang [0-9]+|thang [0-9]+ lan\b|/ ?thang\b(?! ?[0-9]+ ?(?:[-/.]|nam))"  # a street, or how often
+)
 COPY = r"\s*\([0-9]+\)$"  # what a spreadsheet adds to the name of a copied sheet
 
 
@@ -90,12 +93,16 @@ def _marked(text: str, *, is_name: bool) -> str:
     for number, (full, short) in enumerate(map(str.split, THAI.split("|")), 1):
         undotted = rf"(?<![ก-๙]){short.replace('.', '')}(?![ก-๙])"
         text = re.sub(rf"{full}|{re.escape(short)}\.?|{undotted}", f"§{number:02} ", text)
-    for number, word in enumerate(ENGLISH.split("|"), 1):  # while accents still tell 'máy', a machine, from May
+    text = re.sub(
+        r"^sep ?=|\b(?:by|name|operator|mrs?|ms)\b[ .:]+[a-z]+", " ", text
+    )  # 'Checked by June' names no month
+    for number, word in enumerate(ENGLISH.split("|"), 1):  # while accents tell 'máy' from May
         alone = r"(?<!nha )(?<!nha-)may(?=\W*(?:[0-9]{2}|\([0-9]\)|$))" if word == "may" else word
         text = re.sub(rf"(?<![^\W0-9])(?:{alone})(?![^\W0-9])", f"§{number:02} ", text)
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.replace("đ", "d")))
     for number, words in reversed(list(enumerate(VIETNAMESE.split(";"), 1))):
         text = re.sub(rf"(?<![a-z])thang ?(?:{words})(?![a-z])", f"§{number:02} ", text)
+    text = re.sub(NO_MONTHS, " ", text)
     # In a title, a bare T1 is as likely a tank or a turbine.
     short = r"(?:th|t)[ .-]?" if is_name else rf"(?:th|t)\.?(?={MONTH} ?[-/.] ?{YEAR})"
     numbered = rf"(?<![a-z])(?:(?:thang|thg|month)[ .:-]*|{short})({MONTH})(?:[-+&]({MONTH}))?"

@@ -63,7 +63,7 @@ class Reader:
     def parts(self, source: Source, name: str, sha256: str) -> list[Parsed]:
         """One file by itself: its one part, or one for each sheet."""
         entry = self.files and self.files.get(file_key(source, name, sha256), "readings", "aside")
-        if entry and (kept := _from_entry(name, *entry)):
+        if entry and (kept := _from_entry(source, name, *entry)):
             return kept
         found = read_parts(self.workspace.root / name, source, name)
         if self.files and not self.files.read_only:  # packing the readings takes time
@@ -176,12 +176,12 @@ def _as_entry(parts: Sequence[Parsed]) -> tuple[Any, dict[str, pl.DataFrame]]:
     return [packing, notes], {"readings": kept, "aside": pl.concat(each.aside for each in parts)}
 
 
-def _from_entry(name: str, entry: Any, frames: dict[str, pl.DataFrame]) -> list[Parsed]:
+def _from_entry(source: Source, name: str, entry: Any, frames: dict[str, pl.DataFrame]) -> list[Parsed]:
     """Nothing, if the file had another name then and that may have given the month of its day numbers."""
     packing, notes = entry
     readings, aside, parts = unpacked(packing, frames["readings"]), frames["aside"], []
     for note, columns, height, aside_height in notes:
-        if note["file"] != name and (note["month"] or note["format"] == "days_across"):
+        if note["file"] != name and (note["month"] or source.across == "days"):
             return []
         note |= {each: note[each] and Interval(**note[each]) for each in ("interval", "resolution")}
         note |= {"file": name, "mappings": MAPPINGS.validate_json(note["mappings"])}

@@ -28,6 +28,7 @@ TITLES = {
         "ประจำเดือน มีนาคม พ.ศ. 2567",
         "Month,2024-03-01,,",
     ],
+    (3, None): ["March", "Month:,March", "sep=,\nChecked by June\nTháng 3", "Đường 30 tháng 4\n6 tháng 1 lần\nTháng 3"],
     (None, 2024): ["Tháng ..... năm 2024"],
     (None, None): ["Máy phát T2", "Ngày in: 02/04/2024", "QCVN 40:2011/BTNMT", "Mẫu số 01/2020", "Issued,2020-01-01"],
 }

@@ -76,6 +76,7 @@ def test_day_numbers_take_their_month(parts, sheet, title, name, keys):
         ({"Sheet1": month()}, "export 2024-04-02.xlsx", "month = 3"),
         ({"T11": month(), "T12": month(), "T1": month()}, "2024.xlsx", "past December"),
         ({"T1": month(values=[4] * 6, days=[29, 30, 31, 1, 2, 3])}, "2024.xlsx", "line 6: the day numbers start"),
+        ({"T1": month(values=[4] * 8, days=[1, 2, 3, 4] * 2)}, "2024.xlsx", "line 7: the day numbers start"),
         ({"T1": month(days=["01/02", "02/02", "03/02"])}, "2024.xlsx", "another month"),
         ({"T1": month(), "T1 (2)": month(values=(8, 9, 4))}, "2024.xlsx", 'sheet = ["*", "!T1 (2)"]'),
         ({"T1": month(), "T2": [["Ngày", "Q"], [1, 5]]}, "2024.xlsx", "sheet 'T2', line 1: "),
@@ -106,12 +107,20 @@ def test_days_that_the_month_lacks_count_nowhere(parts):
 def test_the_closing_reading_of_the_month_before_is_not_this_months(parts):
     (part,) = parts({"T1-2024": month(values=(90, 5, 7, 6), days=(31, 1, 2, 3))})
     assert (times(part)[-1], part.aside["reason"].to_list()) == ("2024-01-03 00", ["unreadable"])
+    (part,) = parts({"T1-2024": month(values=(90, 5), days=(31, 1))})
+    assert times(part) == ["2024-01-01 00"]
 
 
 def test_days_beside_a_clock_and_in_a_text_file(parts):
     text = "Tháng 3/2024\nNgày,Giờ,flow\n01/03,06:00,1\n,18:00,2\n02/03,06:00,3\n,18:00,4\n"
     (part,) = parts(text, "log.csv", time=("Ngày", "Giờ"))
     assert times(part) == ["2024-03-01 06", "2024-03-01 18", "2024-03-02 06", "2024-03-02 18"]
+
+
+@pytest.mark.parametrize("form", ["{}/3", "03/{:02}", "{:02}.03", "{}-Mar", "{} MAR", "Ngày {}"])
+def test_a_day_may_come_with_its_month(parts, form):
+    (part,) = parts({"T3-2024": month(days=[form.format(day) for day in (2, 3, 14)])})
+    assert times(part) == ["2024-03-02 00", "2024-03-03 00", "2024-03-14 00"]
 
 
 def test_month_numbers_are_not_days(parts):
