@@ -78,7 +78,9 @@ def opened(path: Path, sheet: str | None = None) -> Opened:
     source = Source(files=(path.name,), timezone=DEFAULT_ZONE, sheet=sheet)
     with blaming(str(path)):
         text = as_text(path, source)
-        found = Opened(path, text, source.model_copy(update={"sheet": text.sheet or None}))
+        # The other workbooks of a zip archive may call their only sheet something else.
+        own = sheet if text.member and len(text.sheets) < 2 else text.sheet or None
+        found = Opened(path, text, source.model_copy(update={"sheet": own}))
         if described := describe(text.data):
             return replace(found, weather=described)
         check_lines(text.data)

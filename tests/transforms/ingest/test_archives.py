@@ -14,6 +14,7 @@ from tests.transforms.ingest.test_markup import cell, spreadsheet, table
 from tests.workspaces import compute, daily_csv, lagoon_toml, source_toml
 from transforms.ingest import limits
 from transforms.ingest.read import as_text, open_table, read_parts
+from transforms.inspection.proposal import propose
 from transforms.vocabulary.problems import BadInput
 
 MARCH, APRIL = "time,flow\n13/03/2024,4\n14/03/2024,5.5\n", "time,flow\n01/04/2024,7\n"
@@ -79,6 +80,15 @@ def test_a_table_that_is_no_log_must_be_one_member(read):
 def test_an_archive_is_shown_by_its_longest_series(read):
     read.path.write_bytes(zipped({"alarms.csv": "a,b\n", "flow 3.csv": MARCH, "flow 4.csv": APRIL}))
     assert as_text(read.path, read.source(time=(), mappings=())).member == "flow 3.csv"
+
+
+def test_inspect_reads_an_archive_of_workbooks_whose_sheets_differ_in_name(read):
+    def book(month):
+        rows = [["date", "flow"], *([date(2024, month, day), 100 + day * 7 % 13] for day in range(1, 21))]
+        return edited(xlsx(rows), lambda xml: xml.replace('name="Log"', f'name="T{month}"'))
+
+    read.path.write_bytes(zipped({"03.xlsx": book(3), "04.xlsx": book(4)}))
+    assert propose([read.path]).facts["Rows"] == "40"
 
 
 def test_refusals(read, monkeypatch):
