@@ -131,8 +131,8 @@ def _with_file(trial: Trial, draft: Draft, name: str, added: Added, dialogue: Di
     how = None if twin else joining(trial, draft, name, added.label, dialogue, only_new=wishes.separate)
     if len(dialogue.open) > waiting:
         return draft
-    if how and sheet and any(sources[number].sheet != sheet for number in how.fit.parsed):
-        how = None  # the user names a sheet that those sources do not read
+    if how and sheet and not how.fit.reads(sheet, sources):
+        how = None
     if how is None:
         return _with_sources(trial, draft, twin or name, added, dialogue, sheet)
     if how.fit.missed:

@@ -35,7 +35,8 @@ class Dialogue:
 
     def ids_for(self, file: str) -> dict[str, str]:
         """For each question that is answered for a file, the id under which `answers` holds that answer."""
-        own = {key.partition(":")[2]: key for key in self.answers if folded(key).startswith(folded(f"{file}:"))}
+        scoped = (key for key in self.answers if folded(key).startswith(folded(f"{file}:")))
+        own = {key.split(":", file.count(":") + 1)[-1]: key for key in scoped}
         overruled = set(map(folded, own))
         return {key: key for key in self.answers if folded(key) not in overruled and key not in own.values()} | own
 

@@ -36,6 +36,11 @@ class Fit:
     def keys(self) -> list[str]:
         return [each.key for parts in self.parsed.values() for each in parts[0].mappings]
 
+    def reads(self, sheet: str, sources: Sequence[Source]) -> bool:
+        """Whether these sources take that sheet of the new file, or choose their sheets in those very words."""
+        names = [part.sheet for parts in self.parsed.values() for part in parts]
+        return folded(sheet) in {folded(str(each)) for each in (*names, *(sources[n].sheet for n in self.parsed))}
+
 
 @dataclass(frozen=True)
 class Joining:

@@ -38,6 +38,12 @@ def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
     def proposed(answers: Mapping[str, str]) -> Proposed:
         return propose([file.path], {**file.presumed, **answers}, sheet=file.sheet, channels=channels)
 
+    def tried(answers: Mapping[str, str]) -> Proposed:
+        try:
+            return proposed(answers)
+        except BadInput:  # the file cannot be read without the other answers
+            return Proposed()
+
     def answered(question_id: str, answer: str) -> Proposed:
         found = proposed(answers | {question_id: answer})
         answers[question_id] = answer
@@ -46,11 +52,10 @@ def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
     answers = {question_id: dialogue.answers[key] for question_id, key in ids.items()}
     found = proposed(answers)
     if unproven := [each for each in answers if ids[each] not in dialogue.used]:
-        bare = proposed({})
-        named = {folded(each) for stage in (bare, found) for each in _names(stage)}
+        named = {folded(each) for stage in (tried({}), found) for each in _names(stage)}
         for each in unproven:
             is_named = named & {folded(each), folded(each.rpartition(".")[0])}
-            if is_named or proposed({key: answers[key] for key in answers if key != each}) != found:
+            if is_named or tried({key: answers[key] for key in answers if key != each}) != found:
                 dialogue.used.add(ids[each])
     while waiting := [each for each in found.questions if not dialogue.is_passed(each, file.label)]:
         for question in waiting[:1] if dialogue.prompt else waiting:
