@@ -195,9 +195,18 @@ def test_a_parameter_that_a_new_channel_needs_is_asked_for(plant):
     assert compute_site(plant.root, "p").terms()["project.electricity"] == pytest.approx(2.161 * 0.6)
 
 
+def test_a_parameter_that_was_passed_over_does_not_hold_up_later_files(plant):
+    flags = ["--answer", "E=electricity_consumed", "--answer", "E.unit=kWh", "--yes"]
+    outcome = plant.add("e.csv", log("2023-01-01", [310, 295, 330], "date,E"), *flags)
+    assert (outcome.code, "needs grid_factor" in outcome.out) == (0, True)
+    assert plant.add("f.csv", log("2023-01-04", [301, 288], "date,E")).code == 0
+    assert "--set grid_factor=" in run_cli("add", plant.root, "p").err
+
+
 @pytest.mark.parametrize(
     ("name", "text", "flags", "told"),
     [
+        ("q.csv", log("2023-01-01", FLOWS), ("--yes",), "q.csv:Q="),
         ("a.pdf", "%PDF-1.7", (), "a.pdf"),
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--answer", "Z=skip"), "no question is called 'Z'"),
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--set", "lagoon_depth=-1 m"), "lagoon_depth"),

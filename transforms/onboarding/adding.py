@@ -105,11 +105,14 @@ def addition(
         added.days = days_of(draft.site, [each for parts in added.parsed.values() for each in parts])
     draft = _with_period(draft, gained, typed, dialogue)
     dialogue.require_answers()
-    draft, standing = with_needed(trial, draft, dialogue)
+    standing, has_new_source = standing_of(trial, draft), len(draft.site.sources) > len(bare.site.sources)
+    # A parameter that was passed over before is not asked for again with each month's file.
+    if standing.problem and (has_new_source or not paths or (gained and not standing_of(trial, bare).problem)):
+        draft, standing = with_needed(trial, draft, standing, dialogue)
     if gained and standing.unreadable and standing.problem and _is_their_fault(trial, bare, gained, standing.problem):
         raise standing.problem
     if unused := [quoted(key) for key in dialogue.answers if key not in dialogue.used]:
-        if len(draft.site.sources) > len(bare.site.sources):
+        if has_new_source:
             raise refusal("setup.unused_answer", ids=unused)
         dialogue.tell(Message("setup.not_asked", ids=unused))  # next month's file may come with last month's flags
     dialogue.require_answers()

@@ -59,13 +59,13 @@ def standing_of(trial: Trial, draft: Draft) -> Standing:
     return Standing(no_log=not logged, omitted=omitted, usual=usual)
 
 
-def with_needed(trial: Trial, draft: Draft, dialogue: Dialogue) -> tuple[Draft, Standing]:
+def with_needed(trial: Trial, draft: Draft, standing: Standing, dialogue: Dialogue) -> tuple[Draft, Standing]:
     """Ask for each parameter that the run would miss, until it misses none or the user has no value to give."""
-    while (standing := standing_of(trial, draft)).problem:
+    while standing.problem:
         fuller = _answering(draft, standing.problem, dialogue)
         if fuller is None or fuller == draft:
             break
-        draft = fuller
+        draft, standing = fuller, standing_of(trial, fuller)
     return draft, standing
 
 

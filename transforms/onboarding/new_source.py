@@ -1,7 +1,7 @@
 """A [[sources]] block for a file of a new layout: what `inspect` proposes, completed by the user's answers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -62,6 +62,9 @@ def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
             found = dialogue.ask(question, partial(answered, question.id), file=file.label) or found
         if dialogue.prompt is None:
             break
+    if dialogue.skip_optional and not found.blocks and not waiting:  # passing over them all leaves nothing
+        for question in found.questions:
+            dialogue.ask(replace(question, required=True), partial(answered, question.id), file=file.label)
     return found
 
 
