@@ -86,7 +86,7 @@ def _has_terminal() -> bool:
 
 def _dialogue(answers: dict[str, str], yes: bool) -> Dialogue:
     prompt = _prompt if _has_terminal() and not yes else None
-    return Dialogue(answers, prompt, lambda text: terminal.say(text, "red"), skip_optional=yes)
+    return Dialogue(answers, prompt, lambda text: terminal.say(text, "red"), terminal.paragraph, skip_optional=yes)
 
 
 def _pairs(given: Sequence[str], flag: str) -> dict[str, str]:

@@ -144,6 +144,25 @@ def test_a_second_meter_of_a_channel_is_asked_about_and_added_up(plant):
     assert [each["files"] for each in plant.sources()[1:]] == ["logs/jan.csv", ["logs/b.csv", "logs/c.csv"]]
 
 
+@pytest.mark.parametrize(("answer", "lows"), [("another", [14080, 14010]), ("wastewater.line1", [14010])])
+def test_one_meter_under_two_labels_is_not_added_up_unasked(tmp_path, answer, lows):
+    plant, flags = Plant(tmp_path), ["--answer", "FT.unit=m3/day", "--answer", "FT=wastewater.scada"]
+    plant.add("a.csv", log("2023-01-01", FLOWS), "--answer", "Q=wastewater.line1", "--answer", "Q.unit=m3/day")
+    export = log("2023-01-01", [each - 10 for each in FLOWS], "date,FT")
+    assert "wastewater.scada.twice=another" in plant.add("b.csv", export, *flags).err
+    assert plant.add("b.csv", export, *flags, "--answer", f"wastewater.scada.twice={answer}").code == 0
+    computed = compute_site(plant.root, "p").channel("wastewater")
+    assert computed["low" if len(lows) == 1 else "measured"].to_list() == pytest.approx(lows)
+
+
+def test_the_remaining_columns_are_skipped_at_once(tmp_path, monkeypatch):
+    answers = {"X0.unit": ["m3/day"], "X0": ["wastewater"], "X1": ["skip all"], "X2": ["rainfall"]}
+    typing(monkeypatch, answers)
+    text = log("2023-01-01", [f"{each},{each % 7},{each % 11}" for each in FLOWS], "date,X0,X1,X2")
+    assert Plant(tmp_path).add("a.csv", text).code == 0
+    assert answers == {"X0.unit": [], "X0": [], "X1": [], "X2": ["rainfall"]}
+
+
 def test_a_short_file_takes_its_date_order_from_the_source(tmp_path):
     plant = Plant(tmp_path)
     assert plant.add("1.csv", "date,Q\n29/01/2023,2010\n30/01/2023,1985\n", *AS_WASTEWATER).code == 0
@@ -206,7 +225,7 @@ def test_a_parameter_that_was_passed_over_does_not_hold_up_later_files(plant):
 @pytest.mark.parametrize(
     ("name", "text", "flags", "told"),
     [
-        ("q.csv", log("2023-01-01", FLOWS), ("--yes",), "q.csv:Q="),
+        ("q.csv", log("2023-01-01", FLOWS, "date,X0"), ("--yes",), "q.csv:X0="),
         ("a.pdf", "%PDF-1.7", (), "a.pdf"),
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--answer", "Z=skip"), "no question is called 'Z'"),
         ("q.csv", log("2023-01-01", FLOWS), (*AS_WASTEWATER, "--set", "lagoon_depth=-1 m"), "lagoon_depth"),

@@ -27,7 +27,8 @@ class Dialogue:
 
     answers: dict[str, str] = field(default_factory=dict)
     prompt: Callable[[Question], str] | None = None  # None where nobody can be asked
-    tell: Callable[[str], None] = lambda _: None  # shows why an answer was refused, or which file is meant
+    tell: Callable[[str], None] = lambda _: None  # shows why an answer was refused
+    inform: Callable[[str], None] = lambda _: None  # says which file the next questions are about
     skip_optional: bool = False
     passed: set[str] = field(default_factory=set)  # the optional questions that got an empty answer
     used: set[str] = field(default_factory=set)  # the ids in `answers` that met a question
@@ -42,6 +43,9 @@ class Dialogue:
 
     def is_passed(self, question: Question, file: str = "") -> bool:
         return not question.required and (self.skip_optional or _scoped(question.id, file) in self.passed)
+
+    def pass_over(self, questions: Sequence[Question], file: str) -> None:
+        self.passed |= {_scoped(each.id, file) for each in questions}
 
     def settle(
         self, question: Question, accept: Callable[[str], Accepted], *, file: str = "", flag: str = ANSWER

@@ -1,6 +1,6 @@
 """A [[sources]] block for a file of a new layout: what `inspect` proposes, completed by the user's answers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,12 +12,13 @@ from transforms.onboarding.dialogue import Dialogue
 from transforms.onboarding.draft import Draft
 from transforms.vocabulary.channels import Channel, key_of, split_key
 from transforms.vocabulary.findings import channel_name
-from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import quoted, refusal
+from transforms.vocabulary.messages import Message, sentences
+from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.text import folded
 from transforms.workspace.settings import check_label
 
-SAME = "same"
+SAME, ANOTHER, SKIP_ALL = "same", "another", "skip all"
+MANY = 5  # open questions, beyond which the user is told how to pass over them all
 Block = dict[str, Any]
 
 
@@ -45,11 +46,15 @@ def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
             return Proposed()
 
     def answered(question_id: str, answer: str) -> Proposed:
-        found = proposed(answers | {question_id: answer})
+        if answer.lower() == SKIP_ALL:
+            dialogue.pass_over(found.questions, file.label)
+            return found
+        fuller = proposed(answers | {question_id: answer})
         answers[question_id] = answer
-        return found
+        return fuller
 
     answers = {question_id: dialogue.answers[key] for question_id, key in ids.items()}
+    answers = {question_id: answer for question_id, answer in answers.items() if answer.lower() != SKIP_ALL}
     found = proposed(answers)
     if unproven := [each for each in answers if ids[each] not in dialogue.used]:
         named = {folded(each) for stage in (tried({}), found) for each in _names(stage)}
@@ -57,6 +62,9 @@ def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
             is_named = named & {folded(each), folded(each.rpartition(".")[0])}
             if is_named or tried({key: answers[key] for key in answers if key != each}) != found:
                 dialogue.used.add(ids[each])
+    if dialogue.prompt and (count := sum(not dialogue.is_passed(each, file.label) for each in found.questions)):
+        about = Message("setup.ask.about", file=quoted(file.label), count=count)
+        dialogue.inform(sentences(about, Message("setup.ask.many") if count > MANY else ""))
     while waiting := [each for each in found.questions if not dialogue.is_passed(each, file.label)]:
         for question in waiting[:1] if dialogue.prompt else waiting:
             found = dialogue.ask(question, partial(answered, question.id), file=file.label) or found
@@ -99,12 +107,19 @@ def without_clashes(draft: Draft, block: Block, label: str, dialogue: Dialogue) 
 
     Weather is not asked about, as its sources stand in for one another. The block is None if nothing is left of it.
     """
-    known, channels = catalogue.channels(draft.site.methodology), {}
+    known, channels = catalogue.channels(draft.site.methodology), dict[str, Any]()
     for key, entry in block.get("channels", {}).items():
-        name, own_label = split_key(key)
+        name = split_key(key)[0]
         given = {each.key: source for source in draft.site.sources for each in source.mappings}
         # A channel with no label is the whole of its labels, so either may repeat the other.
         rivals = [each for each in given if each == key or (split_key(each)[0] == name and name in (each, key))]
+        if name in known and key not in given and (summed := _summed_with(known[name], key, given)):
+            same = [each for each in summed if not known[name].mixed and each not in (*block["channels"], *channels)]
+            text = Message("setup.ask.summed", column=quoted(entry.get("column", key)), key=key, others=summed)
+            answer = dialogue.choose(f"{key}.twice", text, (ANOTHER, *same, SKIP), label)
+            if answer and answer != SKIP:
+                channels[key if answer == ANOTHER else answer] = entry
+            continue
         if name not in known or known[name].weather or not rivals or (key not in given and not _is_whole(known[name])):
             channels[key] = entry
             continue
@@ -114,11 +129,11 @@ def without_clashes(draft: Draft, block: Block, label: str, dialogue: Dialogue) 
             files=list(given[rivals[0]].files[:2]),
             column=quoted(entry.get("column", key)),
         )
-        taken = [*given, *block["channels"], *channels]
+        taken = [*given, *(block["channels"].keys() - {key}), *channels]
         question = Question(f"{key}.twice", text, (SAME, SKIP), free=known[name].labels != (), required=True)
         answer = dialogue.settle(question, partial(_label, known[name], taken, (SAME, SKIP)), file=label)
         if answer == SAME:
-            channels[rivals[0] if own_label and rivals == [name] else key] = entry
+            channels[rivals[0] if len(rivals) == 1 and rivals[0] not in taken[len(given) :] else key] = entry
         elif answer and answer != SKIP:
             channels[key_of(name, answer)] = entry
             if name in given and _is_whole(known[name]):
@@ -127,6 +142,14 @@ def without_clashes(draft: Draft, block: Block, label: str, dialogue: Dialogue) 
                 first = dialogue.settle(question, partial(_label, known[name], [*taken, *channels], ()), file=label)
                 draft = draft.with_label(name, first) if first else draft
     return draft, (block | {"channels": channels} if channels or not block.get("channels") else None)
+
+
+def _summed_with(channel: Channel, key: str, given: Iterable[str]) -> list[str]:
+    """The given keys that a run adds to this one, although they may record the same thing under another label."""
+    others = [each for each in given if split_key(each)[0] == channel.name and channel.kind == "amount"]
+    if channel.mixed:
+        return [each for each in others if channel.name in (each, key)]
+    return [] if channel.labels is not None or channel.name in (key, *others) else others
 
 
 def _is_whole(channel: Channel) -> bool:
