@@ -12,7 +12,8 @@ from transforms.ingest.delimited import Header
 from transforms.ingest.flags import may_be_long
 from transforms.ingest.numbers import MISSING_NUMBERS, MISSING_WORDS, TWO_WAYS
 from transforms.ingest.parsed import ASIDE
-from transforms.ingest.rows import TOTAL_LABEL, Rows, stamps_of
+from transforms.ingest.rows import Rows, stamps_of
+from transforms.ingest.subtotals import MAYBE_TOTAL, TOTAL_LABEL
 from transforms.ingest.table import PADDING, cell_name
 from transforms.ingest.zones import to_utc
 from transforms.vocabulary.problems import BadInput
@@ -53,7 +54,8 @@ def read_clean(data: bytes, header: Header, layout: Layout, located: Lookup[str,
     if frame[columns[-1]].has_nulls() and data.count(separator.encode(), header.end) != separators:
         return None
     for name in set(columns) - floats - timed:
-        if frame[name].str.strip_chars(PADDING).str.normalize("NFC").str.contains(TOTAL_LABEL).any():
+        words = frame[name].unique().str.strip_chars(PADDING).str.normalize("NFC")
+        if words.str.contains(f"{TOTAL_LABEL}|{MAYBE_TOTAL}").any():
             return None
 
     lines = pl.Series("line", np.arange(header.next_line, header.next_line + frame.height))

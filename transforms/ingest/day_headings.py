@@ -63,15 +63,15 @@ def find_blocks(grid: Table, source: Source) -> list[Block]:
     cells = cells.filter(
         ~fold(value).is_in(quantities).any().over("line") | (pl.col("line") == (source.header_row or 0))
     )
-    dates = cells.filter(
-        value.str.contains(f"{YEARLESS}|{WHOLE_DATE}") & ~value.str.contains(r"^[0-9.,]{5,9}$|^[0-9]+$")
-        | value.str.contains(r"^[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2,4}$")
-    )
-    dates = dates.filter(pl.len().over("line") > 1)
+    bare_number = value.str.contains(r"^[0-9]+(?:[.,][0-9]+)?$")  # a reading, even if it could be a serial
+    dates = cells.filter(value.str.contains(f"{YEARLESS}|{WHOLE_DATE}") & ~bare_number)
+    declared = pl.col("line") == (source.header_row or 0)
+    ratios = value.str.contains("^[0-9]/[0-9]$").all() & (value.n_unique() < pl.len())  # as of shifts: 1/2, 2/3, 1/2
+    dates = dates.filter(((pl.len() > 1) & ~ratios).over("line") | declared)
     numbers = cells.with_columns(day=value.str.extract(DAY_NUMBER).cast(pl.Int64)).drop_nulls("day")
     step = pl.col("day").diff()
     counts_up = (pl.len() > 2) & ((step == 1).mean() > 0.6) & ((step > 0) | (step < -20)).all()
-    numbers = numbers.filter(counts_up.over("line"))
+    numbers = numbers.filter(counts_up.over("line") | declared)
     # Two dates over a row of day numbers are a title: 'From … to …'.
     if dates.height and (numbers.is_empty() or dates.select((pl.len().over("line") > 2).any()).item()):
         return _blocks(grid, _read_dates(dates, source.time_format))

@@ -39,6 +39,8 @@ def tabled(text: Text, source: Source) -> tuple[Layout, Table]:
     labels = [cell for n, cell in enumerate(grid.cells) if not all(min(b.days) <= n <= max(b.days) for b in blocks)]
 
     rows = _in_blocks(grid, blocks)
+    if not rows["raw"].str.contains(r"\w").any():
+        raise refusal("ingest.no_data_rows").at(line=first.line)
     values = long_cells(grid).join(rows.select("line", "block"), on="line")
     numeric = values.join(days.drop_nulls("d"), on=["block", "position"]).filter(looks_numeric(pl.col("value")))
     rows = rows.with_columns(numeric=pl.col("line").is_in(numeric["line"].implode()), year=pl.lit(""))

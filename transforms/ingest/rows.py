@@ -15,6 +15,7 @@ from transforms.ingest.parsed import ASIDE, FAULTS
 from transforms.ingest.split_dates import joined
 from transforms.ingest.stamps import ANY_DATE, DAY, Stamps, has_bad_clock, read_stamps
 from transforms.ingest.subtotals import (
+    MAYBE_TOTAL,
     SUMMARY_LABEL,
     SUMS,
     TOTAL_LABEL,
@@ -259,18 +260,28 @@ def _without_bad_clocks(rows: pl.DataFrame) -> pl.DataFrame:
 def _without_dated_sums(
     rows: pl.DataFrame, table: Table, layout: Layout, located: Lookup[str, str], resolution: Interval | None
 ) -> pl.DataFrame:
-    """A sum with a date and no label. It repeats a day of a daily log, or lacks a cell that the tickets above have."""
-    read = pl.col("reason").is_null()
-    if any(mapping.form == "events" for mapping in layout.source.mappings):
-        blanks = (pl.col(cell) == "" for cell in table.cells if cell not in located.values())
-        odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))
-    elif resolution and not layout.hashes_rows and not layout.format.endswith("_across"):
-        odd = ~pl.when(read).then("clock").is_first_distinct()
-    else:
+    """Totals that have a date and no plain label.
+
+    Such a row holds a sum, and has a word like 'Week 11', repeats a day of a daily log, or lacks a cell that tickets
+    have. One that has such a word and repeats a time is a total whatever it holds, such as a mean.
+    """
+    read, source = pl.col("reason").is_null(), layout.source
+    unused = [cell for cell in table.cells if cell not in located.values()]
+    if layout.format.endswith("_across") or not (unused or resolution):
         return rows
-    suspect = rows.select(read & pl.col("numeric") & odd).to_series()
-    sums = adds_up(table, rows, suspect, [located[name] for name in layout.numeric], layout.source.decimal)
-    return rows.with_columns(reason=pl.when(sums).then(pl.lit("total_row")).otherwise("reason"))
+    hinted = pl.any_horizontal(False, *(labels_totals(cell, MAYBE_TOTAL) for cell in unused))
+    odd = again = (
+        ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
+    )
+    if any(mapping.form == "events" for mapping in source.mappings):
+        blanks = (pl.col(cell) == "" for cell in unused)
+        odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))
+    suspect = rows.select(read & pl.col("numeric") & (odd | hinted)).to_series()
+    if not suspect.any():
+        return rows
+    sums = adds_up(table, rows, suspect, [located[name] for name in layout.numeric], source.decimal)
+    total = (read & hinted & again) | sums
+    return rows.with_columns(reason=pl.when(total).then(pl.lit("total_row")).otherwise("reason"))
 
 
 def _refuse_spreadsheet_century(rows: pl.DataFrame, table: Table, source: Source) -> None:

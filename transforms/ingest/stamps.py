@@ -62,6 +62,7 @@ def read_stamps(written: pl.Series, lines: pl.Series, time_format: str | None) -
 
 def has_bad_clock(written: pl.Series) -> pl.Series:
     """For each stamp that could not be read: whether it has a date, and beside it something that is no time of day."""
+    written = written.str.replace(r"^(20[0-9]{6})_?([0-9]{2})([0-9]{2})(?:[0-9]{2})?$", "${1} ${2}:${3}")
     rest = written.str.replace(ANY_DATE, " ").str.strip_chars(PADDING + ",-")
     on_any_day = _any_spelling("2024-01-15 " + rest, pl.zeros(len(rest), pl.Int64, eager=True), "ymd")
     return (written.str.contains(ANY_DATE) & on_any_day.clock.is_null()).fill_null(False)
@@ -80,6 +81,8 @@ def _without_doubtful_years(stamps: Stamps, written: pl.Series, lines: pl.Series
     if frame["doubtful"].all():
         row = frame.filter("doubtful").row(0, named=True)
         usual = "%y/%m/%d" if re.match("[5-7][0-9]", row["written"]) else "%d/%m/%y"
+        if month := re.fullmatch("[A-Za-z]{3}(.)[0-9]{2}", row["written"]):
+            usual = f"%b{month[1]}%y"
         form = re.sub("%[yY]", thai_dates.SHORT_YEAR, time_format or usual)
         raise refusal("rows.short_year", cell=quoted(row["written"]), format=form).at(line=row["line"])
     return replace(stamps, clock=frame.select(pl.when(~pl.col("doubtful") | (year < 2000)).then("clock")).to_series())

@@ -36,6 +36,8 @@ SUMMARY_LABEL = (
     "|รวม|เฉลี่ย|สูงสุด|ต่ำสุด|[Σ∑]"
 )
 PART_OF_LOG = r"(?i)^(?:(?:week|wk|w|tuần|tuan|quarter|q|quý|quy|สัปดาห์(?:ที่)?|ไตรมาส)\.?\s*[0-9ivx]+\b|cả (?:tháng|năm))"
+# A cell that may label a total, or as well be a remark: its row's numbers decide.
+MAYBE_TOTAL = rf"(?i)^(?:sum|{MEANS}|cộng dồn|(?:tháng|thang|month) ?[0-9/]+)\s*:?$|{PART_OF_LOG}"
 SIGNER = (
     r"(?i)\b(?:(?:người|nguoi) (?:lập|lap|ghi|kiểm|kiem|duyệt|duyet|vận hành|van hanh|báo cáo|theo dõi)|giám đốc"
     r"|giam doc|quản đốc|trưởng (?:ca|phòng|bộ phận)|tổ trưởng|thủ trưởng|kế toán|xác nhận|phê duyệt|ký tên|ky ten"
@@ -46,10 +48,10 @@ SIGNED_ON = r"(?i)ng[àa]y[\s0-9.…_,;]*th[áa]ng[\s0-9.…_,;]*n[ăa]m|วั�
 ROUNDING = 0.005  # a sum of rounded cells may be this far, as a share, from their rounded sum
 
 
-def labels_totals(column: str) -> pl.Expr:
+def labels_totals(column: str, pattern: str = TOTAL_LABEL) -> pl.Expr:
     """The rows that this column calls totals. 'Total' on most rows names what was measured, such as a total flow."""
     text = pl.col(column)
-    label = pl.when(text >= "A").then(text).str.normalize("NFC").str.contains(TOTAL_LABEL).fill_null(False)
+    label = pl.when(text >= "A").then(text).str.normalize("NFC").str.contains(pattern).fill_null(False)
     return label & (label.mean() < 0.5)
 
 
@@ -69,11 +71,15 @@ def signatures(rows: pl.DataFrame, cells: Sequence[str], time: Sequence[str]) ->
     # Where the log's own dates are written out too, only its place above a signer marks the signature's.
     odd_one = ~(in_words & numeric).any() | (signer.shift(-1) | signer.shift(-2)).fill_null(False)
     signed_on = (~stamped & text.str.contains(SIGNED_ON)) | (in_words & ~numeric & odd_one)
-    reading = numeric & stamped
-    marked = rows.select(start=signer | signed_on, stamped=stamped, numeric=numeric, run=reading.cum_sum())
-    below = pl.col("start").cum_max().over("run") & ~numeric
-    last = pl.col("run") == pl.col("run").max()
-    return marked.select((pl.col("run") > 0) & (pl.col("start") | (below & (last | ~pl.col("stamped"))))).to_series()
+    run = (numeric & stamped).cum_sum()
+    last = (run == run.max()) & ~numeric
+    # A signer may have a place and a date above and, below the last reading, may share a row with a date.
+    above = (signer.shift(-1) | signer.shift(-2)).fill_null(False) & ~numeric & text.str.contains(r"\w")
+    beside = pl.any_horizontal(pl.col(cells).str.normalize("NFC").str.contains(f"^(?:{SIGNER})"))
+    closing = (above & ~stamped) | (last & (beside | (above & ~stamp.is_first_distinct())))
+    marked = rows.select(start=signer | signed_on | closing, stamped=stamped, numeric=numeric, run=run, last=last)
+    below = pl.col("start").cum_max().over("run") & ~numeric & (pl.col("last") | ~pl.col("stamped"))
+    return marked.select((pl.col("run") > 0) & (pl.col("start") | below)).to_series()
 
 
 def names_its_period(rows: pl.DataFrame, label: pl.Expr) -> pl.Series:

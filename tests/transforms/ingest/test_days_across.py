@@ -37,6 +37,10 @@ def test_headings(read, head, keys):
     assert {reason for _, _, reason in log.aside} <= {"filtered", "note", "blank"}
 
 
+def test_header_row_settles_a_table_of_one_day(read):
+    assert by_day(read("Item,13/03/2024\nFlow,4\n", "Flow", header_row=1, **DAYS)) == {"03-13": 4}
+
+
 def test_date_cells_in_a_workbook(read):
     book = xlsx([["Item", *(date(2024, 3, day) for day in (1, 2, 3)), "Total"], ["Flow", 5, 8, 6, 19]])
     assert by_day(read(book, "", **DAYS)) == MARCH

@@ -68,12 +68,18 @@ def test_buddhist_years_in_a_workbook_and_in_a_column_of_their_own(read):
             ";Cong thang 3;40",
             "30/03/2024;March total;40",
             "30/03/2024;;42",
+            "31/03/2024;Tuần 13;42",
+            "30/03/2024;Trung bình;14",
         ),
     ],
 )
 def test_a_subtotal_is_no_reading_and_no_fault(read, row):
     log = read(f"{MARCH}{row}\n{APRIL}")
     assert (log.values, log.aside) == ([10, 25, 7, 11, 13], [(5, 1, "total_row")])
+
+
+def test_a_remark_that_begins_like_a_total_keeps_its_reading(read):
+    assert read(f"{MARCH}31/03/2024;Trung bình;14\n{APRIL}").values == [10, 25, 7, 14, 11, 13]
 
 
 def test_an_undated_number_that_is_no_sum_is_a_fault(read):
@@ -98,6 +104,7 @@ def test_a_dated_sum_of_tickets_is_no_ticket(read):
     [
         "Ngày 31 tháng 3 năm 2024;;\nNgười lập;;Giám đốc\n;;\n;;Nguyễn Văn A\n",
         ";;Tây Ninh, ngày 31 tháng 3 năm 2024\n;;Người lập biểu\n;;(Ký, ghi rõ họ tên)\n",
+        ";;Tây Ninh, 31/03/2024\n;;Người lập\n",
         "Prepared by;;0912345678\nDate: 31/03/2024\n",
         ";;ลงชื่อ ........\n;;(สมชาย)\n",
     ],
