@@ -130,7 +130,7 @@ def dated(blocks: Sequence[Block], grid: Table, source: Source, month_of: Callab
     `month_of` gives the month of a file's only table, from the line of its header. What the rows give stays None.
     """
     found, anchors = [], []
-    for before, block in pairwise([None, *blocks]):
+    for before, block in zip([None, *blocks], blocks, strict=False):
         stated = _title(grid, before, block, source)
         month, year = (min(each) if len(each) == 1 else None for each in (stated.months, stated.years))
         first = block.days[min(block.days)]
@@ -147,7 +147,7 @@ def dated(blocks: Sequence[Block], grid: Table, source: Source, month_of: Callab
                 month = source.day.month
         elif not first.year and not year and not source.day and not before:
             with suppress(BadInput):
-                year = (own := month_of(block.line)) and own.year
+                year = own.year if (own := month_of(block.line)) else None
         found.append(_with_months(block, grid, month))
         anchors.append((year, month))
     return _with_years(found, anchors, source)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate, islice
+from itertools import islice
 from typing import Literal
 
 import polars as pl
@@ -109,7 +109,7 @@ class Columns:
         spanned = any(sub and not name for name, sub in zip(header.names, lower, strict=False))
         if not spanned:
             return header
-        uppers = accumulate(header.names, lambda left, name: name or left)
+        uppers = pl.Series(header.names).replace("", None).forward_fill().fill_null("")
         names = tuple(
             name if not sub else sub if self._is_known(sub) else f"{upper} {sub}"
             for name, upper, sub in zip(header.names, uppers, lower, strict=False)

@@ -15,7 +15,6 @@ from transforms.ingest.parsed import ASIDE, FAULTS
 from transforms.ingest.split_dates import joined
 from transforms.ingest.stamps import ANY_DATE, DAY, Stamps, has_bad_clock, read_stamps
 from transforms.ingest.subtotals import (
-    MAYBE_TOTAL,
     SUMMARY_LABEL,
     SUMS,
     TOTAL_LABEL,
@@ -23,6 +22,7 @@ from transforms.ingest.subtotals import (
     labels_totals,
     names_its_period,
     signatures,
+    without_dated_sums,
 )
 from transforms.ingest.table import Table, fold
 from transforms.ingest.zones import to_utc
@@ -69,7 +69,7 @@ def read_rows(table: Table, layout: Layout, located: Lookup[str, str]) -> Rows:
     else:
         rows = rows.join(times, on="row", how="left", maintain_order="left")
     rows = _with_undated_reasons(rows, table, layout, located)
-    rows = _without_dated_sums(rows, table, layout, located, stamps.resolution)
+    rows = without_dated_sums(rows, table, layout, located, stamps.resolution)
     _refuse_spreadsheet_century(rows, table, source)
 
     used = rows.filter(pl.col("reason").is_null())
@@ -255,33 +255,6 @@ def _without_bad_clocks(rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     slipped = pl.col("row").is_in(slips.implode())
     return rows.with_columns(reason=pl.when(slipped).then(pl.lit("unreadable")).otherwise("reason"))
-
-
-def _without_dated_sums(
-    rows: pl.DataFrame, table: Table, layout: Layout, located: Lookup[str, str], resolution: Interval | None
-) -> pl.DataFrame:
-    """Totals that have a date and no plain label.
-
-    Such a row holds a sum, and has a word like 'Week 11', repeats a day of a daily log, or lacks a cell that tickets
-    have. One that has such a word and repeats a time is a total whatever it holds, such as a mean.
-    """
-    read, source = pl.col("reason").is_null(), layout.source
-    unused = [cell for cell in table.cells if cell not in located.values()]
-    if layout.format.endswith("_across") or not (unused or resolution):
-        return rows
-    hinted = pl.any_horizontal(False, *(labels_totals(cell, MAYBE_TOTAL) for cell in unused))
-    odd = again = (
-        ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
-    )
-    if any(mapping.form == "events" for mapping in source.mappings):
-        blanks = (pl.col(cell) == "" for cell in unused)
-        odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))
-    suspect = rows.select(read & pl.col("numeric") & (odd | hinted)).to_series()
-    if not suspect.any():
-        return rows
-    sums = adds_up(table, rows, suspect, [located[name] for name in layout.numeric], source.decimal)
-    total = (read & hinted & again) | sums
-    return rows.with_columns(reason=pl.when(total).then(pl.lit("total_row")).otherwise("reason"))
 
 
 def _refuse_spreadsheet_century(rows: pl.DataFrame, table: Table, source: Source) -> None:

@@ -1,17 +1,20 @@
 """The rows of a hand-kept log that are no readings: subtotals, and the signatures below a table."""
 
+from collections.abc import Mapping as Lookup
 from collections.abc import Sequence
 from contextlib import suppress
 
 import polars as pl
 
 from transforms.ingest import thai_dates
+from transforms.ingest.columns import Layout
 from transforms.ingest.dates import MONTH_NAME
 from transforms.ingest.numbers import numbers_of
 from transforms.ingest.periods import period_of
 from transforms.ingest.stamps import ANY_DATE
 from transforms.ingest.table import Table
 from transforms.vocabulary.problems import BadInput
+from transforms.vocabulary.site import Interval
 
 SUMS = r"(?:grand |sub[ -]?)?totals?|tổng(?: cộng| số)?|tong(?: cong| so)?|cộng"
 THAI_SUMS = "(?:ยอด|ผล)?รวม(?:ทั้งหมด|ทั้งสิ้น)?"
@@ -130,3 +133,30 @@ def adds_up(
             values = numbers_of(table, rows, column, numeric, [], decimal)
             found |= frame.with_columns(value=values).select(is_sum.fill_null(False)).to_series()
     return found & suspect
+
+
+def without_dated_sums(
+    rows: pl.DataFrame, table: Table, layout: Layout, located: Lookup[str, str], resolution: Interval | None
+) -> pl.DataFrame:
+    """Totals that have a date and no plain label.
+
+    Such a row holds a sum, and has a word like 'Week 11', repeats a day of a daily log, or lacks a cell that tickets
+    have. One that has such a word and repeats a time is a total whatever it holds, such as a mean.
+    """
+    read, source = pl.col("reason").is_null(), layout.source
+    unused = [cell for cell in table.cells if cell not in located.values()]
+    if layout.format.endswith("_across") or not (unused or resolution):
+        return rows
+    hinted = pl.any_horizontal(False, *(labels_totals(cell, MAYBE_TOTAL) for cell in unused))
+    odd = again = (
+        ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
+    )
+    if any(mapping.form == "events" for mapping in source.mappings):
+        blanks = (pl.col(cell) == "" for cell in unused)
+        odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))
+    suspect = rows.select(read & pl.col("numeric") & (odd | hinted)).to_series()
+    if not suspect.any():
+        return rows
+    sums = adds_up(table, rows, suspect, [located[name] for name in layout.numeric], source.decimal)
+    total = (read & hinted & again) | sums
+    return rows.with_columns(reason=pl.when(total).then(pl.lit("total_row")).otherwise("reason"))
