@@ -73,7 +73,7 @@ def _read(trial: Trial, quantities: list[Quantity]) -> tuple[list[Quantity], lis
             found.append(each)
             continue
         rows = pl.concat(part.readings.select("time", mapping.key) for _, part in read)
-        found.append(replace(each, readings=readings_of(rows, mapping.key)))
+        found.append(replace(each, readings=readings_of(rows, mapping.key), across=True))
         parsed = parsed or [part for _, part in read]
     if not parsed:
         raise problems[0]

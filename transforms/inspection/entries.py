@@ -18,6 +18,7 @@ from transforms.inspection.headings import (
 )
 from transforms.inspection.quantities import Quantity
 from transforms.inspection.questions import SKIP, Interview
+from transforms.inspection.values import DAY
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.findings import channel_name, duration
 from transforms.vocabulary.messages import Message
@@ -27,7 +28,6 @@ from transforms.vocabulary.units import scale
 from transforms.workspace.channel_entries import Entry, conversion
 
 UNKNOWN, ALL = "…", "all"
-DAY = 86_400
 LOADS = ("waste", "residue", "fuel", "sludge", "fuel_bought", "captive_fuel")  # these come by the lorry or the drum
 USUAL_UNITS = {  # by the channel's own unit
     "m3": ("m3", "m3/day", "m3/h", "m3/s", "L", "L/s"),
@@ -134,7 +134,7 @@ def _level(entry: Filling, unit: str | None) -> None:
     if channel.kind == "level" and channel.sampling and (values.spacing(quantity.readings) or 0) >= 6 * DAY:
         entry.written["sampled"] = True
     elif channel.kind == "level" and values.shares_times(quantity.readings):
-        text = Message("inspect.ask.shared_times", column=entry.name)
+        text = Message("inspect.ask.shared_times" if channel.sampling else "inspect.ask.clash", column=entry.name)
         if entry.ask("form", text, ("samples",) if channel.sampling else ()):
             entry.written["sampled"] = True
 
@@ -214,6 +214,8 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
         choices = tuple(dict.fromkeys((form, "amounts", "counter", *["tickets"] * (shared or not doubt))))
         choices = tuple(each for each in choices if not (shared and doubt and each == "amounts"))
         form = entry.ask("form", doubt or Message("inspect.ask.rises", column=entry.name), choices) or form
+    if form == "counter" and (values.spacing(readings) or 0) >= 28 * DAY and not quantity.across:
+        entry.notes.append(Message("inspect.note.monthly_counter", column=entry.name))
     if form == "counter" and found.rollover:
         entry.written |= {"unit": UNKNOWN, "counter": True, "rollover": int(found.rollover)}
     elif form == "counter" and found.resets:

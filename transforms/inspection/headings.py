@@ -14,7 +14,7 @@ from transforms.methodologies import catalogue
 from transforms.vocabulary.channels import Channel, split_key
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.text import unaccented
-from transforms.vocabulary.units import Scale
+from transforms.vocabulary.units import Scale, parse_unit
 from transforms.workspace.channel_entries import Entry, conversion
 from transforms.workspace.headings import MULTIPLIER, heading_units
 
@@ -38,7 +38,7 @@ UNIT_WORDS = {
 GAS = "biogas|khi sinh hoc|khi biogas|khi gas|gas|(?<!khong )khi(?! thai)"
 HEAT = "temperatur[ea]|temp|nhiet do|t"
 FLARE, METHANE = "flared?|flaring|duoc(?: dot)?|dot bo|antorcha", "ch4|methane|metano?|me tan"
-ENGINE = "engines?|generators?|gensets?|chp|may phat(?: dien)?|dong co|motor|generador"
+ENGINE = "engines?|generators?|gensets?|gen|chp|may phat(?: dien)?|dong co|motor|generador"
 BOILER = "boilers?|burners?|lo hoi|lo dot|lo say|noi hoi|lo|caldera"
 POWER = "electricity|electric(?:al)?|energy|power|[km]?wh|[km]w|dien nang|dien|cong suat|electricidad|energia"
 IN = "in|inlet|influent|input|raw|feed|dau vao|vao|truoc(?: xu ly)?|entrada|afluente"
@@ -89,7 +89,7 @@ WORDS: tuple[tuple[str, ...], ...] = (
     ("biogas_produced", GAS, f"?{FLOW}|{MADE}|digester|ham|thu duoc|thu hoi"),
     ("electricity_exported", "export(?:ed)?|sold|to grid|(?:phat )?len luoi|ban|exportada", POWER, "?grid|evn"),
     ("electricity_consumed", POWER, BOUGHT, f"?grid|luoi|evn|tu|vao|{ENGINE}"),
-    ("electricity_displaced|electricity_exported", POWER, f"{MADE}|{ENGINE}|phat|generada"),
+    ("electricity_displaced|electricity_exported", POWER, f"{MADE}|{ENGINE}|phat(?: ra)?|generada"),
     ("electricity_consumed", POWER, "consumed|consumption|used?|usage|tieu thu|su dung|consumo", "?grid|luoi"),
     ("electricity_consumed", "grid power|grid electricity|dien luoi", f"?{POWER}"),
     ("electricity_consumed|electricity_exported|electricity_displaced", POWER),
@@ -201,10 +201,21 @@ def units_of(headings: Sequence[str], unit_row: str = "") -> list[str]:
 @lru_cache(maxsize=4096)
 def scale_of(channel: Channel, unit: str) -> Scale | None:
     """None where a run would not take this unit for the channel. A fuel's volume is taken: its density is declared."""
+    if not _is_unit(unit):
+        return None
     for each in (channel, replace(channel, unit="m3")) if channel.density else (channel,):
         with suppress(BadInput):
             return conversion(Entry(each.name, each, "", None), unit, {})[0]
     return None
+
+
+@lru_cache(maxsize=4096)
+def _is_unit(text: str) -> bool:
+    """Asked once for all channels: refusing a unit is slow, as it looks for the nearest."""
+    with suppress(BadInput):
+        parse_unit(text)
+        return True
+    return False
 
 
 @lru_cache(maxsize=4096)

@@ -1,29 +1,26 @@
 """A file, or one sheet of it, opened as a run would open it, before any column is named."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from transforms.ingest import loggers, sheet_names
+from transforms.ingest import loggers
 from transforms.ingest.containers import Text
 from transforms.ingest.delimited import Header, head_rows, read_table, separators_of, whole_head
 from transforms.ingest.limits import check_lines
 from transforms.ingest.log_header import log_header
-from transforms.ingest.month_words import in_name
 from transforms.ingest.periods import period_of
 from transforms.ingest.read import as_text, blaming
 from transforms.ingest.table import Table
 from transforms.ingest.weather import Described, describe
 from transforms.inspection import shape
-from transforms.inspection.questions import Interview
-from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import BadInput, refusal
+from transforms.vocabulary.members import part_name
+from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 from transforms.workspace.site_file import DEFAULT_ZONE
@@ -78,9 +75,7 @@ def opened(path: Path, sheet: str | None = None) -> Opened:
     source = Source(files=(path.name,), timezone=DEFAULT_ZONE, sheet=sheet)
     with blaming(str(path)):
         text = as_text(path, source)
-        # The other workbooks of a zip archive may call their only sheet something else.
-        own = sheet if text.member and len(text.sheets) < 2 else text.sheet or None
-        found = Opened(path, text, source.model_copy(update={"sheet": own}))
+        found = Opened(path, text, source.model_copy(update={"sheet": part_name(text.member, text.sheet or None)}))
         if described := describe(text.data):
             return replace(found, weather=described)
         check_lines(text.data)
@@ -132,71 +127,3 @@ def _row_of_periods(text: Text, source: Source) -> tuple[str, Header] | None:
 def _starts_with_value(row: Header) -> bool:
     """A printed form numbers its columns from the first; a row of periods starts after the labels."""
     return row.names[0].strip("()") == "1" or bool(shape.VALUE.fullmatch(row.names[0]))
-
-
-def chosen_sheets(path: Path, sheet: str | None, interview: Interview) -> tuple[list[Opened], Any, bool]:
-    """The parts of the file that make one log, the value of `sheet` that chooses them, and whether that is settled."""
-    sheet = sheet or interview.given("sheet")
-    sheets = _sheets_of(path)
-    if len(sheets) < 2 or (sheet and not sheet_names.is_several(sheet) and ";" not in sheet) or sheet in sheets:
-        one = opened(path, sheet if sheets else None)
-        return [one], one.text.sheet if len(sheets) > 1 else None, True
-    entries = tuple(each.strip() for each in (sheet or "*").split(";"))
-    logs, problems = list[Opened](), list[BadInput]()
-    for name in sheet_names.chosen(entries, sheets):
-        try:
-            logs.append(opened(path, name))
-        except BadInput as problem:
-            problems.append(problem)
-    logs = [each for each in logs if each.weather or each.across or each.times] or logs
-    if not logs:
-        raise problems[0] if problems else refusal("inspect.no_such_sheet", sheets=list(sheets)).at(file=str(path))
-    groups = _logs_among(logs)
-    value = _choosing(groups[0], sheets, logs)
-    if sheet:
-        return groups[0], entries[0] if len(entries) == 1 else list(entries), True
-    rest = [each for each in groups[1:] if not all(sheet_names.is_summary(str(one.text.sheet)) for one in each)]
-    if rest:
-        choices = [_choosing(each, sheets, logs) for each in groups]
-        typed = [each if isinstance(each, str) else "; ".join(each) for each in choices]
-        interview.ask("sheet", Message("inspect.ask.sheet"), typed, free=True, required=True)
-    return groups[0], value, not rest
-
-
-def _sheets_of(path: Path) -> tuple[str, ...]:
-    with blaming(str(path)):
-        return as_text(path, Source(files=(path.name,), timezone=DEFAULT_ZONE)).sheets
-
-
-def _logs_among(sheets: Sequence[Opened]) -> list[list[Opened]]:
-    """Sheets of one layout are one log if each is of another time, and not of another meter. The largest is first."""
-    alike: dict[tuple[Any, ...], list[Opened]] = {}
-    for each in sheets:
-        alike.setdefault((sheet_names.is_summary(str(each.text.sheet)), *each.layout), []).append(each)
-    groups = []
-    for group in alike.values():
-        named = all(in_name(str(each.text.sheet), bare=True).months for each in group)
-        groups += [group] if named or _follow_on(group) else [[each] for each in group]
-    return sorted(groups, key=lambda group: (sheet_names.is_summary(str(group[0].text.sheet)), -len(group)))
-
-
-def _follow_on(sheets: Sequence[Opened]) -> bool:
-    if not all(not each.weather and not each.across and each.times for each in sheets):
-        return False
-    stamps = [
-        set(each.table.rows[each.columns[each.times[0][0]]].str.extract(r"^(.*\d.*)$").drop_nulls()) for each in sheets
-    ]
-    return all(2 * len(one & other) < min(len(one), len(other)) for one, other in combinations(stamps, 2))
-
-
-def _choosing(group: Sequence[Opened], sheets: Sequence[str], logs: Sequence[Opened]) -> str | list[str]:
-    """A pattern where one takes these sheets and no other log, so that next month's sheet is read too."""
-    names = [str(each.text.sheet) for each in group]
-    if len(names) == 1:
-        return names[0]
-    starts = {re.sub(r"[\d\W_].*", "", name) for name in names}
-    pattern = (starts.pop() if len(starts) == 1 else "") + "*"
-    pattern = "[0-9]*" if pattern == "*" and all(name[0].isdigit() for name in names) else pattern
-    taken = [name for name in sheet_names.chosen(pattern, sheets) if not sheet_names.is_summary(name)]
-    others = {each.text.sheet for each in logs} - set(names)
-    return pattern if set(names) <= set(taken) and not others & set(taken) else names

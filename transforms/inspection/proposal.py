@@ -13,9 +13,10 @@ from transforms.inspection.crosswise import in_rows
 from transforms.inspection.entries import UNKNOWN, USUAL_UNITS
 from transforms.inspection.headings import all_channels, says, scale_of, words_of
 from transforms.inspection.matching import Line, matched
-from transforms.inspection.opening import Opened, chosen_sheets
+from transforms.inspection.opening import Opened
 from transforms.inspection.quantities import NO_READINGS, Quantity, in_columns
 from transforms.inspection.questions import SKIP, Interview, Question
+from transforms.inspection.sheets import chosen_sheets
 from transforms.inspection.trial import Trial
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.findings import channel_name
@@ -201,7 +202,9 @@ def _try_block(trial: Trial, block: dict[str, Any], lines: Sequence[Line], known
         densities = {f"{each.density}.{label}" for each in known.values() for label in each.labels or ()}
         settings = dict.fromkeys(densities, Setting(number=1.0))  # any density serves to try the reading
         try:
-            tried = source(SourceBlock(**block | {"files": "file"}), "sources", "", DEFAULT_ZONE, known, settings)
+            tried = source(
+                SourceBlock.model_validate(block | {"files": "file"}), "sources", "", DEFAULT_ZONE, known, settings
+            )
             trial.read(tried.mappings, where=tried.where)
         except BadInput as refused:
             problem = refused

@@ -28,6 +28,7 @@ NUMBERING = re.compile(
 )
 UNIT_NAME = re.compile(r"(?:eng |engineering )?units?|uom|don vi(?: tinh| do)?|dvt|unidad(?:es)?")
 POINT = "point|location|position|stream|line|tank|digester|sample|vi tri|diem|ten mau|loai mau|ham|be|punto|muestra"
+PLACE = "device|sensor|meter|logger|channel|site|plant|farm|dong ho|thiet bi|trai|nha may"
 TICKET = "tickets?|trucks?|lorry|vehicle|plate|gross|tare|weighbridge|load|bien so|so xe|phieu can|camion"
 KIND = "type|kind|material|product|category|waste|loai|hang|nguyen lieu|tipo|producto"
 NO_TAG = "shift|ca|turno|operator|by|nguoi|notes?|remarks?|comments?|ghi chu|method|phuong phap"
@@ -46,6 +47,7 @@ class Quantity:
     ticketed: bool = False  # the file has the other columns of a weighbridge
     kinds: tuple[str, tuple[str, ...]] | None = None  # of tickets: the column that says what each holds, and its labels
     whole: str | None = None  # a column of totals, of which this may be a share
+    across: bool = False  # it is a row of a table with time across the top
     rises_shown: bool = False  # another column holds its rises
 
     @cached_property
@@ -85,7 +87,7 @@ def in_columns(trial: Trial, time: Sequence[str]) -> tuple[list[Quantity], list[
     switches = [
         name for name in rest if name not in numeric and propose(name) and shape.is_switch(table, columns[name])
     ]
-    labels = [name for name in numeric if re.fullmatch(f"(?:{POINT}|sensor|tag|channel)(?: no| id| so)?", words[name])]
+    labels = [name for name in numeric if _numbers_places(first, name, words[name])]
     measured = [name for name in numeric if name not in labels and not _numbers_rows(first, name, words[name])]
     measured = _beside(first, time, [name for name in columns if name in measured + switches])
     if not measured:
@@ -132,6 +134,13 @@ def _runs(name: str) -> bool:
     """'Engine status' is a run signal, and no quality flag."""
     guess = propose(name)
     return bool(guess and guess.certain and guess.channel.shows_burning)
+
+
+def _numbers_places(part: Opened, name: str, words: str) -> bool:
+    """A column such as 'Tank' that holds 1, 2 and 3 is a label, and one that holds each day's gas is not."""
+    cells = part.table.rows[part.columns[name]]
+    named = re.fullmatch(f"(?:{POINT}|{PLACE}|tag)(?: no| id| so)?", words)
+    return bool(named) and cells.n_unique() <= len(cells) / 3 and bool(cells.str.contains(r"^\d*$").all())
 
 
 def _numbers_rows(part: Opened, name: str, words: str) -> bool:
@@ -211,7 +220,7 @@ def _tags(rows: pl.DataFrame, texts: Sequence[str], words: dict[str, str], gener
         ) or (generic and any(propose(label) for label in labels[name][:50]))
 
     def is_named(name: str) -> bool:
-        point = says(POINT, words[name]) and 1 < len(labels[name]) <= rows.height / 2
+        point = says(f"{POINT}|{PLACE}", words[name]) and 1 < len(labels[name]) <= rows.height / 2
         return point or (generic and bool(TAG_NAME.fullmatch(words[name])))
 
     tags = [name for name in usable if is_telling(name) or is_named(name)]

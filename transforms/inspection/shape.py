@@ -92,7 +92,9 @@ def time_choices(table: Table) -> list[list[str]]:
     days = [name for name in timely if says("day|date|ngay|fecha|dia", words[name])]
     dates = dates or holding(DAY_NUMBER, days)[:1] or holding(SERIAL, timely)[:1]
     if not dates:
-        return [parts] if not table.header_line and (parts := _bare_parts(table)) else []
+        parts = [] if table.header_line else _bare_parts(table)
+        # Clocks with no date are no undated samples: the reader says what is wrong with them.
+        return [own] if (own := parts or holding(CLOCK)[:1]) else []
     clocks = holding(CLOCK)
     if not clocks and "hour" in roles and roles["hour"] not in dates:
         clocks = holding(r"^(?:[01]?\d|2[0-4])(?:\.?[0-5]\d)?$|^0[.,]\d+$", [roles["hour"]])

@@ -14,6 +14,7 @@ from transforms.vocabulary.months import Flags, Floats
 CONVINCING_RISES = 12  # amounts do not rise this often running by chance
 GLITCHES, DOUBTFUL_FALLS = 0.02, 0.12  # the share of a counter's moves that may be unexplained falls
 RESET = 0.3  # a fall to less than this share of the reading before it starts the count again
+START_UP, DAY = 45, 86_400  # rows, and seconds
 ONE_BY_ONE = 20  # no meter advances by exactly one unit for this many readings
 DIALS = (*(10.0**digits for digits in range(3, 11)), 2.0**16, 2.0**32)
 
@@ -43,7 +44,11 @@ def trend(readings: pl.DataFrame) -> Trend:
     unexplained = (falls & ~resets).sum() / (rises + falls.sum())
     if climbs and unexplained <= DOUBTFUL_FALLS:
         ruled = np.allclose(steps, steps[0])  # a straight line may be a formula or a plan
-        sure = rises >= CONVINCING_RISES and unexplained <= GLITCHES and not ruled
+        # A plant that is starting up also makes more each day than the day before, for some weeks.
+        starting = (
+            not resets.any() and rises < START_UP and values[-1] > 2 * values[0] and (spacing(readings) or 0) >= DAY
+        )
+        sure = rises >= CONVINCING_RISES and unexplained <= GLITCHES and not ruled and not starting
         return Trend("counts" if sure else "rises", int(resets.sum()), _dial(readings["time"], values, resets))
     ranks = readings["value"].rank().to_numpy()
     drifts = len(values) >= 5 and abs(np.corrcoef(ranks, np.arange(len(ranks)))[0, 1]) > 0.95

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import pytest
 
-from tests.transforms.ingest.saving import xlsx
+from tests.transforms.ingest.saving import xlsx, zipped
 from tests.transforms.inspection.pasting import pasted, total
 from transforms.inspection.block import blocks
 from transforms.inspection.proposal import propose
@@ -95,6 +95,7 @@ def test_a_heading_that_settles_it_needs_no_question(saved, heading, level, key,
         ("CH4 (%)", near(0.55), DAY, ".unit"),
         ("Air temperature (°C)", near(85), DAY, ".unit"),
         ("Biogas (m3)", RUNNING[:4], DAY, ".form"),
+        ("Biogas (m3)", [each - 50_000 for each in RUNNING], DAY, ".form"),  # a new meter, or a plant starting up
         ("Biogas (m3)", [742.6] * 16, HOUR, ".form"),
         ("Biogas (m3)", [7.4] * 8 + [7.5] * 8, HOUR, ".form"),
         ("Biogas (m3/day)", RUNNING, DAY, ".form"),
@@ -215,6 +216,25 @@ def test_a_sheet_a_month_is_one_log_and_a_sheet_a_meter_is_a_question(saved, tmp
     assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(2 * sum(UNEVEN))
     meter = [["Date", "Biogas (m3)"], *([date(2024, 3, n + 1), UNEVEN[n]] for n in range(16))]
     assert entries(saved(xlsx(meter, East=meter), "two.xlsx")) == ({}, ["sheet"])
+
+
+def test_an_archive_of_months_is_one_log_and_one_of_several_logs_is_a_question(saved, tmp_path):
+    months = {f"flow {n}.csv": log({"Inflow (m3)": near(100 * n)}, first=datetime(2024, n, 1)) for n in (3, 4)}
+    path = saved(zipped(months), "logs.zip")
+    assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(sum(near(300) + near(400)))
+    path = saved(zipped(months | {"gas.csv": log({"Biogas (m3)": UNEVEN})}), "logs.zip")
+    assert [each.choices for each in propose([path]).questions] == [("[flow *.csv]", "[gas.csv]")]
+    assert entries(path, {"sheet": "[gas.csv]"}) == ({"biogas_produced": {"unit": "m3"}}, [])
+
+
+def test_two_devices_that_take_turns_are_not_one_flow(saved):
+    path = saved(log({"Device": ["North", "South"] * 8, "Biogas (m3)": UNEVEN}, HOUR))
+    assert entries(path) == ({}, ["Biogas (m3) North", "Biogas (m3) South"])
+
+
+def test_days_across_take_the_month_of_their_title(saved, tmp_path):
+    rows = [["Tháng 3/2024"], ["Chỉ tiêu", "ĐVT", *range(1, 17)], ["Nước thải", "m3", *UNEVEN]]
+    assert total(pasted(tmp_path, saved(xlsx(rows), "days.xlsx")), "wastewater") == pytest.approx(sum(UNEVEN))
 
 
 def test_months_across_need_their_year(saved, tmp_path):
