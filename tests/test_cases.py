@@ -16,6 +16,7 @@ CASES = {
     "second-period": (),
     "flare": (),
     "lagoon": (),
+    "logbooks": (),
     "manure": (),
     "real-wastewater": (),
     "real-weighbridge": (),
