@@ -21,6 +21,8 @@ from transforms.vocabulary.text import printable
 
 TO_FILL_IN = {  # how each key is written, where its question is open
     "date": "2024-01-31",
+    "month": "…",
+    "year": "…",
     "where": '{ "…" = "…" }',
     "time_format": '"…"',
     "decimal": '"…"',
@@ -118,7 +120,14 @@ def _asked(question: Question, language: Language) -> list[str]:
     choices = [each for each in question.choices if each != SKIP]
     if question.id.endswith(".form"):
         return _comment(sentences(question.text, *(Message(f"inspect.form.{each}") for each in choices)), language)
-    if not choices or question.id in ("time", "sheet", "time_format", "decimal", "stamp"):  # each gets a line
+    if not choices or question.id in (
+        "time",
+        "sheet",
+        "time_format",
+        "decimal",
+        "stamp",
+        "month_from",
+    ):  # each gets a line
         return _comment(question.text, language)
     choices = choices[1:] if question.id.endswith(".rows") else choices
     listing = "problem.some_choices" if len(choices) > MOST_CHOICES else "problem.choices"

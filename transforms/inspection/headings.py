@@ -134,7 +134,7 @@ NORMAL = "normal|normali[sz]ed|standard|std|corrected|stp|ntp|dktc|(?:tieu |quy 
 FILLERS = (
     f"{RUNNING}|{MEAN}|{TOTAL}|{NORMAL}|{'|'.join(PERIODS)}|of|the|to|at|per|de|del|a|al|cho|cap|den|di|cua|sent|value"
     "|amount|volume|vol|rate|level|reading|meter|measured|number|count|concentration|conc|result|system|plant|tanks"
-    "|utilities|parameters?|thong so|chi tieu"
+    "|utilities|details?|values|data|readings|so lieu|parameters?|thong so|chi tieu"
     "|lines|smp|ch [0-9]|so luong|luong|so|the tich|nong do|ham luong|dong ho|gia tri|ket qua|he thong|volumen"
 )
 # A line of the plant, which becomes a label. Two meters may be on one pipe, so 'meter 1' is not one.

@@ -135,7 +135,9 @@ def _log(trial: Trial, known: Mapping[str, Channel], found: facts.Facts) -> Draf
         time = _time(trial)
         found[Message("inspect.label.time")] = ", ".join(time) or Message("inspect.fact.no_time")
         quantities, parsed = in_columns(trial, time)
-    found |= facts.of_rows(parsed, timed=not trial.assumed.keys() & {"date", "time_format"})
+    found |= facts.of_rows(
+        parsed, timed=not trial.assumed.keys() & {"date", "time_format", "month", "year", "month_from"}
+    )
     lines = matched(quantities, known, trial.interview.answers)
     for line in lines:
         if problem := trial.refused.get(line.quantity.column):

@@ -167,8 +167,8 @@ def _read(
         for mapping in mappings:
             try:
                 reads.append(trial.read_guessing(mapping, where=where))
-            except BadInput as own:
-                trial.refused[mapping.column] = own
+            except BadInput as refused:
+                trial.refused[mapping.column] = refused
         if not reads:
             raise problem from None
     frames = []

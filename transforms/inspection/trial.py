@@ -24,6 +24,15 @@ ANY = Channel("column", "level", "kg*m", "Any number", -math.inf)
 PERCENT = replace(ANY, unit="fraction")
 SWITCH = next(each for each in SHARED if each.name == "flame_detected")
 SOME_DAY = date(2000, 1, 1)  # stands in while the day of a file with no times is not known
+AS_WRITTEN = ("time_format", "decimal", "across", "station", "month", "year", "month_from")  # alike in block and Source
+CALENDAR = {"month": range(1, 13), "year": range(1904, 2201)}  # the first of each stands in: 31 days, and a leap year
+OPEN_KEYS = {
+    "ingest.ambiguous_date": "time_format",
+    "sheet.no_month": "month",
+    "sheet.no_year": "year",
+    "sheet.months_differ": "month_from",
+    "sheet.years_differ": "month_from",
+}
 
 
 def any_column(name: str, label: int, channel: Channel = ANY) -> Mapping:
@@ -42,10 +51,10 @@ class Trial:
     refused: dict[str, BadInput] = field(default_factory=dict)  # by column: why the reader will not take it
 
     def read(self, mappings: Sequence[Mapping], **more: Any) -> list[tuple[Opened, Parsed]]:
-        """Each part that has rows. An open order of day and month becomes a question; other refusals are raised."""
+        """Each part that has rows. A refusal that a key would mend becomes a question; others are raised."""
         written = self.assumed | self.keys
         time = written.get("time", ())
-        update = {key: written[key] for key in ("time_format", "decimal", "across", "station") if key in written}
+        update: dict[str, Any] = {key: value for key, value in written.items() if key in AS_WRITTEN}
         update |= {"time": (time,) if isinstance(time, str) else tuple(time), "day": written.get("date")}
         source = self.parts[0].source.model_copy(update=update | {"mappings": tuple(mappings)} | more)
 
@@ -55,15 +64,28 @@ class Trial:
         outcomes = read_together([partial(one, part) for part in self.parts], source)
         problems = [each for each in outcomes if isinstance(each, BadInput)]
         faults = [each for each in problems if cause_of(each) not in EMPTY]
-        if faults and cause_of(faults[0]) == "ingest.ambiguous_date" and "time_format" not in written:
-            formats = re.findall(r'time_format = "([^"]+)"', faults[0].remedy)
-            text = Message("inspect.ask.time_format", cause=faults[0].cause)
-            self.interview.ask("time_format", text, formats, free=True, required=True)
-            self.assumed["time_format"] = formats[0]
+        if faults and self._asks_about(faults[0]):
             return self.read(mappings, **more)
         if faults or len(problems) == len(outcomes):
             raise (faults or problems)[0]
         return [(part, each[0]) for part, each in zip(self.parts, outcomes, strict=True) if isinstance(each, list)]
+
+    def _asks_about(self, problem: BadInput) -> bool:
+        """Whether the refusal leaves a key open, which then has a question and a value that stands in."""
+        key = OPEN_KEYS.get(cause_of(problem))
+        if key is None or key in self.assumed | self.keys:
+            return False
+        stand_in: str | int
+        if key in CALENDAR:
+            choices, stand_in = list[str](), CALENDAR[key][0]
+            text = Message("inspect.ask.month" if key == "month" else "inspect.ask.year")
+        else:
+            choices = re.findall(f'{key} = "([^"]+)"', problem.remedy)
+            asked = "inspect.ask.time_format" if key == "time_format" else "inspect.ask.month_from"
+            text, stand_in = Message(asked, cause=problem.cause), choices[0]
+        self.interview.ask(key, text, choices, free=key != "month_from", required=True)
+        self.assumed[key] = stand_in
+        return True
 
     def read_guessing(self, mapping: Mapping, **more: Any) -> list[tuple[Opened, Parsed]]:
         """One column. If its decimal mark is open, that is asked only once the column turns out to be used."""
@@ -79,6 +101,17 @@ class Trial:
         """The answers that hold whether or not the file raises their question."""
         if time_format := self.interview.given("time_format"):
             self.keys["time_format"] = time_format
+        if self.interview.given("month_from"):
+            text = Message("inspect.ask.month_from", cause="")
+            self.keys["month_from"] = self.interview.ask("month_from", text, ("sheet", "title", "file"))
+        for key, allowed in CALENDAR.items():
+            # A column called Month or Year has the same id, and its answer is no number.
+            if (answer := self.interview.given(key)) and (key in self.interview.answers or answer.isdecimal()):
+                if not answer.isdecimal() or int(answer) not in allowed:
+                    raise refusal("inspect.bad_number", answer=repr(answer), low=allowed[0], high=allowed[-1]).at(
+                        key=key
+                    )
+                self.keys[key] = int(answer)
         if self.interview.given("decimal"):
             self.keys["decimal"] = self.interview.ask("decimal", Message("inspect.ask.decimal", cause=""), (".", ","))
 

@@ -237,6 +237,17 @@ def test_days_across_take_the_month_of_their_title(saved, tmp_path):
     assert total(pasted(tmp_path, saved(xlsx(rows), "days.xlsx")), "wastewater") == pytest.approx(sum(UNEVEN))
 
 
+def test_day_numbers_ask_for_the_month_that_nothing_names_or_that_two_things_dispute(saved, tmp_path):
+    days = "Ngày,Nước thải (m3)\n" + "".join(f"{n + 1},{each}\n" for n, each in enumerate(UNEVEN))
+    assert entries(saved(days))[1] == ["month", "year"]
+    months = pasted(tmp_path, saved(days), {"month": "2", "year": "2024"})
+    assert total(months.filter(month=date(2024, 2, 1)), "wastewater") == pytest.approx(sum(UNEVEN))
+    with pytest.raises(BadInput, match="from 1 to 12"):
+        propose([saved(days)], {"month": "13"})
+    disputed = saved("Tháng 3 năm 2024\n" + days, "2024-04.csv")
+    assert [(each.id, each.choices) for each in propose([disputed]).questions] == [("month_from", ("title", "file"))]
+
+
 def test_months_across_need_their_year(saved, tmp_path):
     path = saved("Chỉ tiêu,ĐVT,Tháng 1,Tháng 2,Tháng 3,Tổng\nNước thải,m3,3100,2900,3050,9050\npH,,7,7.2,7.1,\n")
     assert entries(path)[1] == ["date"]
