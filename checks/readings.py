@@ -26,15 +26,15 @@ EMPTY_FILE = Rule(
 )
 SHEET_CHOICE = Rule(
     "sheet_choice",
-    trips="A pattern or list of sheets misses one with the log's rows, or catches a summary, another table, "
-    "a hidden sheet or one with another month's very values",
+    trips="A pattern or list of sheets misses one with the log's rows, or catches a summary, another table "
+    "or a hidden sheet",
     effect=f"{REPORTS}: a summary, another table and a missed sheet are not read",
     source=POLICY,
     asset="monthly_channels",
 )
 MANUAL_CALCULATION = Rule(
     "manual_calculation",
-    trips="A log's workbook was saved with calculation set to manual",
+    trips="The workbook of a log or a list was saved with calculation set to manual",
     effect=f"{REPORTS}: its formulas' stored results are read, and may be out of date",
     source=POLICY,
     asset="monthly_channels",
@@ -99,7 +99,16 @@ SPIKE = Rule(
 UNLIKELY_READING = Rule(
     "unlikely_reading",
     trips="A logged level is outside its likely range, a log that moved is frozen, "
-    "or a cell gives only a limit, such as `>5000`",
+    "a row holds the sum of those above it, or a cell gives only a limit, such as `>5000`",
+    effect=SUSPECT,
+    source=POLICY,
+    asset="monthly_channels",
+    answers=("correct", "accept", "exclude"),
+)
+COPIED_DAYS = Rule(
+    "copied_days",
+    trips="Five or more days of an amount repeat an earlier run of days, in values too varied to agree by chance. "
+    "A cycle of up to 24 days, a steady climb and round figures are no copy",
     effect=SUSPECT,
     source=POLICY,
     asset="monthly_channels",

@@ -20,7 +20,6 @@ from transforms.vocabulary.site import Source
 ReadSheet = Callable[[str, Source], Parsed]
 OTHER_TABLE = ("ingest.no_column", "ingest.no_header", "ingest.no_days_across", "ingest.no_row_", "ingest.no_months_")
 DAY_MS = 86_400_000
-FEWEST_ALIKE = 10  # distinct values that two months must share, row by row, for one to look copied from the other
 
 
 def read_sheets(book: Workbook, source: Source, read: ReadSheet) -> list[Parsed]:
@@ -90,22 +89,16 @@ def _without_copies(parts: Sequence[Parsed], source: Source) -> tuple[list[Parse
         if one.equals(other):
             copies.add(second.sheet)
             remarks.append(Remark("copy", str(second.sheet), str(first.sheet)))
-        elif 2 * one["time"].unique().is_in(other["time"].implode()).sum() > min(one.height, other.height) > 1 or (
-            first.month and first.month == second.month and 2 * len(days[0] & days[1]) > max(map(len, days))
-        ):
-            if not _is_within(one, other) and not _is_within(other, one):
-                cause = Message("sheet.same_days", other=quoted(first.sheet))
-                raise BadInput(cause, _way_out(source, str(second.sheet)), sheet=second.sheet)
-        elif _looks_copied(one.drop("time"), other.drop("time")):
-            remarks.append(Remark("same_values", str(second.sheet), str(first.sheet)))
+            continue
+        same_days = 2 * one["time"].unique().is_in(other["time"].implode()).sum() > min(
+            one.height, other.height
+        ) > 1 or (first.month and first.month == second.month and 2 * len(days[0] & days[1]) > max(map(len, days)))
+        if same_days and not _is_within(one, other) and not _is_within(other, one):
+            cause = Message("sheet.same_days", other=quoted(first.sheet))
+            raise BadInput(cause, _way_out(source, str(second.sheet)), sheet=second.sheet)
     return [each for each in parts if each.sheet not in copies], remarks
 
 
 def _is_within(one: pl.DataFrame, other: pl.DataFrame) -> bool:
     """As a copy is that was made in mid-month. The log counts once what two of its parts both hold."""
     return one.join(other, on=one.columns, how="anti", nulls_equal=True).is_empty()
-
-
-def _looks_copied(one: pl.DataFrame, other: pl.DataFrame) -> bool:
-    shared = min(one.height, other.height)
-    return one.head(shared).equals(other.head(shared)) and one.head(shared).n_unique() >= FEWEST_ALIKE

@@ -13,9 +13,8 @@ import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from transforms.series.clock import DAY, SECOND, from_wall, to_wall
-from transforms.series.columns import Column
-from transforms.series.grid import ranges
+from transforms.series.clock import DAY, to_wall
+from transforms.series.day_values import DayValues, by_day
 from transforms.series.readings import Readings
 from transforms.tables.blocks import Blocks
 from transforms.tables.sharing import READING_FINGERPRINTS
@@ -32,7 +31,6 @@ OF_MONTHS = 1 << 24  # added to the day of a monthly total, so that it is never 
 # at every lag up to 24 days at least 8 of the moves must differ from the earlier ones. One shape in 4 is kept.
 SHAPE_MOVES, LONGEST_ROUTINE, FEWEST_ODD_MOVES, SHAPES_FOR_ONE_KEPT = 48, 24, 8, 4
 HEAD = "head"  # the unit of the levels that earn as amounts do: animals and households
-DayValues = tuple[Ints, Ints, Floats, Floats]  # days with readings, the last day that those cover, their value and sum
 
 
 def fingerprints(site: Site, readings: Readings) -> pl.DataFrame:
@@ -72,27 +70,7 @@ def _daily(readings: Readings, key: str, timezone: str) -> Iterator[DayValues]:
         yield days, days, totals, totals
     for column in readings.columns.get(key, ()):
         if len(column.values):
-            yield _by_day(column, timezone)
-
-
-def _by_day(column: Column, timezone: str) -> DayValues:
-    """Days are found by search, and only those with gaps or uneven steps are copied: a long log takes one pass."""
-    first, last = to_wall(column.start[[0, -1]], timezone) // DAY
-    days = np.arange(first, last + 1)
-    heads = np.searchsorted(column.start, from_wall(days * DAY, timezone))
-    heads[0] = 0
-    counts = np.diff(heads, append=len(column.start))
-    days, heads, counts = days[counts > 0], heads[counts > 0], counts[counts > 0]
-    ends, step = column.end[heads + counts - 1], column.end[heads] - column.start[heads]
-    sums = np.add.reduceat(column.values, heads)
-    amounts, read = sums * step, counts.copy()
-    if (odd := np.isnan(sums) | (ends - column.start[heads] != counts * step)).any():
-        rows, cuts = ranges(heads[odd], (heads + counts)[odd]), np.cumsum(counts[odd]) - counts[odd]
-        valid = ~np.isnan(column.values[rows])
-        values = np.where(valid, column.values[rows], 0)
-        sums[odd], read[odd] = np.add.reduceat(values, cuts), np.add.reduceat(valid, cuts, dtype=np.int64)
-        amounts[odd] = np.add.reduceat(values * (column.end[rows] - column.start[rows]), cuts)
-    return days, to_wall(ends - 1, timezone) // DAY, sums / np.maximum(read, 1), amounts / SECOND
+            yield by_day(column, timezone)
 
 
 def _month_runs(days: Ints, amounts: Floats) -> tuple[Ints, Ints, Ints]:

@@ -12,10 +12,12 @@ from transforms.series.entries import Entries, entries_of
 from transforms.series.frozen import without_frozen
 from transforms.series.journal import Journal
 from transforms.series.logs import Log, logs_of
+from transforms.series.pasted import without_pasted_days
 from transforms.series.screening import report_faults, screened
 from transforms.series.slips import report_slips
 from transforms.series.spikes import without_spikes
 from transforms.series.stuck import set_aside_stuck
+from transforms.series.sums import summing_marks, without_sums
 from transforms.series.suspects import with_limits, with_overflows, within_likely_range
 from transforms.series.witnesses import Witness, witnesses_of
 from transforms.vocabulary.messages import Message, named
@@ -83,10 +85,12 @@ def mark_suspects(journal: Journal, readings: Readings) -> list[Witness]:
     judged = [held for key, held in readings.columns.items() if readings.mappings[key].channel.faults_reported]
     for held in judged:
         held[:] = [within_likely_range(journal, with_limits(journal, with_overflows(column))) for column in held]
-        held[:] = [without_frozen(journal, column) for column in held]
+        held[:] = without_pasted_days(journal, [without_frozen(journal, column) for column in held])
     witnesses = witnesses_of(readings.columns, readings.entries)
     for held in judged:
+        sums = [summing_marks(column, journal.site.timezone) for column in held]
         held[:] = [without_spikes(journal, column, witnesses) for column in held]
+        held[:] = [without_sums(journal, column, at) for column, at in zip(held, sums, strict=True)]
         for column in held:
             report_slips(journal, column)
     return witnesses_of(readings.columns, readings.entries)

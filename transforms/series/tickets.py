@@ -14,6 +14,7 @@ from transforms.series.entries import Entries
 from transforms.series.frozen import frozen_as_logged
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal, month_runs
+from transforms.series.pasted import pasted_tickets
 from transforms.series.signals import Doubt, Estimated, Signal
 from transforms.series.silences import through_silence
 from transforms.series.steps import steps_of_entries
@@ -54,6 +55,7 @@ def ticket_signal(
     levelled = replace(tickets, values=values * steps.levelled) if steps else tickets
     unlikely, estimate = _unlikely(journal, clock, levelled, once, witnesses)
     repeated = _frozen(journal, tickets, once & ~unlikely)
+    repeated |= pasted_tickets(journal, tickets, once & ~repeated)
     unlikely |= repeated
     sound = once & ~unlikely
     largest = float(values[sound].max() if sound.any() else np.fmax.reduce(values, initial=0))

@@ -36,8 +36,6 @@ def _finding(remark: Remark) -> Finding:
             return SHEET_CHOICE.found("summary", "info", sheet=sheet)
         case "hidden":
             return SHEET_CHOICE.found("hidden", "info", sheet=sheet)
-        case "same_values":
-            return SHEET_CHOICE.found("same_values", sheet=sheet, other=other)
         case "other_table":
             return SHEET_CHOICE.found("other_table", sheet=sheet, name=str(remark.sheet))
         case _:

@@ -44,6 +44,11 @@ class BadInput(Exception):
         return str(self.message)
 
 
+def file_place(file: str, sheet: str | None) -> str:
+    """A file's name for use within a sentence, with its sheet if it has one."""
+    return Message("problem.in_sheet", file=file, sheet=place) if (place := sheet_place(sheet)) else file
+
+
 def sheet_place(sheet: str | None) -> Message | None:
     """The words that name a sheet, or a zip archive's member, between a file and a line."""
     member, sheet = split_part(sheet or "")

@@ -146,7 +146,7 @@ def test_what_a_pattern_catches_and_misses(parts):
     found = parts(sheets, "2024.xlsx", hidden=["T2"], sheet=("t*", "!07"))
     assert [part.sheet for part in found] == ["T1", "T2", "T3"]
     assert {remark[:2] for remark in found[0].remarks} == {
-        *(("copy", "T1 (2)"), ("hidden", "T2"), ("same_values", "T3")),
+        *(("copy", "T1 (2)"), ("hidden", "T2")),
         *(("summary", "Tổng hợp"), ("other_table", "Thiết bị"), ("missed", "06")),
     }
 
