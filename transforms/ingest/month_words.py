@@ -5,14 +5,11 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-BUDDHIST_ERA = 543
+from transforms.ingest import thai_dates
+
 ENGLISH = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sept?(?:ember)?|oct(?:ober)?"
     "|nov(?:ember)?|dec(?:ember)?"
-)
-THAI = (
-    "มกราคม ม.ค|กุมภาพันธ์ ก.พ|มีนาคม มี.ค|เมษายน เม.ย|พฤษภาคม พ.ค|มิถุนายน มิ.ย|กรกฎาคม ก.ค|สิงหาคม ส.ค|กันยายน ก.ย"
-    "|ตุลาคม ต.ค|พฤศจิกายน พ.ย|ธันวาคม ธ.ค"
 )
 # 'Tháng năm 2024' is a form whose month was left blank, and not May.
 VIETNAMESE = r"mot|gieng;hai;ba;tu|bon;nam(?!\W*[0-9]);sau(?= nam|\W*[0-9]|$);bay;tam;chin;muoi;muoi mot;muoi hai"
@@ -90,7 +87,7 @@ def _marked(text: str, *, is_name: bool) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().replace("§", " ").replace("_", " ").replace("–", "-")
     text = re.sub(r"[๐-๙]", lambda digit: str(int(digit[0])), re.sub(r"\s+", " ", text))
     text = re.sub(r"(?:พ\. ?ศ|ค\. ?ศ)\.?|ปี", " year ", text).replace("เดือน", " month ")
-    for number, (full, short) in enumerate(map(str.split, THAI.split("|")), 1):
+    for number, (full, short) in enumerate(thai_dates.MONTHS, 1):
         undotted = rf"(?<![ก-๙]){short.replace('.', '')}(?![ก-๙])"
         text = re.sub(rf"{full}|{re.escape(short)}\.?|{undotted}", f"§{number:02} ", text)
     text = re.sub(
@@ -99,6 +96,7 @@ def _marked(text: str, *, is_name: bool) -> str:
     for number, word in enumerate(ENGLISH.split("|"), 1):  # while accents tell 'máy' from May
         alone = r"(?<!nha )(?<!nha-)may(?=\W*(?:[0-9]{2}|\([0-9]\)|$))" if word == "may" else word
         text = re.sub(rf"(?<![^\W0-9])(?:{alone})(?![^\W0-9])", f"§{number:02} ", text)
+    text = re.sub(r"\bsổ\b", "book", text)  # without its accent it is 'số', which numbers a decree
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.replace("đ", "d")))
     for number, words in reversed(list(enumerate(VIETNAMESE.split(";"), 1))):
         text = re.sub(rf"(?<![a-z])thang ?(?:{words})(?![a-z])", f"§{number:02} ", text)
@@ -136,4 +134,4 @@ def _year(digits: str) -> int:
     """24 is 2024. 2567 and 67 are of the Buddhist era, and 2024 too."""
     year = int(digits)
     year += 0 if year >= 100 else 2000 if year < 50 else 2500
-    return year - BUDDHIST_ERA if year > 2400 else year
+    return thai_dates.common_year(year)

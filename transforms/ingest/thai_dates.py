@@ -9,22 +9,18 @@ BUDDHIST_YEARS = (2480, 2643)  # 1937 to 2100
 SHORT_YEAR = "%Ey"  # in a time_format: the last two digits of a Buddhist year
 THAI = "[ก-๙]"
 DIGITS = dict(zip("๐๑๒๓๔๕๖๗๘๙", "0123456789", strict=True))
+MONTHS = (  # in full, and shortened
+    *(("มกราคม", "ม.ค"), ("กุมภาพันธ์", "ก.พ"), ("มีนาคม", "มี.ค"), ("เมษายน", "เม.ย")),
+    *(("พฤษภาคม", "พ.ค"), ("มิถุนายน", "มิ.ย"), ("กรกฎาคม", "ก.ค"), ("สิงหาคม", "ส.ค")),
+    *(("กันยายน", "ก.ย"), ("ตุลาคม", "ต.ค"), ("พฤศจิกายน", "พ.ย"), ("ธันวาคม", "ธ.ค")),
+)
+ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+SPELLINGS = [full + "|" + short.replace(".", r"\.? ?") + r"\.?" for full, short in MONTHS]
 IN_ENGLISH = {
     r"(?:วัน)?(?:จันทร์|อังคาร|พุธ|พฤหัสบดี|ศุกร์|เสาร์|อาทิตย์)(?:ที่)?|วันที่|เดือน|ปี|[พค]\. ?ศ\.?": " ",
-    r"มกราคม|ม\.? ?ค\.?": " jan ",
-    r"กุมภาพันธ์|ก\.? ?พ\.?": " feb ",
-    r"มีนาคม|มี\.? ?ค\.?": " mar ",
-    r"เมษายน|เม\.? ?ย\.?": " apr ",
-    r"พฤษภาคม|พ\.? ?ค\.?": " may ",
-    r"มิถุนายน|มิ\.? ?ย\.?": " jun ",
-    r"กรกฎาคม|ก\.? ?ค\.?": " jul ",
-    r"สิงหาคม|ส\.? ?ค\.?": " aug ",
-    r"กันยายน|ก\.? ?ย\.?": " sep ",
-    r"ตุลาคม|ต\.? ?ค\.?": " oct ",
-    r"พฤศจิกายน|พ\.? ?ย\.?": " nov ",
-    r"ธันวาคม|ธ\.? ?ค\.?": " dec ",
+    **{spelling: f" {name} " for spelling, name in zip(SPELLINGS, ENGLISH, strict=True)},
 }
-MONTH = "|".join(list(IN_ENGLISH)[1:])
+MONTH = "|".join(SPELLINGS)
 FIELD_PATTERNS = {"b": r"\pL+", "B": r"\pL+", "a": r"\pL+", "A": r"\pL+", "p": r"\pL+", "j": "[0-9]{1,3}"}
 
 
