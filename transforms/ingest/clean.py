@@ -44,6 +44,9 @@ def read_clean(data: bytes, header: Header, layout: Layout, located: Lookup[str,
     cells = dict(zip(columns, zip(*first_rows, strict=True), strict=True))
     if separator != "," and not source.decimal and not any(map(_shows_point, (cells[name] for name in numeric))):
         return None
+    last_row = data[-FIRST_ROWS_BYTES:].rstrip().rpartition(b"\n")[2].decode(errors="ignore")
+    if columns[0] in timed and first_rows[0][0][:1].isdigit() and last_row[:1].isalpha():  # a total, or a signature
+        return None
     floats = numeric | {name for name in set(columns) - timed if all(map(PLAIN_NUMBER.fullmatch, cells[name]))}
     schema = {name: pl.Float64 if name in floats else pl.String for name in columns}
     frame = _typed(data, header, schema)

@@ -53,6 +53,13 @@ def read_stamps(written: pl.Series, lines: pl.Series, time_format: str | None) -
     """The time of each text. `lines` are their lines, for a refusal."""
     if time_format is None and (plain := _iso(written)):
         return plain
+    if time_format is None and 0 < (dated := written.str.contains(r"\d").fill_null(False)).sum() < len(written):
+        # A word such as 'Total' is no time, and must not send the stamps around it the slow way.
+        stamps = read_stamps(written.filter(dated), lines.filter(dated), None)
+        at = (dated.cum_sum().cast(pl.Int64) - 1).set(~dated, None)
+        return Stamps(
+            stamps.clock.gather(at), None if stamps.offset is None else stamps.offset.gather(at), stamps.resolution
+        )
     if time_format is None:
         stamps = _numeric(written, lines) or _any_spelling(written, lines, None)
     else:
