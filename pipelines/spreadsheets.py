@@ -46,7 +46,7 @@ def write_rows(path: Path, names: Sequence[str], rows: Iterable[Sequence[object]
 
 def _fits_a_number(value: object) -> bool:
     if isinstance(value, int):
-        return abs(value) < 10**MOST_DIGITS
+        return bool(abs(value) < 10**MOST_DIGITS)
     return isinstance(value, float | Decimal) and math.isfinite(value)
 
 

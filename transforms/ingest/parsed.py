@@ -1,6 +1,6 @@
 """What a raw file becomes: readings that remember their line, and the rows that do not count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -34,7 +34,6 @@ class Remark(NamedTuple):
         "missed",
         "hidden",
         "copy",
-        "same_values",
         "manual",
         "member_copy",
         "member_unread",
@@ -74,6 +73,11 @@ class Parsed:
     sheet: str | None = None  # whose rows the lines are; in a zip archive, as `vocabulary.members` names it
     month: date | None = None  # the first day of the month that its day numbers were taken to be of
     remarks: tuple[Remark, ...] = ()
+    letters: dict[str, str] = field(default_factory=dict)  # by a column's name in the source: its letter, as in '@F'
+
+    def column_of(self, mapping: Mapping) -> str:
+        """The same for all the names of one column, such as its heading and its letter."""
+        return self.letters.get(mapping.column, mapping.column)
 
     @property
     def part(self) -> str:

@@ -12,7 +12,7 @@ import polars as pl
 from transforms.ingest import across, days_across, loggers, weather
 from transforms.ingest.archives import is_archive
 from transforms.ingest.clean import read_clean
-from transforms.ingest.columns import Layout, locate
+from transforms.ingest.columns import Layout, letter_name, locate
 from transforms.ingest.containers import Text, contents, file_text, sheet_text, unpacked, workbook_in
 from transforms.ingest.day_numbers import day_column
 from transforms.ingest.delimited import Header, read_table, split_rows
@@ -27,7 +27,7 @@ from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
 from transforms.ingest.sheet_names import is_several
 from transforms.ingest.sheets import read_sheets
 from transforms.ingest.stacked_months import dated_by_titles
-from transforms.ingest.table import Table
+from transforms.ingest.table import Table, cell_name
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Source
 
@@ -91,6 +91,7 @@ def _parsed(text: Text, source: Source, name: str, sha256: str, size: int, membe
         rows_read=(lines.n_unique() if _is_reshaped(source) else len(lines)) + int(rows.aside["rows"].sum()),
         sheet=text.sheet,
         month=layout.month,
+        letters=layout.letters,
         remarks=(Remark("manual"),) if text.manual else (),
     )
 
@@ -129,11 +130,11 @@ def open_table(path: Path, source: Source, wanted: Sequence[str]) -> Table:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def blaming(name: str, sheet: str | None = None) -> Iterator[None]:
     try:
         yield
     except BadInput as problem:
-        problem.at(file=name)
+        problem.at(file=name, sheet=sheet)
         raise
 
 
@@ -175,6 +176,8 @@ def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
     else:
         layout, header = _open(text, source)
         located = header.locate(layout.wanted)
+        letters = {cell_name(position): letter_name(position) for position in range(len(header.names))}
+        layout = replace(layout, letters={name: letters.get(cell, name) for name, cell in located.items()})
         if not text.sheets and (rows := read_clean(text.data, header, layout, located)):
             return layout, rows
         table = log_alone(read_table(text.data, header, list(located.values())), layout, located, header.last_line)

@@ -24,7 +24,7 @@ from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
 
-__all__ = ["FAULT", "Field", "Records", "problem_of", "read_list", "read_records", "records_and_sheet"]
+__all__ = ["FAULT", "Field", "Records", "problem_of", "read_list", "read_records", "sound_records"]
 
 FAULT = pl.Schema({"line": pl.Int64, "fault": pl.String, "cell": pl.String, "column": pl.String})  # fault: a message id
 DASHES = ("-", "--", "–", "—")  # in an optional column of numbers or dates, a blank
@@ -38,19 +38,20 @@ class Records:
     absent: tuple[str, ...]  # the optional fields that have no column, unless the user said so
     unused_dates: tuple[str, ...]  # the headings of the other columns that hold dates
     sheet: str | None  # that the lines are in, if the file is a workbook
+    manual: bool = False  # the workbook was saved with calculation set to manual
 
 
 def read_records(
     path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None, kind: str = ""
 ) -> pl.DataFrame:
     """`line` and each field, without blank and total rows. A cell that cannot be read refuses the whole table."""
-    return records_and_sheet(path, name, fields, how, kind)[0]
+    return sound_records(path, name, fields, how, kind).rows
 
 
-def records_and_sheet(
+def sound_records(
     path: Path, name: str, fields: Mapping[str, Field], how: Source | None = None, kind: str = ""
-) -> tuple[pl.DataFrame, str | None]:
-    """`read_records`, and the sheet that its lines are in, if the file is a workbook."""
+) -> Records:
+    """The rows of `read_records`, with what is known of their sheet and workbook."""
     records = read_list(path, name, fields, how, kind)
     if records.faults.height:
         first = records.faults.row(0, named=True)
@@ -58,7 +59,7 @@ def records_and_sheet(
         if count > 1:
             problem.cause = Message("ingest.first_of", cause=problem.cause, count=count)
         raise problem.at(file=name, sheet=records.sheet)
-    return records.rows, records.sheet
+    return records
 
 
 def problem_of(fault: Mapping[str, Any]) -> BadInput:
@@ -109,7 +110,12 @@ def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | 
         headings[cell] or letter_name(table.cells.index(cell)) for cell in unused if _holds_dates(rows[cell])
     )
     return Records(
-        pl.DataFrame(found), pl.concat([pl.DataFrame(schema=FAULT), *faults]), absent, unused_dates, text.sheet
+        pl.DataFrame(found),
+        pl.concat([pl.DataFrame(schema=FAULT), *faults]),
+        absent,
+        unused_dates,
+        text.sheet,
+        text.manual,
     )
 
 

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -17,7 +18,7 @@ from transforms.onboarding.draft import Draft
 from transforms.stages.cache import Cache
 from transforms.stages.files import replacing
 from transforms.stages.reading import Reader
-from transforms.vocabulary.held_files import patiently
+from transforms.vocabulary.held_files import delete, patiently
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.workspace.document import document, read_text
@@ -58,7 +59,8 @@ class Trial:
     def twin(self, name: str, sources: Sequence[Source]) -> str | None:
         """A file of these sources that has the same bytes as `name`. It may be that file itself."""
         files = (each for source in sources for each in self.files_of(source))
-        return next((each for each in files if filecmp.cmp(self.copy.root / each, self.copy.root / name, False)), None)
+        is_same = partial(filecmp.cmp, self.copy.root / name, shallow=False)
+        return next((each for each in files if patiently(partial(is_same, self.copy.root / each))), None)
 
     def read(self, source: Source, name: str) -> list[Parsed]:
         """A file as the run would read it among the source's other files."""
@@ -72,8 +74,8 @@ class Trial:
 
     def discard(self, names: Sequence[str]) -> None:
         for name in names:
-            self.discarded[name] = (self.copy.root / name).read_bytes()
-            (self.copy.root / name).unlink()
+            self.discarded[name] = patiently((self.copy.root / name).read_bytes)
+            delete(self.copy.root / name)
 
     def as_written(self, name: str) -> str:
         """A file's name as site.toml gives it."""
@@ -116,46 +118,48 @@ class Trial:
             if any(_is_taken(each.root / target) for each in (self.real, self.copy)):
                 continue
             (self.copy.root / home).mkdir(parents=True, exist_ok=True)
-            (self.copy.root / name).rename(self.copy.root / target)
+            patiently(partial((self.copy.root / name).rename, self.copy.root / target))
             if target not in self.copy.matching(self.folder, self.as_written(target)):
                 raise refusal("setup.ignored_name", name=quoted(base))
             if not any(target in self.files_of(source) for source in others):
                 self.brought.append(target)
                 return target
-            (self.copy.root / target).rename(self.copy.root / name)
+            patiently(partial((self.copy.root / target).rename, self.copy.root / name))
             if (refused := refused + 1) > len(homes) + 3:
                 break
         raise refusal("setup.no_place", name=quoted(base)).at(file=self.site_file)
 
     def write(self, draft: Draft) -> None:
-        (self.copy.root / self.site_file).write_text(draft.text, encoding="utf-8")
+        patiently(partial((self.copy.root / self.site_file).write_text, draft.text, encoding="utf-8"))
 
     def commit(self, draft: Draft) -> None:
         """Make the real site like the trial's. If that fails or is interrupted, the site is as it was."""
         root, made = self.real.root, list[Path]()
         settings = root / self.site_file
-        if settings.read_bytes() != self.original or any(_is_taken(root / name) for name in self.brought):
+        if patiently(settings.read_bytes) != self.original or any(_is_taken(root / name) for name in self.brought):
             raise refusal("setup.changed_meanwhile").at(file=self.site_file)
         text = draft.text.replace("\n", "\r\n") if b"\r" in self.original else draft.text
         try:
             for name in self.brought:
                 made += [each for each in (*reversed((root / name).parents), root / name) if not each.exists()]
                 with replacing(root / name, durable=True) as unfinished:
-                    shutil.copyfile(self.copy.root / name, unfinished)
+                    patiently(partial(shutil.copyfile, self.copy.root / name, unfinished))
             if draft.text != self.text:
                 with replacing(settings.resolve(), durable=True) as unfinished:
                     unfinished.write_bytes(text.encode())
                     shutil.copymode(settings, unfinished)
         except BaseException:
-            if settings.read_bytes() == self.original:  # else the last step was taken, and the site needs the files
+            if (
+                patiently(settings.read_bytes) == self.original
+            ):  # else the last step was taken, and the site needs the files
                 for path in reversed(made):
                     with suppress(OSError):
-                        path.rmdir() if path.is_dir() else path.unlink()
+                        patiently(path.rmdir if path.is_dir() else path.unlink)
             raise
         for name, blank in self.discarded.items():
             with suppress(OSError):
-                if (root / name).read_bytes() == blank:
-                    (root / name).unlink()
+                if patiently((root / name).read_bytes) == blank:
+                    delete(root / name)
 
 
 @contextmanager
@@ -167,7 +171,7 @@ def trial_of(workspace: Workspace, site_id: str) -> Iterator[Trial]:
         raise refusal("workspace.no_site_file").at(file=name)
     if not path.resolve().is_relative_to(workspace.root):
         raise refusal("workspace.outside_site").at(file=name)
-    original = path.read_bytes()
+    original = patiently(path.read_bytes)
     with document(path, name) as content, TemporaryDirectory(prefix="biogas-mrv-", ignore_cleanup_errors=True) as root:
         trial = Trial(workspace, Workspace(Path(root).resolve()), site_id, original, read_text(path, name))
         for each in (Path(folder, file) for folder, _, files in os.walk(path.parent) for file in files):

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from checks.readings import MANUAL_CALCULATION
 from checks.totals import PROGRAMME
 from transforms.programmes.register_block import FOLDER, RegisterBlock
 from transforms.programmes.register_days import Fleet, days_in
@@ -79,6 +80,7 @@ def _read(workspace: Workspace, programme_id: str, block: RegisterBlock, years: 
         raise refusal("programme.usage_uncited").at(key="register.usage_rate.source")
     listed = block.names(workspace, "register")
     names += listed
+    manual: list[str] = []
     if block.survey is None:
         flat = np.full(block.life_years, block.usage_rate.value if block.usage_rate else 0.0)
         usage, survey_file = {year: Usage(year, flat) for year in years}, None
@@ -86,8 +88,11 @@ def _read(workspace: Workspace, programme_id: str, block: RegisterBlock, years: 
         asked = block.survey.names(workspace, "register.survey")
         names += [name for name in asked if name not in listed]
         surveys = read_surveys(workspace, block.survey, asked)
+        manual = sorted({name for survey in surveys for name in survey.uncalculated})
         usage, survey_file = {year: surveyed_usage(surveys, year, block.life_years) for year in years}, asked[0]
-    return Register(programme_id, read_digesters(workspace, block, listed), block.life_years, usage, survey_file)
+    return Register(
+        programme_id, read_digesters(workspace, block, listed), block.life_years, usage, survey_file, manual
+    )
 
 
 def _placed(error: Exception, workspace: Workspace, programme_id: str) -> Exception:
@@ -101,6 +106,7 @@ def _placed(error: Exception, workspace: Workspace, programme_id: str) -> Except
 
 def _remarks(register: Register, block: RegisterBlock) -> list[Finding]:
     remarks = list(register.digesters.findings)
+    remarks += [MANUAL_CALCULATION.found("workbook").at(name) for name in register.uncalculated]
     if rate := block.usage_rate:
         found = PROGRAMME.found("cited_usage", "info", rate=rate.value, source=quoted(rate.source, 200))
         remarks.append(found.at(f"{FOLDER}/{register.programme_id}.toml"))

@@ -39,7 +39,7 @@ def set_aside(
     findings = []
     for (file,), own in aside.group_by("file", maintain_order=True):
         found = PROGRAMME.found("bad_rows", file=files[file], count=own.height, lines=_spans(own["line"]))
-        findings.append(found.at(files[file]))
+        findings.append(found.at(files[file], sheet=sheets[file]))
     for row in aside.head(MOST_EXPLAINED).iter_rows(named=True):
         problem = _problem(row, unknown)
         found = PROGRAMME.found("bad_row", cause=problem.cause, remedy=problem.remedy)
@@ -73,4 +73,4 @@ def unused_dates(lists: Sequence[Records], files: Sequence[str]) -> Iterator[Fin
     """With no column of stop dates, any unread column of dates may be one, whatever its heading."""
     for records, file in zip(lists, files, strict=True):
         for heading in records.unused_dates if "stopped" in records.absent else ():
-            yield PROGRAMME.found("unused_dates", heading=quoted(heading), name=heading).at(file)
+            yield PROGRAMME.found("unused_dates", heading=quoted(heading), name=heading).at(file, sheet=records.sheet)

@@ -13,7 +13,7 @@ from transforms.programmes.register_usage import Usage
 from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Floats
-from transforms.vocabulary.problems import quoted
+from transforms.vocabulary.problems import file_place, quoted
 
 RULE = DOUBLE_COUNTING.name
 EXAMPLES = 3
@@ -27,6 +27,7 @@ class Register:
     life_years: int
     usage: Mapping[int, Usage]  # for each of the programme's years
     survey_file: str | None = None
+    uncalculated: Sequence[str] = ()  # the surveys that are workbooks saved with calculation set to manual
 
     def fleet(self, rows: pl.DataFrame) -> Fleet:
         return Fleet(rows, self.life_years, len(self.digesters.places))
@@ -34,7 +35,7 @@ class Register:
     def placed(self, finding: Finding, rows: pl.DataFrame) -> Finding:
         """A finding about some rows, as this programme's and at the first of them."""
         return replace(finding, programme_id=self.programme_id).at(
-            self.digesters.files[rows["file"][0]], rows["line"][0]
+            self.digesters.files[rows["file"][0]], rows["line"][0], self.digesters.sheet(rows["file"][0])
         )
 
     def finding(self, message: str, rows: pl.DataFrame) -> Finding:
@@ -47,9 +48,9 @@ class Register:
             Message(
                 "programme.twins",
                 id=quoted(row["id"]),
-                file=self.digesters.files[row["file"]],
+                file=file_place(self.digesters.files[row["file"]], self.digesters.sheet(row["file"])),
                 line=row["line"],
-                other_file=other.digesters.files[row["file_twin"]],
+                other_file=file_place(other.digesters.files[row["file_twin"]], other.digesters.sheet(row["file_twin"])),
                 other_line=row["line_twin"],
             )
             for row in rows.head(EXAMPLES).to_dicts()

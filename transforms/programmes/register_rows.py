@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from checks.readings import MANUAL_CALCULATION
 from transforms.ingest.records import Field, read_list
 from transforms.ingest.table import PADDING, unguarded
 from transforms.programmes.register_block import RegisterBlock
@@ -31,6 +32,10 @@ class Digesters:
     places: pl.DataFrame
     files: Sequence[str]
     findings: Sequence[Finding] = ()  # on the rows that were set aside, and the columns that were not read
+    sheets: Sequence[str | None] = ()  # of each file
+
+    def sheet(self, file: int) -> str | None:
+        return self.sheets[file] if self.sheets else None
 
 
 def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[str]) -> Digesters:
@@ -47,10 +52,14 @@ def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[s
     rows = rows.with_columns(key=id_keys(rows["id"]))
     unknown = _unknown(rows["province"])
     faults = pl.concat(each.faults.with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
-    rows, findings = set_aside(rows, faults, unknown, files, [each.sheet for each in lists])
+    sheets = [each.sheet for each in lists]
+    rows, findings = set_aside(rows, faults, unknown, files, sheets)
+    findings += [
+        MANUAL_CALCULATION.found("workbook").at(name) for name, each in zip(files, lists, strict=True) if each.manual
+    ]
     place, places = _placed(rows, block.provinces_as_of)
     rows = rows.with_columns(place=place, hash=pl.col("key").hash()).drop("province")
-    return Digesters(rows, places, files, [*findings, *unused_dates(lists, files)])
+    return Digesters(rows, places, files, [*findings, *unused_dates(lists, files)], sheets)
 
 
 def id_keys(ids: pl.Series) -> pl.Series:

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import polars as pl
 
 from transforms.ingest.dates import YEARS
 from transforms.ingest.read import blaming
-from transforms.ingest.records import Field, read_records
+from transforms.ingest.records import Field, read_records, sound_records
 from transforms.programmes.register_block import LONGEST_LIFE, SurveyBlock
 from transforms.programmes.register_rows import id_keys
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import quoted, refusal
+from transforms.vocabulary.problems import file_place, quoted, refusal
 from transforms.vocabulary.text import unaccented
 from transforms.workspace.layout import Workspace
 
@@ -33,6 +33,8 @@ class Survey:
     in_use: int
     file: str
     line: int
+    sheet: str | None = None
+    uncalculated: Sequence[str] = field(default=(), compare=False)  # its workbooks with calculation set to manual
 
     @property
     def ages(self) -> Message:
@@ -51,7 +53,9 @@ def read_surveys(workspace: Workspace, block: SurveyBlock, files: Sequence[str])
     rows = rows.sort("in_use", "youngest", "oldest", "file", "line")
     rows = rows.filter(pl.col("id").is_null() | pl.struct("year", "id").is_first_distinct()).sort("file", "line")
     groups = rows.group_by("year", "youngest", "oldest").agg(
-        pl.col("surveyed", "in_use").sum(), pl.col("file", "line").first()
+        pl.col("surveyed", "in_use").sum(),
+        pl.col("file", "line", "sheet").first(),
+        uncalculated=pl.col("file").filter("manual").unique().sort(),
     )
     surveys = [Survey(**group) for group in groups.filter(pl.col("surveyed") > 0).sort("year", "youngest").to_dicts()]
     for one, other in pairwise(surveys):
@@ -61,9 +65,9 @@ def read_surveys(workspace: Workspace, block: SurveyBlock, files: Sequence[str])
                 year=one.year,
                 ages=other.ages,
                 other_ages=one.ages,
-                file=one.file,
+                file=file_place(one.file, one.sheet),
                 line=one.line,
-            ).at(file=other.file, line=other.line)
+            ).at(file=other.file, line=other.line, sheet=other.sheet)
     return surveys
 
 
@@ -77,8 +81,9 @@ def _read(workspace: Workspace, block: SurveyBlock, name: str) -> pl.DataFrame:
         "surveyed": Field("number", True, given("surveyed")),
         "in_use": Field("text", column=given("in_use")),
     }
-    rows = read_records(path, name, fields, how, "survey")
-    with blaming(name):
+    records = sound_records(path, name, fields, how, "survey")
+    rows = records.rows
+    with blaming(name, records.sheet):
         if rows["surveyed"].count():
             counts = {key: Field("number", column=given(key)) for key in ("surveyed", "in_use")}
             rows = _counts(read_records(path, name, fields | counts, how, "survey"))
@@ -90,7 +95,9 @@ def _read(workspace: Workspace, block: SurveyBlock, name: str) -> pl.DataFrame:
         _refuse(rows, (year % 1 != 0) | ~year.is_between(*YEARS), "programme.survey_year")
         _refuse(rows, year != pl.col("date").dt.year(), "programme.survey_date")
         numbers = pl.col("year", "youngest", "oldest", "surveyed", "in_use", "line").cast(pl.Int64)
-        return _aged(rows).select(numbers, "id", file=pl.lit(name))
+        return _aged(rows).select(
+            numbers, "id", file=pl.lit(name), sheet=pl.lit(records.sheet, pl.String), manual=records.manual
+        )
 
 
 def _counts(rows: pl.DataFrame) -> pl.DataFrame:

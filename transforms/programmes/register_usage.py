@@ -94,7 +94,7 @@ def usage_findings(programme_id: str, usage: Usage, days: Floats, file: str | No
     for survey, ages, verdict in usage.imprecise:
         if days[list(ages)].any():
             found = SAMPLING_PRECISION.found("register", year=year, ages=survey.ages, of=survey.year, verdict=verdict)
-            yield placed(found).at(survey.file, survey.line)
+            yield placed(found).at(survey.file, survey.line, survey.sheet)
     if lacking := [age for age in usage.unsurveyed if days[age]]:
         case = "register_ages" if len(lacking) > 1 else "register_age"
         lost = float(days[lacking].sum() / days_in(year))

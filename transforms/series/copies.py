@@ -130,7 +130,7 @@ def _same_cells(site: Site, readings: Readings, first: str, second: str) -> list
 
     def columns(key: str) -> dict[tuple[object, ...], tuple[Log, pl.DataFrame]]:
         return {
-            (file.sha256, file.sheet, mapping.column): (
+            (file.sha256, file.sheet, file.column_of(mapping)): (
                 log,
                 file.readings.select("line", "time", key),
             )

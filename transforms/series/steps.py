@@ -16,7 +16,7 @@ from transforms.series.clock import DAY, from_wall, to_wall
 from transforms.series.decided import decided_at
 from transforms.series.entries import Entries
 from transforms.series.journal import Journal, Place
-from transforms.series.witnesses import GAS, Witness, independent, shared_rise
+from transforms.series.witnesses import GAS, Witness, independent, shared_rise, witness_of_entries
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.findings import UNLIKELY, channel_name
 from transforms.vocabulary.messages import listed
@@ -58,7 +58,7 @@ def steps_of_entries(journal: Journal, entries: Entries, values: Floats, witness
         return None
     day = to_wall(entries.time, zone) // DAY * DAY
     start, end = from_wall(day, zone), from_wall(np.append(day[1:], day[-1] + DAY), zone)
-    own = Witness(entries.mapping, entries.logs[0].source, start, end, values)
+    own = witness_of_entries(entries, start, end, values)
     return steps_of(journal, own, witnesses, entries.time, entries.place)
 
 

@@ -40,6 +40,7 @@ class Witness:
     start: Ints
     end: Ints
     values: Floats
+    column: str | None = None  # as `Parsed.column_of` names it, where that is known
 
     @cached_property
     def top(self) -> float:
@@ -72,7 +73,13 @@ class Witness:
 def witness_of(column: Column) -> Witness:
     per = _NOMINAL_SECONDS.get(column.mapping.scale.per or "")
     values = column.values / per if per else column.values
-    return Witness(column.mapping, column.log.source, column.start, column.end, values)
+    letter = column.log.files[0].column_of(column.mapping)
+    return Witness(column.mapping, column.log.source, column.start, column.end, values, letter)
+
+
+def witness_of_entries(entries: Entries, start: Ints, end: Ints, values: Floats) -> Witness:
+    log = entries.logs[0]
+    return Witness(entries.mapping, log.source, start, end, values, log.files[0].column_of(entries.mapping))
 
 
 def witnesses_of(columns: Mapping[str, Sequence[Column]], entries: Mapping[str, Entries]) -> list[Witness]:
@@ -88,7 +95,7 @@ def witnesses_of(columns: Mapping[str, Sequence[Column]], entries: Mapping[str, 
             day = tickets.time // DAY
             rates = np.bincount(day - day[0], np.nan_to_num(tickets.values)) / (DAY / SECOND)
             start = (day[0] + np.arange(len(rates))) * DAY
-            found.append(Witness(tickets.mapping, tickets.logs[0].source, start, start + DAY, rates))
+            found.append(witness_of_entries(tickets, start, start + DAY, rates))
     return found
 
 
@@ -99,7 +106,9 @@ def independent(own: Witness, witnesses: Sequence[Witness]) -> Iterator[Witness]
         return GAS_TWINS.get(mapping.channel.name, mapping.channel.name), mapping.label
 
     for other in witnesses:
-        same_column = (other.source, other.mapping.column) == (own.source, own.mapping.column)
+        same_column = other.source == own.source and (other.column or other.mapping.column) == (
+            own.column or own.mapping.column
+        )
         if not same_column and quantity(other.mapping) != quantity(own.mapping):
             yield other
 

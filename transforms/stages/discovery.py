@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from checks.readings import NO_FILES
+from checks.readings import MANUAL_CALCULATION, NO_FILES
 from transforms.methodologies.catalogue import methodology
 from transforms.results.channel_tables import Tables
 from transforms.stages.boundary import by_site, left_out_sites
@@ -95,7 +95,8 @@ def calibration_rows(site: Site) -> list[dict[str, Any]]:
 
 def named_files(workspace: Workspace, site: Site) -> tuple[list[tuple[int, str]], list[Finding]]:
     """Each file with the number of its source, and a finding for each unmatched pattern and each unread file."""
-    found, findings = [(0, name) for name in (site.file, *site.tables)], []
+    found = [(0, name) for name in (site.file, *site.tables)]
+    findings = [MANUAL_CALCULATION.found("workbook").of_site(site.site_id).at(name) for name in site.uncalculated]
     matched = _matched(workspace, site)
     for number, source in enumerate(site.sources, 1):
         key, names = f"sources[{number}].files", set[str]()

@@ -4,7 +4,7 @@ One pass does both while the readings are in memory, and leaves its result in th
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import chain, starmap
@@ -155,12 +155,8 @@ class Reader:
 
 
 def _without_rows(like: Parsed, name: str, sha256: str, size: int) -> Parsed:
-    rows = {"readings": like.readings.clear(), "aside": like.aside.clear(), "rows_read": 0}
-    return Parsed(
-        **vars(like)
-        | rows
-        | {"file": name, "sha256": sha256, "size": size, "format": "empty", "sheet": None, "remarks": (NO_ROWS,)}
-    )
+    empty = replace(like, readings=like.readings.clear(), aside=like.aside.clear(), rows_read=0, remarks=(NO_ROWS,))
+    return replace(empty, file=name, sha256=sha256, size=size, format="empty", sheet=None)
 
 
 def _as_entry(parts: Sequence[Parsed]) -> tuple[Any, dict[str, pl.DataFrame]]:

@@ -153,12 +153,16 @@ class Site(Record):
     money: Money | None = None
     meters: tuple[Meter, ...] = ()
     tables: tuple[str, ...] = ()  # other files that the settings were read from
+    uncalculated: tuple[str, ...] = ()  # those of `tables` that are workbooks saved with calculation set to manual
     decisions: tuple[Decision, ...] = ()
     monitoring_periods: tuple[MonitoringPeriod, ...] = ()  # in order of time
 
     @property
     def file(self) -> str:
         return f"sites/{self.site_id}/site.toml"
+
+    def with_uncalculated(self, name: str) -> "Site":
+        return self.model_copy(update={"uncalculated": tuple(dict.fromkeys((*self.uncalculated, name)))})
 
     def period(self, name: str) -> MonitoringPeriod:
         """The monitoring period of this name. Raises BadInput where there is none."""

@@ -87,12 +87,12 @@ def _blocks(workspace: Workspace, site: Site, written: object) -> Iterator[tuple
     if isinstance(written, dict) and "action" in written:
         raise refusal("decision.single_brackets").at(key="decisions")
     sheet = validated(SheetBlock, {"file": written} if isinstance(written, str) else written, "decisions")
-    name, rows, sheet_name = sheet.rows(workspace, site, "decisions", SHEET)
-    for row in rows.iter_rows(named=True):
+    name, records = sheet.rows(workspace, site, "decisions", SHEET)
+    for row in records.rows.iter_rows(named=True):
         line, row["raw_line"] = row.pop("line"), row["raw_line"] and round(row["raw_line"])
         # A spreadsheet cannot tell a day from its first moment, so midnight is the day.
         days = {end: row[end].date() for end in ("from", "to") if row[end] and row[end].time() == datetime.time()}
-        yield {column: cell for column, cell in (row | days).items() if cell is not None}, name, line, sheet_name
+        yield {column: cell for column, cell in (row | days).items() if cell is not None}, name, line, records.sheet
 
 
 def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: str) -> Decision:

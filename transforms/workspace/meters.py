@@ -9,7 +9,7 @@ import polars as pl
 from pydantic import Field as Default
 
 from transforms.ingest.record_columns import with_columns
-from transforms.ingest.records import Field, records_and_sheet
+from transforms.ingest.records import Field, Records, sound_records
 from transforms.methodologies.catalogue import methodology
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.messages import Message
@@ -66,16 +66,14 @@ class SheetBlock(Block):
     decimal: str | None = Default(None, pattern="^[.,]$")
     columns: dict[str, str] = Default(default_factory=dict)  # by field, its heading; '' if the sheet has none
 
-    def rows(
-        self, workspace: Workspace, site: Site, key: str, fields: Mapping[str, Field]
-    ) -> tuple[str, pl.DataFrame, str | None]:
-        """The file's name, its records and their sheet, for the site's `key`."""
+    def rows(self, workspace: Workspace, site: Site, key: str, fields: Mapping[str, Field]) -> tuple[str, Records]:
+        """The file's name and its records, for the site's `key`."""
         with at_key(key):
             name = workspace.one_file(f"sites/{site.site_id}", self.file)
         with at_key(f"{key}.columns"):
             fields = with_columns(fields, self.columns)
         how = Source(files=(name,), timezone=site.timezone, **self.model_dump(exclude={"file", "columns"}))
-        return name, *records_and_sheet(workspace.root / name, name, fields, how, key)
+        return name, sound_records(workspace.root / name, name, fields, how, key)
 
 
 @dataclass
@@ -99,8 +97,9 @@ def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
                 meters.append(_meter(site, _of_block(workspace, site, block, f"meters[{number}]"), meters))
         return _holding(site, meters)
     sheet = validated(SheetBlock, {"file": written} if isinstance(written, str) else written, "meters")
-    name, rows, sheet_name = sheet.rows(workspace, site, "meters", SHEET)
-    return _holding(site, _of_sheet(workspace, site, name, rows, sheet_name), name)
+    name, records = sheet.rows(workspace, site, "meters", SHEET)
+    site = site.with_uncalculated(name) if records.manual else site
+    return _holding(site, _of_sheet(workspace, site, name, records.rows, records.sheet), name)
 
 
 def _holding(site: Site, meters: Sequence[Meter], *sheets: str) -> Site:

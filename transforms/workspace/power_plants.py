@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from transforms.ingest.records import Field, read_records
+from transforms.ingest.records import Field, Records, sound_records
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Setting
@@ -22,12 +22,14 @@ NEWEST_PLANTS, NEWEST_SHARE = 5, 0.2
 DIRTIEST = 3  # t/MWh: no plant comes near it, but one whose units have slipped does
 
 
-def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting]:
-    plants = _plants(workspace, name).with_columns(pl.col("margin").str.to_lowercase())
+def margins(workspace: Workspace, name: str, cited: str, records: Records | None = None) -> Mapping[str, Setting]:
+    """The two margins from the file `name`, or from its `records` if they have been read."""
+    records = records or read_plants(workspace, name)
+    plants = records.rows.with_columns(pl.col("margin").str.to_lowercase())
     margin, generation, emissions = pl.col("margin"), pl.col("generation_mwh"), pl.col("emissions_t")
     for plant in plants.filter(emissions > DIRTIEST * generation).head(1).iter_rows(named=True):
         raise refusal("workspace.dirty_plant", plant=quoted(plant["plant"]), most=DIRTIEST).at(
-            file=name, line=plant["line"]
+            file=name, line=plant["line"], sheet=records.sheet
         )
     if plants["margin"].count():
         for line, word in (
@@ -35,7 +37,7 @@ def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting
         ):
             raise BadInput(
                 Message("workspace.unknown_margin", margin=quoted(word)), suggest(word, MARGINS), file=name, line=line
-            )
+            ).at(sheet=records.sheet)
         operating, build = (plants.filter(margin.is_in([each, "both"])) for each in MARGINS[:2])
     elif plants["year"].has_nulls():
         raise refusal("workspace.no_newest_plants").at(file=name)
@@ -53,10 +55,10 @@ def margins(workspace: Workspace, name: str, cited: str) -> Mapping[str, Setting
     return found
 
 
-def _plants(workspace: Workspace, name: str) -> pl.DataFrame:
+def read_plants(workspace: Workspace, name: str) -> Records:
     """`grid_plants` is only a file's name, so no remedy may ask for `columns` beside it."""
     try:
-        return read_records(workspace.root / name, name, FIELDS, kind="power_plants")
+        return sound_records(workspace.root / name, name, FIELDS, kind="power_plants")
     except BadInput as problem:
         if isinstance(problem.cause, Message) and problem.cause.id.startswith(("lists.", "ingest.no_column")):
             problem.remedy = Message("lists.plant_headings")

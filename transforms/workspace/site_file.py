@@ -18,7 +18,7 @@ from transforms.workspace.money import MoneyBlock, money
 from transforms.workspace.monitoring_periods import PeriodBlock, monitoring_periods
 from transforms.workspace.narrative import standard, with_narrative
 from transforms.workspace.plan_entries import plan
-from transforms.workspace.power_plants import margins
+from transforms.workspace.power_plants import margins, read_plants
 from transforms.workspace.settings import declarations, settings, word
 from transforms.workspace.source_blocks import SourceBlock, source, zone
 
@@ -73,7 +73,9 @@ def _with_tables(workspace: Workspace, site: Site) -> Site:
         if site.settings.keys() & {"operating_margin", "build_margin"}:
             raise refusal("workspace.margins_twice")
         name = workspace.one_file(f"sites/{site.site_id}", plants.words[0])
-    found = margins(workspace, name, plants.source)
+    records = read_plants(workspace, name)
+    found = margins(workspace, name, plants.source, records)
+    site = site.with_uncalculated(name) if records.manual else site
     return site.model_copy(update={"settings": {**site.settings, **found}, "tables": (*site.tables, name)})
 
 
