@@ -298,4 +298,5 @@ def test_a_sheet_gives_days_and_moments(name, saved):
     assert february(site, "wastewater") == pytest.approx(sum(FLOW[31:59]) - sum(FLOW[43:45]) + 240)
     assert site.channel("wastewater")["low"][2] == pytest.approx(sum(FLOW[59:]) - FLOW[78] / 2)
     unreasoned = plant(top=f'decisions = "{name}"', files={name: saved([*ROWS, [*ROWS[1][:-1], None]])})
-    assert f"{name}, line 4, reason" in unreasoned.problem
+    sheet = ", sheet 'Sheet1'" if name.endswith(".xlsx") else ""
+    assert f"{name}{sheet}, line 4, reason" in unreasoned.problem
