@@ -179,6 +179,9 @@ def _amount(entry: Filling, unit: str | None) -> None:
     if unit and channel.unit == "Nm3" and says(NORMAL, words) and not unit.lower().startswith(("n", "s")):
         doubt, first = Message("inspect.ask.normal", column=entry.name, unit=unit), (f"N{unit}", unit)
     _set_unit(entry, unit, doubt, first)
+    if form == "tickets":
+        entry.where |= quantity.valid
+        entry.notes += [Message("inspect.note.valid", column=quoted(name)) for name in quantity.valid]
     if form == "tickets" and quantity.kinds:
         _choose_rows(entry, *quantity.kinds)
 
@@ -189,6 +192,7 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
     found, named = values.trend(readings), says(RUNNING, quantity.words)
     hinted = named or quantity.rises_shown or (not is_rate and (for_longer or says(TOTAL, quantity.words)))
     shared = values.shares_times(readings)
+    own = says("|".join((FLOW, "inflow|outflow|influent|effluent", *PERIODS)), quantity.words)  # a value to each row
     is_load = entry.channel.name in LOADS
     form, doubt = "amounts", None
     if is_load and not is_rate and not named and (shared or quantity.ticketed or values.is_uneven(readings)):
@@ -200,14 +204,16 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
         doubt = Message("inspect.ask.rises", column=entry.name) if found.shape == "counts" else None
     elif found.shape == "counts" or (found.shape != "varies" and (named or quantity.rises_shown)):
         form = "counter"
-    elif found.shape == "rises" or (found.shape == "one_by_one" and hinted):
+    elif found.shape == "rises" or (found.shape == "one_by_one" and (hinted or not (own or _is_series(quantity)))):
         form = "counter"
         convincing = hinted and readings.height > values.CONVINCING_RISES and found.shape == "rises"
         doubt = None if convincing else Message("inspect.ask.rises", column=entry.name)
     elif named:
         doubt = Message("inspect.ask.falls", column=entry.name)
-    elif found.shape == "flat" and (values.spacing(readings) or DAY) < DAY and readings["value"].sum():
-        doubt = Message("inspect.ask.flat", column=entry.name)
+    elif found.shape == "flat" and readings["value"].sum():
+        # Water is often written as the same estimate each day. Gas is read from a meter, which may have stood still.
+        if (values.spacing(readings) or DAY) < DAY or (entry.channel.unit == "Nm3" and not own):
+            doubt = Message("inspect.ask.flat" if readings.height > 1 else "inspect.ask.lone", column=entry.name)
     elif found.shape == "one_by_one":
         entry.notes.append(Message("inspect.note.one_by_one", column=entry.name))
     if doubt or entry.is_answered("form"):
@@ -223,8 +229,17 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
     return form
 
 
+def _is_series(quantity: Quantity) -> bool:
+    """Whether a program wrote the column: it has a variable's name, such as gas_m3, and counts on from 101, 201, …"""
+    first = quantity.readings["value"][0]
+    return re.fullmatch(r"[a-z0-9]+(?:_[a-z0-9]+)+", quantity.column) is not None and first > 1 and first % 100 == 1
+
+
 def _choose_rows(entry: Filling, column: str, kinds: tuple[str, ...]) -> None:
     """Tickets of several kinds: not every load that is weighed goes to the digester."""
+    kinds = tuple(kind for kind in kinds if kind in entry.quantity.valid.get(column, kinds))
+    if len(kinds) < 2 and not entry.is_answered("rows"):
+        return
     text = Message("inspect.ask.rows", column=entry.name, kind=quoted(column))
     answer = entry.ask("rows", text, (ALL, *kinds), free=True)
     if answer is None:

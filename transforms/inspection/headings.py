@@ -81,6 +81,7 @@ WORDS: tuple[tuple[str, ...], ...] = (
     ("biogas_to_flare", FLARE, f"?{GAS}|{FLOW}|{IN}|burnt|burned|dot"),
     ("biogas_to_power", GAS, ENGINE, f"?{FLOW}|{IN}|used|consumed|consumption|tieu thu|chay"),
     ("biogas_to_heat", GAS, BOILER, f"?{FLOW}|{IN}|used|consumed|consumption|tieu thu|dot"),
+    ("biogas_to_heat", GAS, "stoves?|cooking|bep|dun nau|nau an", f"?{FLOW}|for|used|consumed|tieu thu|su dung"),
     ("power_running", ENGINE, RUNS),
     ("heat_running", BOILER, f"?{RUNS}"),
     ("biogas_to_flare|biogas_to_heat|biogas_to_power", GAS, "burnt|burned|dot"),
@@ -146,8 +147,10 @@ OTHER = (
     "ph|bod5?|biological oxygen demand|dbo|t?ss|vss|ts|vs|vfa|alk|alkalinity|fos|h2s|sh2|co2|nh[34]|ammonia|nitrogen|rh"
     "|humidity|do am|wind|visibility|price|cost|vnd|usd|thb|don gia|thanh tien|volts?|voltage|batt|battery|amps?|rpm|hz"
     "|gross|tare|bi|max|maximum|min|minimum|setpoint|target|limit|qcvn|plan|ke hoach|hours|so gio"
-    "|srt|hrt|capita|density"
+    "|srt|hrt|capita|density|removal|efficiency|hieu suat|hieu qua"
 )
+# An instrument's tag, such as FT-101: what it measures, what it does, and its loop's number. Q is a totaliser.
+INSTRUMENT = re.compile(r"(?<![^\W_])[AEFJLPTW](?=[QITE])(Q?)I?[TECR]?[-_]?[0-9]{3,5}[A-Z]?(?![^\W_])")
 
 
 @dataclass(frozen=True)
@@ -178,6 +181,11 @@ def words_of(heading: str) -> str:
     return re.sub(r"\bcod(in|out)\b", r"cod \1", unaccented(parted))
 
 
+def untagged(headings: Sequence[str]) -> str:
+    """The words of some headings less any instrument's tag, whose number is neither a word nor a multiplier."""
+    return words_of(INSTRUMENT.sub(lambda tag: " totaliser " if tag[1] else " ", " ".join(headings)))
+
+
 def says(pattern: str, words: str) -> bool:
     return re.search(rf"\b(?:{pattern})\b", words) is not None
 
@@ -191,7 +199,7 @@ def _translated(text: str, phrases: Mapping[str, str]) -> str:
 
 def units_of(headings: Sequence[str], unit_row: str = "") -> list[str]:
     """What may be the unit, from the lowest heading up. With a multiplier, as in '1000 m3', nothing is."""
-    if re.search(MULTIPLIER, words_of(" ".join([*headings, unit_row]))):
+    if re.search(MULTIPLIER, untagged([*headings, unit_row])):
         return []
     texts = [_translated(text, UNIT_WORDS) for text in (unit_row, *reversed(headings))]
     found = [unit for text in texts[1:] for unit in heading_units(text, texts[0])]
@@ -226,7 +234,7 @@ def propose(heading: str, unit_row: str = "") -> Proposal | None:
 
 def meaning(headings: Sequence[str], unit_row: str, known: Mapping[str, Channel]) -> Proposal | None:
     """`headings` are one column's, from the top. The first rule of WORDS whose unit also fits is taken."""
-    words, units = words_of(" ".join(headings)), units_of(headings, unit_row)
+    words, units = untagged(headings), units_of(headings, unit_row)
     words = f"{words} {unit_row.lower()}" if re.fullmatch(r"(?i)[km]?wh|[km]w", unit_row) else words
     unitless = []
     for written, *groups in WORDS:

@@ -1,6 +1,7 @@
 """A file, or one sheet of it, opened as a run would open it, before any column is named."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
@@ -16,11 +17,12 @@ from transforms.ingest.limits import check_lines
 from transforms.ingest.log_header import log_header
 from transforms.ingest.periods import period_of
 from transforms.ingest.read import as_text, blaming
+from transforms.ingest.siblings import cause_of
 from transforms.ingest.table import Table
 from transforms.ingest.weather import Described, describe
 from transforms.inspection import shape
 from transforms.vocabulary.members import part_name
-from transforms.vocabulary.problems import refusal
+from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 from transforms.workspace.site_file import DEFAULT_ZONE
@@ -29,6 +31,7 @@ DAY_HEADING = re.compile(
     rf"(?i)(?:ngày |day )?\d\d?(?:[-/. ](?:\d\d?|{shape.MONTHS})[a-z]*(?:[-/. ]\d{{2,4}})?)?|[-\d]{{10}}"
 )
 ACROSS_ROWS = 30  # the row of periods is among the first
+NO_STATISTICS = ("ingest.years_and_stations", "ingest.other_weather", "ingest.station_twice")
 
 
 @dataclass(frozen=True)
@@ -76,27 +79,49 @@ def opened(path: Path, sheet: str | None = None) -> Opened:
     with blaming(str(path)):
         text = as_text(path, source)
         found = Opened(path, text, source.model_copy(update={"sheet": part_name(text.member, text.sheet or None)}))
-        if described := describe(text.data):
-            return replace(found, weather=described)
-        check_lines(text.data)
-        settled = text.settled(found.source)
-        if logger := loggers.completed(text.data, settled):
-            found = replace(found, logger=logger.source, format=logger.format)
-            header = log_header(text.data, logger.source, logger.source.time, text.merges)
-        elif periods := _row_of_periods(text, settled):
-            found, header = replace(found, across=periods[0]), periods[1]
-        else:
-            header = log_header(text.data, settled, [], text.merges)
-        table = read_table(text.data, header, ["cell_0"])
-        if found.format:  # a logger's first row of headings names its columns; TOA5 has their units in the next
-            units = next(iter(table.rows.select(table.cells).head(1).rows()), ()) if found.format == "toa5" else ()
-            found, table = replace(found, units=units), replace(table, stack=())
-        rows = table.rows.filter(pl.col("line") > header.last_line, pl.col("raw").str.contains(r"\d"))
-        table = replace(table, rows=rows, typed=text.typed)
-        if not any(shape.is_numeric(table, cell) or shape.is_switch(table, cell) for cell in table.cells):
-            raise refusal("ingest.no_numbers")
-        source = found.source if header.line else found.source.model_copy(update={"header_row": 0})
-        return replace(found, source=source, header=header, cells=table)
+        try:
+            described = describe(text.data)
+        except BadInput as problem:
+            if cause_of(problem) in NO_STATISTICS and (log := _dated_log(found)):
+                return log
+            raise
+        if described is None:
+            return _as_log(found)
+        return (_dated_log(found) if described.format == "gso" else None) or replace(found, weather=described)
+
+
+def _dated_log(found: Opened) -> Opened | None:
+    """The file as a log whose days run down, if it is one.
+
+    A logbook can pass for a table of weather statistics: the row '3, 2036' reads as March and a year.
+    """
+    with suppress(BadInput):
+        log = _as_log(found)
+        return log if not log.across and log.table.header_line and log.times else None
+    return None
+
+
+def _as_log(found: Opened) -> Opened:
+    text = found.text
+    check_lines(text.data)
+    settled = text.settled(found.source)
+    if logger := loggers.completed(text.data, settled):
+        found = replace(found, logger=logger.source, format=logger.format)
+        header = log_header(text.data, logger.source, logger.source.time, text.merges)
+    elif periods := _row_of_periods(text, settled):
+        found, header = replace(found, across=periods[0]), periods[1]
+    else:
+        header = log_header(text.data, settled, [], text.merges)
+    table = read_table(text.data, header, ["cell_0"])
+    if found.format:  # a logger's first row of headings names its columns; TOA5 has their units in the next
+        units = next(iter(table.rows.select(table.cells).head(1).rows()), ()) if found.format == "toa5" else ()
+        found, table = replace(found, units=units), replace(table, stack=())
+    rows = table.rows.filter(pl.col("line") > header.last_line, pl.col("raw").str.contains(r"\d"))
+    table = replace(table, rows=rows, typed=text.typed)
+    if not any(shape.is_numeric(table, cell) or shape.is_switch(table, cell) for cell in table.cells):
+        raise refusal("ingest.no_numbers")
+    source = found.source if header.line else found.source.model_copy(update={"header_row": 0})
+    return replace(found, source=source, header=header, cells=table)
 
 
 def _row_of_periods(text: Text, source: Source) -> tuple[str, Header] | None:

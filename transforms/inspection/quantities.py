@@ -13,7 +13,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.ingest.split_dates import role_of
 from transforms.ingest.table import fold
 from transforms.inspection import shape, values
-from transforms.inspection.headings import IN, OUT, TOTAL, propose, says, words_of
+from transforms.inspection.headings import IN, OUT, TOTAL, propose, says, untagged, words_of
 from transforms.inspection.opening import Opened
 from transforms.inspection.trial import ANY, PERCENT, SWITCH, Trial, any_column
 from transforms.vocabulary.problems import BadInput, refusal
@@ -32,6 +32,7 @@ PLACE = "device|sensor|meter|logger|channel|site|plant|farm|dong ho|thiet bi|tra
 TICKET = "tickets?|trucks?|lorry|vehicle|plate|gross|tare|weighbridge|load|bien so|so xe|phieu can|camion"
 KIND = "type|kind|material|product|category|waste|loai|hang|nguyen lieu|tipo|producto"
 NO_TAG = "shift|ca|turno|operator|by|nguoi|notes?|remarks?|comments?|ghi chu|method|phuong phap"
+VOID = r"void(?:ed)?|cancell?ed|cancel|deleted|rejected|(?:da |phieu |bi )?huy(?: bo| phieu)?|anulad[oa]|cancelad[oa]"
 NO_READINGS = pl.DataFrame(schema={"time": pl.Int64, "value": pl.Float64})
 
 
@@ -46,13 +47,14 @@ class Quantity:
     percent: bool = False  # its cells carry a percent sign, and `value` is a fraction
     ticketed: bool = False  # the file has the other columns of a weighbridge
     kinds: tuple[str, tuple[str, ...]] | None = None  # of tickets: the column that says what each holds, and its labels
+    valid: dict[str, list[str]] = field(default_factory=dict)  # of tickets: by column, the marks of those that stand
     whole: str | None = None  # a column of totals, of which this may be a share
     across: bool = False  # it is a row of a table with time across the top
     rises_shown: bool = False  # another column holds its rises
 
     @cached_property
     def words(self) -> str:
-        return words_of(" ".join(self.headings))
+        return untagged(self.headings)
 
     @property
     def has_multiplier(self) -> bool:
@@ -103,17 +105,19 @@ def in_columns(trial: Trial, time: Sequence[str]) -> tuple[list[Quantity], list[
     generic = [name for name in measured if VALUE_NAME.fullmatch(words[name])]
     guesses = [propose(" ".join(headings[name])) for name in measured]
     weighs = any(each and each.key.partition(".")[0] in ("waste", "residue", "fuel") for each in guesses)
+    loads = weighs or says(TICKET, shown)
     repeats = rows["time"].n_unique() < 0.9 * rows.height
     ticketed = not generic and (says(TICKET, shown) or (weighs and repeats and bool(time)))
     tags = [] if ticketed and weighs else _tags(rows, texts, words, bool(generic), bool(time))
     unit = next((name for name in texts if UNIT_NAME.fullmatch(words[name])), None)
     totals = [name for name in measured if says(TOTAL, words[name])]
     kinds = _kinds(rows, [name for name in texts if name not in tags and name != unit], words)
+    valid = _valid(trial.parts, [name for name in columns if name not in (*measured, *timed)], words) if loads else {}
     found = []
     for n, name in enumerate(measured):
         own = Quantity(name, name, headings[name], NO_READINGS, percent=name in percent, ticketed=ticketed, kinds=kinds)
         own = replace(own, unit_row=dict(zip(columns, first.units, strict=False)).get(name, ""))
-        own = replace(own, whole=totals[0] if len(totals) == 1 and name not in totals else None)
+        own = replace(own, valid=valid, whole=totals[0] if len(totals) == 1 and name not in totals else None)
         found += _split(own, rows.with_columns(value=f"value {n}"), tags, unit, name in generic, len(measured) > 1)
     return found, parsed
 
@@ -244,6 +248,19 @@ def _kinds(rows: pl.DataFrame, texts: Sequence[str], words: dict[str, str]) -> t
     others = [name for name in texts if not says(f"{NO_TAG}|{TICKET}|driver|tai xe", words[name])]
     others = [name for name in others if not NUMBERING.fullmatch(words[name]) and len(labels(name)) <= rows.height / 2]
     return next(((name, labels(name)) for name in named or others if 1 < len(labels(name)) <= MOST_KINDS), None)
+
+
+def _valid(parts: Sequence[Opened], names: Sequence[str], words: dict[str, str]) -> dict[str, list[str]]:
+    """For a column of tickets' status, and any other that marks one as cancelled, the marks of those that stand."""
+    found = {}
+    for name in names:
+        marks = _cells(parts, name).unique(maintain_order=True).to_list()
+        if len(marks) > MOST_KINDS:
+            continue
+        kept = [mark for mark in marks if not re.match(rf"(?:{VOID})\b", words_of(mark))]
+        if kept and (kept != marks or (words[name] in ("status", "trang thai") and any(marks))):
+            found[name] = kept
+    return found
 
 
 def _split(

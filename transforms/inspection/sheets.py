@@ -11,6 +11,7 @@ from transforms.ingest.archives import is_archive, narrowed, series_of
 from transforms.ingest.containers import contents
 from transforms.ingest.month_words import in_name
 from transforms.ingest.read import as_text, blaming
+from transforms.ingest.siblings import EMPTY, cause_of
 from transforms.inspection.opening import Opened, opened
 from transforms.inspection.questions import Interview
 from transforms.vocabulary.members import part_name
@@ -31,12 +32,14 @@ def chosen_sheets(path: Path, sheet: str | None, interview: Interview) -> tuple[
         one = opened(path, sheet if sheets else None)
         return [one], one.text.sheet if len(sheets) > 1 else None, True
     entries = tuple(each.strip() for each in (sheet or "*").split(";"))
-    logs, problems = list[Opened](), list[BadInput]()
+    logs, problems, unread = list[Opened](), list[BadInput](), list[str]()
     for name in sheet_names.chosen(entries, sheets):
         try:
             logs.append(opened(path, name))
         except BadInput as problem:
             problems.append(problem)
+            if cause_of(problem) not in (*EMPTY, "ingest.no_numbers") and in_name(name, bare=True).months:
+                unread.append(name)
     logs = [each for each in logs if each.weather or each.across or each.times] or logs
     if not logs:
         raise problems[0] if problems else refusal("inspect.no_such_sheet", sheets=list(sheets)).at(file=str(path))
@@ -45,11 +48,18 @@ def chosen_sheets(path: Path, sheet: str | None, interview: Interview) -> tuple[
     if sheet:
         return groups[0], entries[0] if len(entries) == 1 else list(entries), True
     rest = [each for each in groups[1:] if not all(sheet_names.is_summary(str(one.text.sheet)) for one in each)]
-    if rest:
+    # A month that could not be opened is not left out unasked.
+    unread = [name for name in unread if name not in sheet_names.chosen(_as_choice(value), sheets)]
+    if rest or unread:
         choices = [_choosing(each, sheets, logs) for each in groups]
+        choices += [[*(str(each.text.sheet) for each in groups[0]), *unread]] if unread else []
         typed = [each if isinstance(each, str) else "; ".join(each) for each in choices]
         interview.ask("sheet", Message("inspect.ask.sheet"), typed, free=True, required=True)
-    return groups[0], value, not rest
+    return groups[0], value, not (rest or unread)
+
+
+def _as_choice(value: str | list[str]) -> str | tuple[str, ...]:
+    return value if isinstance(value, str) else tuple(value)
 
 
 def _members(path: Path, data: bytes, sheet: str | None, interview: Interview) -> tuple[list[Opened], Any, bool]:

@@ -9,13 +9,15 @@ import numpy as np
 import polars as pl
 
 from transforms.vocabulary.months import Flags, Floats
+from transforms.workspace.site_file import DEFAULT_ZONE
 
 # All of these are policy.
 CONVINCING_RISES = 12  # amounts do not rise this often running by chance
 GLITCHES, DOUBTFUL_FALLS = 0.02, 0.12  # the share of a counter's moves that may be unexplained falls
 RESET = 0.3  # a fall to less than this share of the reading before it starts the count again
 START_UP, DAY = 45, 86_400  # rows, and seconds
-ONE_BY_ONE = 20  # no meter advances by exactly one unit for this many readings
+ONE_BY_ONE = 20  # readings that each rise by exactly 1: a series that was filled in, or a small meter read in units
+CREEP = 0.02  # a step of less than this share of the reading is a meter's, if nearly all steps are up
 DIALS = (*(10.0**digits for digits in range(3, 11)), 2.0**16, 2.0**32)
 
 
@@ -54,7 +56,12 @@ def trend(readings: pl.DataFrame) -> Trend:
     drifts = len(values) >= 5 and abs(np.corrcoef(ranks, np.arange(len(ranks)))[0, 1]) > 0.95
     # Two or three readings a period, as in a total for the day so far, reset too often to climb.
     saws = resets.sum() >= 3 and unexplained == 0 and rises >= 1.5 * resets.sum()
-    return Trend("rises" if drifts or saws else "varies")
+    days = readings["time"].cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(DEFAULT_ZONE).dt.date().to_numpy()
+    within_days = steps[days[1:] == days[:-1]]
+    so_far = (within_days > 0).sum() >= CONVINCING_RISES and (within_days >= 0).all()
+    # In a short log, one miswritten reading is a large share of the moves.
+    creeps = rises >= 3 * falls.sum() and np.median(np.abs(steps)) < CREEP * np.median(values)
+    return Trend("rises" if drifts or saws or so_far or creeps else "varies")
 
 
 def _dial(times: pl.Series, values: Floats, resets: Flags) -> float | None:

@@ -8,10 +8,13 @@ import pytest
 
 from tests.transforms.ingest.saving import xlsx, zipped
 from tests.transforms.inspection.pasting import pasted, total
+from transforms.ingest.read import read_file
 from transforms.inspection.block import blocks
+from transforms.inspection.headings import all_channels
 from transforms.inspection.proposal import propose
 from transforms.inspection.survey import survey
 from transforms.vocabulary.problems import BadInput
+from transforms.workspace.source_blocks import SourceBlock, source
 
 UNEVEN = [310, 295, 342, 288, 301, 356, 279, 330, 318, 290, 349, 305, 322, 284, 337, 299]
 RUNNING = list(accumulate(UNEVEN, initial=50_000))[1:]
@@ -67,6 +70,9 @@ def entries(path, answers=None):
         ("ปริมาณน้ำเสีย (ลบ.ม./วัน)", 900, "wastewater", "m3/day"),
         ("ก๊าซชีวภาพที่ผลิตได้ (Nm3)", 900, "biogas_produced", "Nm3"),
         ("FlareGasFlow_Nm3_h", 90, "biogas_to_flare", "Nm3/h"),
+        ("FT-101 Biogas flow (Nm3/h)", 500, "biogas_produced", "Nm3/h"),
+        ("AT101_CH4 (%)", 55, "ch4_fraction", "%"),
+        ("Biogas to stove (m3)", 2, "biogas_to_heat", "m3"),
         ("Gas pressure (mbar)", 25, "gas_pressure", "mbarg"),  # 25 mbar absolute is a vacuum
         ("Gas pressure abs (bar)", 1.2, "gas_pressure", "bar"),
         ("Gas pressure (kPa)", 103, "gas_pressure", "kPa"),
@@ -98,6 +104,14 @@ def test_a_heading_that_settles_it_needs_no_question(saved, heading, level, key,
         ("Biogas (m3)", [each - 50_000 for each in RUNNING], DAY, ".form"),  # a new meter, or a plant starting up
         ("Biogas (m3)", [742.6] * 16, HOUR, ".form"),
         ("Biogas (m3)", [7.4] * 8 + [7.5] * 8, HOUR, ".form"),
+        ("Biogas (m3)", [742.6] * 16, DAY, ".form"),  # a meter that stood still
+        ("Biogas (m3)", [742.6], DAY, ".form"),
+        ("Biogas (m3)", range(501, 531), DAY, ".form"),  # a household that uses 1 m3 a day
+        ("gas_m3", range(742, 772), DAY, ".form"),
+        ("Biogas (m3)", [742.1, 743, 743.9, 734.8, 745.6, 746.6], DAY, ".form"),  # two digits change places
+        ("Biogas (m3)", [n * each for each in UNEVEN for n in (1, 2, 3)], 8 * HOUR, ".form"),  # the day so far
+        ("FQI-101 Biogas (m3)", UNEVEN, DAY, ".form"),
+        ("FT-101 Biogas (1000 m3)", near(3), DAY, ""),
         ("Biogas (m3/day)", RUNNING, DAY, ".form"),
         ("Chỉ số biogas (m3)", UNEVEN, DAY, ".form"),
     ],
@@ -118,6 +132,48 @@ def test_a_running_total_is_told_by_its_values(saved, values, more):
     lines = log({"Biogas (Nm3)": values}).splitlines(keepends=True)
     for text in ("".join(lines), "".join([lines[0], *lines[:0:-1]])):
         assert entries(saved(text)) == ({"biogas_produced": {"unit": "Nm3", "counter": True} | more}, [])
+
+
+@pytest.mark.parametrize(
+    ("heading", "more"), [("Daily biogas (m3)", {}), ("Biogas meter reading (m3)", {"counter": True})]
+)
+def test_the_heading_decides_a_column_that_rises_by_one(saved, heading, more):
+    assert entries(saved(log({heading: range(742, 772)}))) == ({"biogas_produced": {"unit": "m3"} | more}, [])
+
+
+def test_a_removal_rate_is_not_asked_about(saved):
+    path = saved(log({"COD in (mg/L)": near(9000), "COD removal (%)": near(80)}))
+    assert entries(path) == ({"cod_in": {"unit": "mg/L"}}, [])
+
+
+@pytest.mark.parametrize(("column", "good", "void"), [("Status", "OK", "Cancelled"), ("Ghi chú", "", "Đã hủy")])
+def test_a_cancelled_ticket_is_not_read(saved, column, good, void):
+    rows = (f"{n + 70};2024-03-{1 + n // 3:02};{UNEVEN[n]};{void if n == 5 else good}\n" for n in range(16))
+    path = saved(f"Ticket;Date;Waste (t);{column}\n" + "".join(rows))
+    assert entries(path) == ({"waste": {"unit": "t", "events": True}}, [])
+    (block,) = propose([path]).blocks
+    read = source(SourceBlock.model_validate(block), "sources", "", "UTC", all_channels(), {})
+    assert read_file(path, read, path.name).readings["waste"].sum() == sum(UNEVEN) - UNEVEN[5]
+
+
+def starch_sheet(month, third):
+    """'Tinh' is also a province, and the row '3, 2036' also a month and a year, as in a table of weather statistics."""
+    flows = [1850, 1890, third, *(1500 + each for each in UNEVEN)]
+    head = [["Công ty tinh bột"], [f"Tháng {month}/2024"], ["Ngày", "Nước thải (m3)", "Nhiệt độ không khí (°C)"]]
+    return [*head, *([n + 1, each, 26.5 + n % 3] for n, each in enumerate(flows))]
+
+
+def test_a_logbook_is_not_taken_for_weather_statistics(saved, tmp_path):
+    path = saved(xlsx([["Ghi chú"]], T1=starch_sheet(1, 1790), T2=starch_sheet(2, 2036)), "book.xlsx")
+    assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(
+        2 * (1850 + 1890 + 16 * 1500 + sum(UNEVEN)) + 1790 + 2036
+    )
+
+
+def test_a_month_that_cannot_be_opened_is_asked_about(saved):
+    other = [["Humidity at some stations"], ["Year", "Station", "Jan", "Feb", "Mar"], [2024, "Hue", 80, 81, 85]]
+    path = saved(xlsx([["Ghi chú"]], T1=starch_sheet(1, 1790), T2=other), "book.xlsx")
+    assert [(each.id, each.choices) for each in propose([path]).questions] == [("sheet", ("T1", "T1; T2"))]
 
 
 def test_a_counter_is_not_summed_once_pasted(saved, tmp_path):
