@@ -20,7 +20,8 @@ METER_CHANGE = Rule(
 )
 METER_IDENTITY = Rule(
     "meter_identity",
-    trips="A meter that a term rests on lacks `serial`, `location`, `required_accuracy` or a calibration's certificate",
+    trips="A meter that a term rests on lacks `serial`, `location`, `required_accuracy` or a calibration's "
+    "certificate, or an unread column of its sheet may speak against it",
     effect=OPEN_POINT,
     source=POLICY,
     asset="terms",

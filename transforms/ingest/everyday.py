@@ -32,7 +32,6 @@ class Wording:
     units: Mapping[str, float] = field(default_factory=dict)
     needs_unit: bool = False
     like: str = ""  # a pattern
-    status: str = ""  # a pattern
 
     def means(self, heading: str, *, dated: bool = False) -> bool:
         """Whether the heading is one of this column's, or gives one in each of two languages."""
@@ -51,9 +50,6 @@ class Wording:
 
     def is_told_by(self, text: str) -> bool:
         return bool(self.like and re.search(self.like, plain(text)))
-
-    def is_status(self, heading: str) -> bool:
-        return bool(self.status and re.search(self.status, plain(heading)))
 
     def _is_name(self, heading: str, dated: bool) -> bool:
         name, unit = self._split(heading)
@@ -79,8 +75,12 @@ def wording(kind: str, key: str) -> Wording:
         {plain(unit): factor for unit, factor in entry.get("units", {}).items()},
         entry.get("needs_unit", False),
         _any_of(entry.get("like", "")),
-        _any_of(entry.get("status", "")),
     )
+
+
+def phrases(state: str) -> list[str]:
+    """The words in which cells give one of the [states], as they are written there."""
+    return [" ".join(each.split()) for each in _entries()["states"][state]["cells"].split(",")]
 
 
 @cache

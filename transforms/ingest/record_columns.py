@@ -14,13 +14,16 @@ from transforms.ingest.containers import Text, unpacked
 from transforms.ingest.decoding import HEAD_BYTES
 from transforms.ingest.delimited import HEAD_ROWS, Header, find_header, head_rows, separators_of, whole_head
 from transforms.ingest.everyday import wording
+from transforms.ingest.record_states import is_verdict
+from transforms.ingest.stamps import ANY_DATE
 from transforms.ingest.table import Table, cell_name
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
 
-MOST_STATUSES = 200  # distinct cells of a column that are searched for a telling word
+STATUS = "status"  # a list with this field has all its unread columns searched for what they say of a row
+SPAN = r"^[0-9]{1,3}(?:[.,][0-9]+)?\s*(?:\pL[^0-9]*)?$"  # a length of time, as in '6' or '6 tháng'
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Field:
     optional: bool = False
     column: str | None = None  # the name that the user gave it, which must then be in the header; '' if there is none
     key: str | None = None  # what the user calls it under `columns`, if not by the field's own name
+    or_span: bool = False  # its headings also stand over lengths of time, and such a column is not this one
 
     @property
     def dated(self) -> bool:
@@ -43,6 +47,24 @@ class Field:
     @property
     def needed(self) -> bool:
         return bool(self.column) or not self.optional
+
+
+def holds_dates(cells: pl.Series) -> bool:
+    some = cells.filter(cells != "").head(200)
+    return 2 * (some.str.contains(ANY_DATE) & ~some.str.contains("^[0-9]+$")).sum() > len(some)
+
+
+def holds_spans(cells: pl.Series) -> bool:
+    some = cells.filter(cells != "")
+    return not some.is_empty() and some.str.contains(SPAN).all()
+
+
+def _could_hold(field: Field, cells: pl.Series) -> bool:
+    """Whether naming the column as this field could mend anything. Verdicts are read where they stand."""
+    some = cells.filter(cells != "")
+    if some.is_empty() or (field.or_span and holds_spans(some)) or (field.kind == "number" and holds_dates(some)):
+        return False
+    return field.dated or not some.to_frame("cell").select(is_verdict(pl.col("cell")).all()).item()
 
 
 def with_columns(fields: Mapping[str, Field], given: Mapping[str, str]) -> dict[str, Field]:
@@ -161,14 +183,14 @@ class Columns:
             (cell, name) for cell, name in zip(table.cells, table.names, strict=True) if cell not in cells.values()
         ]
         for key, field in self.fields.items() if unused else ():
-            if field.column is not None or (key in cells and (not field.optional or (rows[cells[key]] != "").any())):
+            if key == STATUS or field.column is not None:
+                continue
+            if key in cells and (not field.optional or (rows[cells[key]] != "").any()):
                 continue
             words = wording(self.kind, key)
             for cell, name in unused:
                 alike = words.resembles(name) or words.means(name, dated=field.dated)
-                if not alike and words.is_status(name):
-                    alike = any(map(words.is_told_by, rows[cell].unique(maintain_order=True).head(MOST_STATUSES)))
-                if alike and (rows[cell] != "").any():
+                if alike and _could_hold(field, rows[cell]):
                     raise refusal("lists.look_alike", heading=quoted(name), key=key, name=name).at(
                         line=table.header_line
                     )

@@ -11,13 +11,14 @@ import polars as pl
 from transforms.ingest.columns import letter_name
 from transforms.ingest.containers import Text, contents
 from transforms.ingest.delimited import Header, read_table
-from transforms.ingest.everyday import wording
+from transforms.ingest.everyday import Wording, plain, wording
 from transforms.ingest.limits import check_lines
 from transforms.ingest.numbers import looks_numeric, numbers_of
 from transforms.ingest.read import blaming, naming_sheet
-from transforms.ingest.record_columns import Columns, Field
+from transforms.ingest.record_columns import STATUS, Columns, Field, holds_dates, holds_spans
+from transforms.ingest.record_states import STATE, states_of
 from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
-from transforms.ingest.stamps import ANY_DATE, MONTH, YEAR, read_stamps
+from transforms.ingest.stamps import MONTH, YEAR, read_stamps
 from transforms.ingest.subtotals import SIGNED_ON, SIGNER, SUMS, TOTAL_LABEL
 from transforms.ingest.table import PADDING, Table, cell_name
 from transforms.vocabulary.messages import Message
@@ -38,6 +39,11 @@ class Records:
     absent: tuple[str, ...]  # the optional fields that have no column, unless the user said so
     unused_dates: tuple[str, ...]  # the headings of the other columns that hold dates
     sheet: str | None  # that the lines are in, if the file is a workbook
+    states: pl.DataFrame  # STATE, if the list has the field `status`
+    written: pl.DataFrame  # the cells of `rows` as text
+    headings: Mapping[str, str]  # of each column of `written`
+    cells: Mapping[str, str]  # by field, its column of `written`
+    titles: tuple[str, ...]  # the names of the workbook's sheets, and the lines above the header
     manual: bool = False  # the workbook was saved with calculation set to manual
 
 
@@ -77,6 +83,8 @@ def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | 
         rows = _entries(table, list(cells.values()), [cells[key] for key in cells if not fields[key].optional])
         if rows.is_empty():
             raise refusal("ingest.empty_table")
+        spans = [key for key in cells if fields[key].or_span and not fields[key].column]
+        cells = {key: cell for key, cell in cells.items() if key not in spans or not holds_spans(rows[cell])}
         dashed = [cell for key, cell in cells.items() if fields[key].optional and fields[key].kind != "text"]
         rows = rows.with_columns(pl.col(dashed).replace(DASHES, ""))
         columns.refuse_look_alikes(table, rows, cells)
@@ -98,7 +106,7 @@ def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | 
             if field.kind == "text":
                 found[key] = _texts(rows, cell, in_percent=factor == 0.01)
             elif field.kind == "number":
-                found[key] = _numbers(table, rows, cell, numeric, how, factor)
+                found[key] = _numbers(table, rows, cell, numeric, how, factor, wording(kind, key))
             else:
                 found[key], coarse = _dates(rows, cell, dated, field, how.time_format)
                 if coarse:
@@ -107,16 +115,32 @@ def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | 
     absent = tuple(key for key, field in fields.items() if key not in cells and field.column is None)
     unused = (cell for cell in table.cells if absent and cell not in cells.values())
     unused_dates = tuple(
-        headings[cell] or letter_name(table.cells.index(cell)) for cell in unused if _holds_dates(rows[cell])
+        headings[cell] or letter_name(table.cells.index(cell)) for cell in unused if holds_dates(rows[cell])
     )
+    states = pl.DataFrame(schema=STATE)
+    if STATUS in fields:
+        taken = {cell for key, cell in cells.items() if key != STATUS}
+        searched = {cell: headings[cell] or letter_name(n) for n, cell in enumerate(table.cells) if cell not in taken}
+        states = states_of(rows, searched, cells.get(STATUS), fields[STATUS].column is not None)
     return Records(
         pl.DataFrame(found),
         pl.concat([pl.DataFrame(schema=FAULT), *faults]),
         absent,
         unused_dates,
         text.sheet,
+        states,
+        rows,
+        headings,
+        cells,
+        (*text.sheets, *_titles(text, header)),
         text.manual,
     )
+
+
+def _titles(text: Text, header: Header) -> list[str]:
+    """The lines above the header."""
+    lines = text.data[: header.end].decode(errors="replace").splitlines()[: header.line - 1]
+    return [line.strip(f'{header.separator}" ') for line in lines]
 
 
 def _table(text: Text, header: Header, columns: Columns) -> tuple[Table, dict[str, str]]:
@@ -126,11 +150,6 @@ def _table(text: Text, header: Header, columns: Columns) -> tuple[Table, dict[st
     cells = columns.located(header.names, header.line)
     used = [cell for key, cell in cells.items() if columns.fields[key].needed]
     return replace(_clean_table(text.data, header) or read_table(text.data, header, used), typed=text.typed), cells
-
-
-def _holds_dates(cells: pl.Series) -> bool:
-    some = cells.filter(cells != "").head(200)
-    return 2 * (some.str.contains(ANY_DATE) & ~some.str.contains("^[0-9]+$")).sum() > len(some)
 
 
 def _clean_table(data: bytes, header: Header) -> Table | None:
@@ -197,11 +216,22 @@ def _texts(rows: pl.DataFrame, cell: str, *, in_percent: bool) -> pl.Series:
     return rows.select(pl.when(pl.col(cell) != "").then(text)).to_series()
 
 
-def _numbers(table: Table, rows: pl.DataFrame, cell: str, numeric: list[str], how: Source, factor: float) -> pl.Series:
-    """`factor` is that of the heading's unit. A cell's own percent sign replaces it."""
+def _numbers(
+    table: Table, rows: pl.DataFrame, cell: str, numeric: list[str], how: Source, factor: float, words: Wording
+) -> pl.Series:
+    """`factor` is that of the heading's unit. A cell's own percent sign or unit, as in '6 tháng', replaces it."""
     rows = rows.with_columns(pl.col(cell).str.strip_chars_start("± "))
+    factors = pl.lit(factor)
+    if words.units:
+        parts = rows[cell].str.extract_groups(r"^([0-9][0-9.,]*)\s*(\pL.*)$").struct.unnest()
+        units = {unit: words.units.get(plain(unit).removesuffix(" lan")) for unit in parts["2"].drop_nulls().unique()}
+        own = parts["2"].replace_strict(units, default=None, return_dtype=pl.Float64)
+        rows = rows.with_columns(pl.when(own.is_not_null()).then(parts["1"]).otherwise(cell).alias(cell))
+        factors = pl.lit(own.fill_null(factor))
     numbers = numbers_of(table, rows, cell, numeric, [], how.decimal)
-    return pl.select(pl.when(rows[cell].str.ends_with("%")).then(numbers / 100).otherwise(numbers * factor)).to_series()
+    return pl.select(
+        pl.when(rows[cell].str.ends_with("%")).then(numbers / 100).otherwise(factors * numbers)
+    ).to_series()
 
 
 def _dates(

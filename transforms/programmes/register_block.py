@@ -53,6 +53,7 @@ class RegisterColumns(Columns):
     province: str = "province"
     commissioned: str = "commissioned"
     stopped: str = "stopped"
+    status: str = "status"
 
 
 class SurveyColumns(Columns):

@@ -11,6 +11,7 @@ from transforms.ingest.records import Field, read_list
 from transforms.ingest.table import PADDING, unguarded
 from transforms.programmes.register_block import RegisterBlock
 from transforms.programmes.register_faults import set_aside, unused_dates
+from transforms.programmes.register_states import doubts, out_of_use
 from transforms.vocabulary import provinces
 from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.messages import Message
@@ -46,17 +47,21 @@ def read_digesters(workspace: Workspace, block: RegisterBlock, files: Sequence[s
         "province": Field("text", column=given("province")),
         "commissioned": Field("day", column=given("commissioned")),
         "stopped": Field("day", optional=True, column=given("stopped")),
+        "status": Field("text", optional=True, column=given("status")),
     }
     lists = [read_list(workspace.root / name, name, fields, block.source(name), "register") for name in files]
-    rows = pl.concat(each.rows.with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
+    rows = pl.concat(each.rows.drop("status").with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
     rows = rows.with_columns(key=id_keys(rows["id"]))
     unknown = _unknown(rows["province"])
-    faults = pl.concat(each.faults.with_columns(file=pl.lit(n)) for n, each in enumerate(lists))
+    faults = pl.concat(
+        pl.concat([out_of_use(each), each.faults]).with_columns(file=pl.lit(n)) for n, each in enumerate(lists)
+    )
     sheets = [each.sheet for each in lists]
     rows, findings = set_aside(rows, faults, unknown, files, sheets)
     findings += [
         MANUAL_CALCULATION.found("workbook").at(name) for name, each in zip(files, lists, strict=True) if each.manual
     ]
+    findings += [found for each, name in zip(lists, files, strict=True) for found in doubts(each, name)]
     place, places = _placed(rows, block.provinces_as_of)
     rows = rows.with_columns(place=place, hash=pl.col("key").hash()).drop("province")
     return Digesters(rows, places, files, [*findings, *unused_dates(lists, files)], sheets)

@@ -11,6 +11,7 @@ from transforms.series.derivation import rests_on
 from transforms.vocabulary.findings import Finding, channel_name, midnight, span
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.meters import Meter, meters_on
+from transforms.vocabulary.problems import quoted
 from transforms.vocabulary.site import Mapping
 
 METERED_UNITS = ("t", "m3", "Nm3", "MWh", "GJ")  # other amounts are counted
@@ -58,6 +59,9 @@ def _of_meter(meter: Meter, keys: list[str], first: date, last: date) -> Iterato
     lacking += [] if meter.calibrations else [Message("meter.lacks.calibration")]
     if lacking:
         yield METER_IDENTITY.found("incomplete", meter=meter.name, lacking=lacking).about(keys[0]).during(*during)
+    if meter.unread:
+        headings = [quoted(heading) for heading in meter.unread]
+        yield METER_IDENTITY.found("unread", meter=meter.name, headings=headings).about(keys[0]).during(*during)
     for lapse in (each for each in meter.lapses(first, last) if each.done is None):
         overdue = midnight(lapse.due), during[1]
         yield UNCALIBRATED.found("open", meter=meter.name, when=span(*overdue)).about(keys[0]).during(*overdue)

@@ -48,6 +48,8 @@ class Meter(BaseModel):
     removed: date | None = None  # None: still in place
     opening: float | None = None  # the dial when it was installed, as the log shows it
     closing: float | None = None  # the dial when it was removed
+    expiries: tuple[tuple[date, date], ...] = ()  # a calibration's day and its stated end: the same day if it failed
+    unread: tuple[str, ...] = ()  # the headings of its sheet that may speak against it, and are not heeded
 
     def certificate_of(self, day: date) -> Certificate | None:
         return next((each for each in self.certificates if each.day == day), None)
@@ -69,7 +71,8 @@ class Meter(BaseModel):
 
     def due_after(self, day: date) -> date:
         year, month = divmod(day.year * 12 + day.month - 1 + self.months, 12)
-        return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+        by_interval = date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+        return min(by_interval, dict(self.expiries).get(day, date.max))
 
     def lapses(self, start: date, end: date) -> list[Lapse]:
         """Those that touch a period, cut at its start. Before its first calibration a meter is overdue.
@@ -81,9 +84,10 @@ class Meter(BaseModel):
         start, end = own
         dues = [start, *(max(self.due_after(day), start) for day, _ in self.calibrations)]
         ends: list[tuple[date | None, float]] = [*self.calibrations, (None, 0.0)]
+        failed = [0.0, *(found if self.due_after(day) == day else 0.0 for day, found in self.calibrations)]
         return [
-            Lapse(due, done, max(self.error, found))
-            for due, (done, found) in zip(dues, ends, strict=True)
+            Lapse(due, done, max(self.error, found, left))
+            for due, (done, found), left in zip(dues, ends, failed, strict=True)
             if due < min(done or date.max, end + DAY)
         ]
 

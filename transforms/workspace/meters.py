@@ -19,6 +19,7 @@ from transforms.vocabulary.site import Site, Source
 from transforms.vocabulary.units import convert
 from transforms.workspace.document import Block, at_key, validated
 from transforms.workspace.layout import Workspace
+from transforms.workspace.meter_validity import expiries, with_validity
 from transforms.workspace.settings import check_range
 
 YEARLY, LONGEST = 12, 240  # months
@@ -29,9 +30,10 @@ SHEET = {
     "error": Field("number"),
     "interval_months": Field("number", optional=True),
     "calibrated": Field("date", optional=True),
+    "due": Field("date", optional=True, or_span=True),
     "error_found": Field("text", optional=True),
     "required_accuracy": Field("number", optional=True),
-    **{name: Field("text", optional=True) for name in ("serial", "location", "certificate")},
+    **{name: Field("text", optional=True) for name in ("serial", "location", "certificate", "status")},
     **{name: Field("day", optional=True) for name in ("installed", "removed")},
     **{name: Field("number", optional=True) for name in ("opening", "closing")},
 }
@@ -86,6 +88,8 @@ class Declared:
     required_accuracy: float | None = None
     certificates: list[Certificate] = field(default_factory=list)
     identity: dict[str, Any] = field(default_factory=dict)  # those of IDENTITY that are given
+    expiries: dict[datetime.date, datetime.date] = field(default_factory=dict)
+    unread: tuple[str, ...] = ()
 
 
 def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
@@ -99,7 +103,11 @@ def with_meters(workspace: Workspace, site: Site, written: object) -> Site:
     sheet = validated(SheetBlock, {"file": written} if isinstance(written, str) else written, "meters")
     name, records = sheet.rows(workspace, site, "meters", SHEET)
     site = site.with_uncalculated(name) if records.manual else site
-    return _holding(site, _of_sheet(workspace, site, name, records.rows, records.sheet), name)
+    try:
+        rows = with_validity(records)
+    except BadInput as problem:
+        raise problem.at(file=name, sheet=records.sheet) from None
+    return _holding(site, _of_sheet(workspace, site, name, rows, records.sheet), name)
 
 
 def _holding(site: Site, meters: Sequence[Meter], *sheets: str) -> Site:
@@ -145,6 +153,8 @@ def _of_sheet(workspace: Workspace, site: Site, file: str, rows: pl.DataFrame, s
                 declared.required_accuracy = _error(required)
             done = own.drop_nulls("calibrated").select("calibrated", pl.col("error_found").str.replace(",", "."))
             declared.calibrations = [(day, _error(found or 0)) for day, found in done.rows()]
+            declared.expiries = expiries(own)
+            declared.unread = tuple(sorted(set(own["unread"].explode().drop_nulls())))
             for column in IDENTITY:
                 for at, value in own.drop_nulls(column).select("line", column).rows():
                     if declared.identity.setdefault(column, value) != value:
@@ -195,6 +205,8 @@ def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
         required_accuracy=declared.required_accuracy,
         months=int(min(months, YEARLY) if THERMOCOUPLE in keys else months),
         calibrations=tuple(sorted(dict(sorted(declared.calibrations)).items())),
+        expiries=tuple(sorted(declared.expiries.items())),
+        unread=declared.unread,
         always=any(split_key(key)[0] in always for key in keys),
         certificates=tuple(sorted(set(declared.certificates), key=lambda each: (each.day, each.file))),
         **(declared.identity | texts),

@@ -341,3 +341,73 @@ def test_a_column_that_looks_like_the_stop_date_must_be_settled(run, heading):
 def test_other_columns_are_judged_by_their_cells(run, heading, cell, outcome):
     found = run({"p.csv": f"id,province,commissioned,{heading}\na,Long An,2020-01-01,{cell}\n"})
     assert ("refused" if found.failures else found.findings[0].severity) == outcome
+
+
+def with_column(heading, *cells):
+    rows = (f"d{n},Long An,2020-01-01,{cell}\n" for n, cell in enumerate(cells))
+    return {"p.csv": f"id,province,commissioned,{heading}\n" + "".join(rows)}
+
+
+def warned(found):
+    return [each.message for each in found.findings if each.severity == "warning"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "sound", "stopped"),
+    [
+        ("In use?", "Yes", "No"),
+        ("Còn sử dụng", "", "Không"),
+        ("Đang hoạt động", "x", ""),
+        ("Working", "Y", "N"),
+        ("Active", "1", "0"),
+        ("Status", "In use", "Under construction"),
+        ("Tinh trang", "Tot", "Hong"),
+        ("Remarks", "never broken", "broken since May 2021"),
+        ("Ghi chú", "Bà Hồng và ông Huy", "Đã phá bỏ 2021"),
+        ("สถานะ", "ปกติ", "บ่อชำรุดแล้ว"),
+    ],
+)
+def test_a_digester_shown_to_be_out_of_use_earns_nothing(run, heading, sound, stopped):
+    found = run(with_column(heading, sound, stopped, sound))
+    assert totals(found, "year")[2022] == 2
+    assert len(warned(found)) == 2
+    assert "1, on lines 3." in warned(found)[0]
+
+
+@pytest.mark.parametrize(("heading", "cells"), [("Owner", ("Hong", "Ngung")), ("Working volume", ("0", "9", "1", ""))])
+def test_names_and_figures_are_no_status(run, heading, cells):
+    found = run(with_column(heading, *cells))
+    assert (totals(found, "year")[2022], warned(found)) == (len(cells), [])
+
+
+def test_a_stop_date_stands_for_its_own_row_only(run):
+    found = run(with_column("Ngày ngừng,Tình trạng,Đã hỏng", ",Tốt,", "2022-01-01,Hỏng,x", ",Hỏng,", ",,x"))
+    assert [totals(found, "year")[year] for year in (2021, 2022)] == [2, 1]
+
+
+@pytest.mark.parametrize(("cell", "columns"), [("B2", {}), ("Broken", {"status": ""})])
+def test_a_status_that_is_not_heeded_warns(run, cell, columns):
+    found = run(with_column("Status", "OK", cell), p={"columns": columns})
+    (warning,) = warned(found)
+    assert (totals(found, "year")[2022], cell in warning) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("between", "units"),
+    [
+        ("DANH SÁCH CÔNG TRÌNH ĐÃ HỎNG,,\nMã,Tỉnh,Ngày nghiệm thu", 1),
+        ("II,Abandoned digesters,\nHuyện A,,", 1),
+        ("Mã công trình,Tỉnh,Ngày ngừng", 1),
+        ("Huyện A,,\nMã,Tỉnh,Ngày nghiệm thu", 2),
+        ("Broken,,\nc,Long An,2020-01-01\nStill in use,,", 2),
+    ],
+)
+def test_a_second_table_of_stopped_digesters_earns_nothing(run, between, units):
+    text = f"Mã,Tỉnh,Ngày nghiệm thu\na,Long An,2020-01-01\n\n{between}\nb,Long An,2021-01-01\n"
+    assert totals(run({"p.csv": text}), "year")[2022] == units
+
+
+def test_a_sheet_of_stopped_digesters_warns(run):
+    rows = [["Mã hầm", "Tỉnh", "Ngày nghiệm thu"], ["a", "Long An", date(2020, 1, 1)]]
+    (warning,) = warned(run({"p.csv": xlsx(rows, Abandoned=[["Mã hầm"], ["a"]])}))
+    assert "Abandoned" in warning

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from tests.workspaces import lagoon_toml, source_toml, write_site
+from transforms.results.meter_points import _of_meter
 from transforms.vocabulary.meters import Lapse
 from transforms.vocabulary.problems import BadInput
 from transforms.workspace.layout import Workspace
@@ -57,3 +58,50 @@ def test_thermocouples_fall_due_yearly_and_electricity_is_always_in_doubt(tmp_pa
 def test_a_bad_meter_is_named(tmp_path, rest, sheet, said):
     with pytest.raises(BadInput, match=said):
         meters(tmp_path, rest, sheet)
+
+
+def with_column(tmp_path, heading, cell):
+    (meter,) = meters(tmp_path, sheet=f"meter,channel,error,calibrated,{heading}\nFT,wastewater,2%,2023-06-01,{cell}\n")
+    return meter
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "due"),
+    [
+        ("Valid until", "2023-12-05", date(2023, 12, 5)),
+        ("Next calibration due", "2025-06-01", date(2024, 6, 1)),
+        ("Hạn kiểm định", "2023-11-20", date(2023, 11, 20)),
+        ("Chu kỳ (năm)", "6 tháng/lần", date(2023, 12, 1)),
+        ("interval_months", "2 years", date(2025, 6, 1)),
+        ("Kết quả", "Không đạt", date(2023, 6, 1)),
+        ("Kết quả", "Đạt", date(2024, 6, 1)),
+        ("error_found", "Fail", date(2023, 6, 1)),
+        ("Passed?", "N", date(2023, 6, 1)),
+        ("Remarks", "certificate expired", date(2023, 6, 1)),
+        ("Status,Expiry date", "Expired,2023-09-01", date(2023, 9, 1)),
+    ],
+)
+def test_a_sheet_says_when_a_calibration_runs_out(tmp_path, heading, cell, due):
+    meter = with_column(tmp_path, heading, cell)
+    assert (meter.lapses(date(2023, 6, 1), date(2025, 12, 31)), meter.unread) == ([Lapse(due, None, 0.02)], ())
+
+
+def test_a_failed_meter_keeps_its_error_until_it_passes(tmp_path):
+    rows = "5%,Failed\nFT,wastewater,2%,2023-08-01,1%,Passed"
+    lapses = with_column(tmp_path, "error_found,Result", rows).lapses(date(2023, 6, 1), date(2023, 12, 31))
+    assert lapses == [Lapse(date(2023, 6, 1), date(2023, 8, 1), 0.05)]
+
+
+def test_a_meter_out_of_service_needs_its_last_day(tmp_path):
+    assert with_column(tmp_path, "Out of service,Status", "2024-01-31,Broken").removed == date(2024, 1, 31)
+    for heading, cell in (("Status", "Out of service"), ("In use?", "No")):
+        with pytest.raises(BadInput, match=r"meters\.csv, line 2: .*not shown to be in use"):
+            with_column(tmp_path, heading, cell)
+    with pytest.raises(BadInput, match="before its calibration"):
+        with_column(tmp_path, "Valid until", "2023-01-01")
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Status", "B2"), ("Sent away", "2024-01-31")])
+def test_a_column_that_may_speak_against_a_meter_is_an_open_point(tmp_path, heading, cell):
+    found = _of_meter(with_column(tmp_path, heading, cell), ["wastewater.a"], date(2023, 7, 1), date(2023, 7, 31))
+    assert sum(heading in each.message for each in found) == 1
