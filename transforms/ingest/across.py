@@ -12,6 +12,7 @@ from transforms.ingest.delimited import read_table
 from transforms.ingest.numbers import looks_numeric
 from transforms.ingest.periods import SUMMARY, Headings, Kind, Period, check, find_headings, period_of
 from transforms.ingest.stamps import DAY, MONTH, YEAR
+from transforms.ingest.stated_units import units_in_rows
 from transforms.ingest.table import Table, cell_name, fold
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
@@ -47,7 +48,17 @@ def tabled(text: bytes, source: Source) -> tuple[Layout, Table]:
     rows, marks = marked(rows, source, labels)
     for mark in marks.values():
         _refuse_repeats(rows.filter(mark, "numeric"), source)
-    return with_channels(melted(rows, periods), marks, source, located, table.header_line, table.separator)
+    layout, log = with_channels(melted(rows, periods), marks, source, located, table.header_line, table.separator)
+    return with_row_units(layout, source, rows, marks, table.names), log
+
+
+def with_row_units(
+    layout: Layout, source: Source, rows: pl.DataFrame, marks: Lookup[str, str], names: Sequence[str]
+) -> Layout:
+    """The layout with each quantity's unit from a column of units. `rows` and `marks` are those of `marked`."""
+    cells = [cell_name(n) for n in range(len(names))]
+    units = {each.key: units_in_rows(rows.filter(marks[each.column]), names, cells) for each in source.mappings}
+    return replace(layout, headings=units)
 
 
 def marked(rows: pl.DataFrame, source: Source, labels: Sequence[str]) -> tuple[pl.DataFrame, dict[str, str]]:

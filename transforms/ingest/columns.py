@@ -35,6 +35,7 @@ class Layout:
     overflows: tuple[float, ...] = ()  # marks that can also be true readings
     negative_true: bool = False  # a run signal is -1 while it is on
     closing: tuple[str, ...] = ()  # the keys whose stamp closes their interval, while the others' opens it
+    headings: dict[str, tuple[str, ...]] = field(default_factory=dict)  # as `Parsed.headings`
     letters: dict[str, str] = field(default_factory=dict)  # by wanted name: its column's letter, once that is known
 
     def columns_of(self, mapping: Mapping) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from transforms.ingest.periods import period_of
 from transforms.ingest.stamps import ANY_DATE, read_stamps
 from transforms.ingest.subtotals import TOTAL_LABEL
 from transforms.ingest.table import Table, fold
+from transforms.ingest.weekdays import without_weekday
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Source
 from transforms.vocabulary.text import folded
@@ -60,6 +61,7 @@ def find_blocks(grid: Table, source: Source) -> list[Block]:
     """The rows of dates or, failing those, of day numbers. `grid` is the whole file."""
     value, quantities = pl.col("value").str.normalize("NFC"), [folded(each.column) for each in source.mappings]
     cells = long_cells(grid).filter(pl.col("line") >= (source.header_row or 0))
+    cells = cells.with_columns(value=without_weekday(pl.col("value")))
     cells = cells.filter(
         ~fold(value).is_in(quantities).any().over("line") | (pl.col("line") == (source.header_row or 0))
     )
@@ -129,13 +131,23 @@ def dated(blocks: Sequence[Block], grid: Table, source: Source, month_of: Callab
 
     `month_of` gives the month of a file's only table, from the line of its header. What the rows give stays None.
     """
-    found, anchors = [], []
+    found, anchors = [], list[tuple[int | None, int | None]]()
+    # A wide month may be cut in parts, such as 1 to 15 and 16 to 31, under one title.
+    goes_on = {
+        block.line
+        for before, block in pairwise(blocks)
+        if block.days[min(block.days)].day > before.days[max(before.days)].day
+        and not _restarts(before)
+        and not _title(grid, before, block, source).months
+    }
     for before, block in zip([None, *blocks], blocks, strict=False):
         stated = _title(grid, before, block, source)
         month, year = (min(each) if len(each) == 1 else None for each in (stated.months, stated.years))
         first = block.days[min(block.days)]
-        if (
-            len(blocks) == 1
+        if block.line in goes_on and not first.month:
+            year, month = anchors[-1]
+        elif (
+            len(blocks) == 1 + len(goes_on)
             and not source.time
             and not first.month
             and not _named(block).months

@@ -5,7 +5,7 @@ from calendar import monthrange
 from collections.abc import Callable
 from collections.abc import Mapping as Lookup
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -75,7 +75,8 @@ def with_dates(
         raise refusal("ingest.no_data_rows").at(line=table.header_line)
     month = month_of()
     days = _placed(days, month)
-    stamp = pl.format("{}-{}", pl.lit(f"{month:%Y-%m}"), days["day"].cast(pl.String).str.zfill(2))
+    own_month = pl.when(days["early"]).then(pl.lit(f"{month - timedelta(1):%Y-%m}")).otherwise(pl.lit(f"{month:%Y-%m}"))
+    stamp = pl.format("{}-{}", own_month, days["day"].cast(pl.String).str.zfill(2))
     is_idle, is_stray = days["stray"] & ~days["counts"], days["stray"] & days["counts"]
     rows = rows.with_columns(pl.when(~days["stray"]).then(stamp).fill_null(pl.col(column)).alias(column))
     rows = _blanked(rows, table, is_idle).with_columns(fits=pl.col("fits") & ~is_stray)
@@ -93,18 +94,20 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
 
 
 def _placed(days: pl.DataFrame, month: date) -> pl.DataFrame:
-    """Adds `day`, and `stray` for the rows that are of no day of the month."""
+    """Adds `day`, `early` for the days before the 1st of a month that closes early, and `stray` for those of no day."""
     a, b, day = pl.col("a"), pl.col("b"), pl.col("day")
     pairs = days.drop_nulls("b")  # of the two numbers, the month is the one that varies less, or else that fits
     first, second = ((-pairs[name].n_unique(), (pairs[name] == month.month).sum()) for name in "ab")
     own, of_month = (b, a) if first > second else (a, b)
     days = days.with_columns(day=pl.when(b.is_null()).then(a).otherwise(own))
-    days = days.with_columns(elsewhere=b.is_not_null() & (of_month != month.month))
+    eve = month - timedelta(1)
+    days = days.with_columns(early=_early(days, eve.day) & (of_month == eve.month).fill_null(True))
+    days = days.with_columns(elsewhere=b.is_not_null() & (of_month != month.month) & ~pl.col("early"))
     others = days.filter("elsewhere", "counts")
     if others.select("a", "b").n_unique() > 1:
         raise refusal("sheet.other_month", month=month.month).at(line=others["line"][0])
 
-    turns = days.drop_nulls("day").filter(~pl.col("elsewhere")).filter(day.ne_missing(day.shift()))
+    turns = days.drop_nulls("day").filter(~pl.col("elsewhere"), ~pl.col("early")).filter(day.ne_missing(day.shift()))
     is_newest_first = (turns["day"].diff() < 0).sum() > max(1, (turns["day"].diff() > 0).sum())
     step = day.diff() * (-1 if is_newest_first else 1)
     # One mistyped number, as in 22, 3, 24 or 2, 30, 4, is no new month.
@@ -120,8 +123,23 @@ def _placed(days: pl.DataFrame, month: date) -> pl.DataFrame:
         raise refusal("sheet.days_start_again").at(line=long["line"][1])
     main = long["run"][0] if long.height else days["run"].drop_nulls().mode().max()
     stray = pl.col("elsewhere") | (pl.col("run") != main) | (day > monthrange(month.year, month.month)[1])
+    stray = pl.when("early").then(day > eve.day).otherwise(stray)
     stray = pl.when(day.is_not_null()).then(stray.fill_null(False))
     return days.with_columns(stray=pl.when("follows").then(stray.forward_fill()).otherwise(stray).fill_null(False))
+
+
+def _early(days: pl.DataFrame, length: int) -> pl.Expr:
+    """The rows of the month before, which has `length` days, in a table that runs as from the 26th to the 25th."""
+    listed = days.drop_nulls("day")
+    drops = (listed["day"].diff() < 0).arg_true()
+    if len(drops) != 1:
+        return pl.lit(False)
+    before, after = listed[: drops[0]], listed[drops[0] :]
+    opens, closes = before["day"][0], after["day"][-1]
+    ends_as_it_should = before["day"][-1] >= length and before.filter("counts", pl.col("day") > length).is_empty()
+    is_mostly_after = after["day"].n_unique() > before["day"].n_unique() > 1
+    fits = NEW_MONTH_DROP < opens <= 28 and closes < opens and ends_as_it_should and is_mostly_after
+    return pl.lit(fits) & (pl.col("line") < after["line"][0])
 
 
 def _without_column_numbers(table: Table) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from functools import partial
 
 import polars as pl
 
-from transforms.ingest.across import PLACE, chosen_rows, marked, summaries, with_channels
+from transforms.ingest.across import PLACE, chosen_rows, marked, summaries, with_channels, with_row_units
 from transforms.ingest.columns import Layout, locate
 from transforms.ingest.containers import Text
 from transforms.ingest.day_headings import Block, dated, find_blocks, long_cells
@@ -15,11 +15,12 @@ from transforms.ingest.limits import MOST_COLUMNS, check_extent, check_lines
 from transforms.ingest.numbers import looks_numeric
 from transforms.ingest.periods import period_of
 from transforms.ingest.sheet_month import month_of
+from transforms.ingest.shifts_across import shift_start, with_shifts
 from transforms.ingest.siblings import cause_of
 from transforms.ingest.subtotals import PART_OF_LOG, SUMMARY_LABEL
 from transforms.ingest.table import Table, cell_name
 from transforms.vocabulary.problems import BadInput, quoted, refusal
-from transforms.vocabulary.site import Source
+from transforms.vocabulary.site import Interval, Source
 
 DAYS = pl.Schema(
     {"block": pl.Int64, "position": pl.Int64, "heading": pl.String, "y": pl.Int64, "m": pl.Int64, "d": pl.Int64}
@@ -35,6 +36,7 @@ def tabled(text: Text, source: Source) -> tuple[Layout, Table]:
     names = [name or upper for name, upper in zip(first.names, above[0], strict=True)]
     located = locate([*source.time, *source.where, *source.quality], names, first.line)
     blocks = dated(blocks, grid, source, partial(_month, text, source))
+    blocks, shifts = with_shifts(blocks, grid, source)
     days = _days(blocks)
     labels = [cell for n, cell in enumerate(grid.cells) if not all(min(b.days) <= n <= max(b.days) for b in blocks)]
 
@@ -52,9 +54,13 @@ def tabled(text: Text, source: Source) -> tuple[Layout, Table]:
     cells = rows.select(*PLACE, "block", "row_y", "row_m", *marks.values(), *(located[name] for name in source.quality))
     cells = cells.join(days, on="block", how="left").join(values, on=["line", "block", "position"], how="left")
     cells = _timed(cells.sort("line", "position"), taken)
+    if shifts > 1:
+        cells = cells.with_columns(time=shift_start(shifts))
+        source = source.model_copy(update={"interval": Interval(seconds=86_400 / shifts)})
     if not Layout(source).hashes_rows or any(each.share_of for each in source.mappings):
         _refuse_repeats(cells, list(marks.values()))
-    return with_channels(cells, marks, source, located, first.line, grid.separator)
+    layout, log = with_channels(cells, marks, source, located, first.line, grid.separator)
+    return with_row_units(layout, source, rows, marks, names), log
 
 
 def _month(text: Text, source: Source, header_line: int) -> date | None:
@@ -153,7 +159,7 @@ def _timed(cells: pl.DataFrame, taken: pl.Expr) -> pl.DataFrame:
 def _refuse_repeats(cells: pl.DataFrame, marks: Sequence[str]) -> None:
     for mark in marks:
         held = cells.filter(pl.col(mark) & looks_numeric(pl.col("value"))).drop_nulls("day")
-        if (again := held.filter(~pl.col("day").is_first_distinct())).height:
+        if (again := held.filter(~pl.col("time").is_first_distinct())).height:
             line, day, heading = again.select("line", "day", "heading").row(0)
             if (first := held.filter(day=day)["line"][0]) == line:
                 raise refusal("rows.heading_twice", heading=quoted(heading)).at(line=again["block"][0])

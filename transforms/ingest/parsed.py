@@ -73,6 +73,8 @@ class Parsed:
     sheet: str | None = None  # whose rows the lines are; in a zip archive, as `vocabulary.members` names it
     month: date | None = None  # the first day of the month that its day numbers were taken to be of
     remarks: tuple[Remark, ...] = ()
+    # By key: the headings of its column from the top. A unit from the title or a column of units is one, in brackets.
+    headings: dict[str, tuple[str, ...]] = field(default_factory=dict)
     letters: dict[str, str] = field(default_factory=dict)  # by a column's name in the source: its letter, as in '@F'
 
     def column_of(self, mapping: Mapping) -> str:

@@ -1,6 +1,7 @@
 """Reading one raw file as one [[sources]] block says."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,11 +24,13 @@ from transforms.ingest.merges import unmerged
 from transforms.ingest.other_tables import log_alone
 from transforms.ingest.parsed import Parsed, Remark
 from transforms.ingest.rows import LONGEST_RAW, Rows, read_rows
-from transforms.ingest.sheet_dates import refuse_serials, refuse_swapped
+from transforms.ingest.sheet_dates import refuse_serials, refuse_spread, refuse_swapped
 from transforms.ingest.sheet_names import is_several
 from transforms.ingest.sheets import read_sheets
 from transforms.ingest.stacked_months import dated_by_titles
+from transforms.ingest.stated_units import with_title_unit
 from transforms.ingest.table import Table, cell_name
+from transforms.ingest.weekdays import without_weekdays
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Source
 
@@ -91,6 +94,7 @@ def _parsed(text: Text, source: Source, name: str, sha256: str, size: int, membe
         rows_read=(lines.n_unique() if _is_reshaped(source) else len(lines)) + int(rows.aside["rows"].sum()),
         sheet=text.sheet,
         month=layout.month,
+        headings=layout.headings,
         letters=layout.letters,
         remarks=(Remark("manual"),) if text.manual else (),
     )
@@ -169,24 +173,39 @@ def _open(text: Text, source: Source) -> tuple[Layout, Header]:
     return timed_by_headings(layout, header), header
 
 
+def _headed(layout: Layout, header: Header, located: dict[str, str]) -> Layout:
+    """The layout with the headings of each channel's column."""
+    by_cell = {cell_name(n): headings for n, headings in enumerate(header.headings)}
+    cells = {each.key: located.get(each.column, "") for each in layout.source.mappings}
+    return replace(layout, headings={key: by_cell.get(cell, ()) for key, cell in cells.items()})
+
+
 def _read(text: Text, source: Source) -> tuple[Layout, Rows]:
     if _is_reshaped(source):
         layout, table = _reshaped(text, source)
         located = locate(layout.wanted, table.names, table.header_line)
+        if source.across:
+            layout = with_title_unit(layout, text.data, table.header_line)
     else:
         layout, header = _open(text, source)
         located = header.locate(layout.wanted)
+        layout = with_title_unit(_headed(layout, header, located), text.data, header.line)
         letters = {cell_name(position): letter_name(position) for position in range(len(header.names))}
         layout = replace(layout, letters={name: letters.get(cell, name) for name, cell in located.items()})
         if not text.sheets and (rows := read_clean(text.data, header, layout, located)):
             return layout, rows
         table = log_alone(read_table(text.data, header, list(located.values())), layout, located, header.last_line)
         table = unmerged(table, text.merges, layout, located)
+        if not re.search("%[aA].*%[yY]|%[yY].*%[aA]", layout.source.time_format or ""):
+            plain = (without_weekdays(table.rows[located[name]]) for name in layout.source.time[:1])
+            table = replace(table, rows=table.rows.with_columns(plain))
         if column := day_column(table, layout, located):
             table = dated_by_titles(table, column, text, layout, located)
             layout = replace(layout, source=layout.source.model_copy(update={"time_format": None}), month=table.month)
     for name in layout.source.time if text.sheets else ():
         refuse_swapped(table, located[name])
+        if not source.across and not (source.time_format or "").startswith("%Y"):
+            refuse_spread(table, located[name], text)
         if text.from_1904:
             refuse_serials(table, located[name])
     return layout, weather.opened(read_rows(replace(table, typed=text.typed), layout, located), layout)

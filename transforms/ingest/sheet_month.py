@@ -25,11 +25,7 @@ def month_of(text: Text, source: Source, header_line: int, title: Sequence[str] 
     `month` and `year` fill in what neither sheet nor title states, and come before the file's name.
     """
     of_sheets = _of_sheets(text.sheets)
-    stated = {
-        "sheet": of_sheets.get(text.sheet or "", Stated()),
-        "title": in_title(title or head_of(text.data).split("\n")[: max(header_line - 1, 0)]),
-        "file": _of_file(text.name),
-    }
+    stated = stated_of(text, header_line, title)
     months = {clue: each.months for clue, each in stated.items() if each.months}
     years = {clue: each.years for clue, each in stated.items() if each.years}
     # A workbook of several months may be named after any one of them, such as its latest. But T1 to T4 in March's
@@ -49,6 +45,27 @@ def month_of(text: Text, source: Source, header_line: int, title: Sequence[str] 
     if not years.keys() - {"file"} and _passes_new_year(list(of_sheets.values())):
         raise refusal("sheet.two_years", year=year)
     return date(year, month, 1)
+
+
+def stated_of(text: Text, header_line: int, title: Sequence[str] = ()) -> dict[str, Stated]:
+    """What the 'sheet', the 'title' and the 'file' each state, in that order. The arguments are as for `month_of`."""
+    return {
+        "sheet": _of_sheets(text.sheets).get(text.sheet or "", Stated()),
+        "title": in_title(title or head_of(text.data).split("\n")[: max(header_line - 1, 0)]),
+        "file": _of_file(text.name),
+    }
+
+
+def stale_year(months: Sequence[date]) -> tuple[int, BadInput] | None:
+    """The index and refusal of the first table whose month is next to that of the one before, in the wrong year."""
+    for n, (before, own) in enumerate(pairwise(months), 1):
+        step = own.month - before.month
+        # December's sheet may have been moved to the front of its own year.
+        turns = step == -11 and own.year == before.year and date(own.year, 11, 1) not in months[n:]
+        if turns or (abs(step) == 1 and own.year != before.year):
+            years = {"year": before.year, "stated": own.year, "likely": max(before.year + turns, own.year)}
+            return n, refusal("meaning.stale_year", month=before.month, **years)
+    return None
 
 
 def _agreed(clues: Clues, declared: int | None, believed: str | None, what: str) -> int | None:
@@ -78,7 +95,16 @@ def _disagreement(clues: Clues, what: str) -> BadInput:
 def _of_sheets(names: Sequence[str]) -> dict[str, Stated]:
     """Sheets called 1, 2, 3 are months, unless they go on to 13: then they are days."""
     numbers = [int(bare) for name in names if re.fullmatch("[0-9]{1,2}", bare := re.sub(COPY, "", name).strip())]
-    return {name: in_name(name, bare=max(numbers, default=0) <= 12) for name in names}
+    return {name: in_name(name, bare=max(numbers, default=0) <= 12) for name in names} | _of_four_digits(names)
+
+
+def _of_four_digits(names: Sequence[str]) -> dict[str, Stated]:
+    """Sheets called 2401, 2402 or 0124, 0224 are months. One such name alone, or 2401, 2501, 2601, may be anything."""
+    bare = {name: re.sub(COPY, "", name).strip() for name in names}
+    digits = {name: own for name, own in bare.items() if re.fullmatch(f"(?!{YEAR})[0-9]{{4}}", own)}
+    found = {name: in_name(f"{own[:2]}-{own[2:]}") for name, own in digits.items()}
+    months, years = {each.months for each in found.values()}, {each.years for each in found.values()}
+    return found if all(months) and len(months) >= max(2, len(years)) else {}
 
 
 def _of_file(name: str) -> Stated:

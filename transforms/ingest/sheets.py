@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import combinations
 
@@ -11,6 +12,7 @@ import polars as pl
 from transforms.ingest import sheet_names
 from transforms.ingest.month_words import in_name
 from transforms.ingest.parsed import Parsed, Remark
+from transforms.ingest.sheet_month import stale_year
 from transforms.ingest.siblings import EMPTY, OPEN_KEYS, cause_of, read_together
 from transforms.ingest.workbooks import Workbook
 from transforms.vocabulary.messages import Message, sentences
@@ -46,11 +48,24 @@ def read_sheets(book: Workbook, source: Source, read: ReadSheet) -> list[Parsed]
             raise found
     if not parts:
         raise next((each for each in problems if cause_of(each) in EMPTY), problems[0])
+    if not source.month_from:
+        _refuse_stale_years(parts, source)
     parts, compared = _without_copies(parts, source)
     remarks += compared
     remarks += [Remark("hidden", str(each.sheet)) for each in parts if book.is_hidden(str(each.sheet))]
     remarks += _missed(book, source, names, read)
     return [replace(parts[0], remarks=(*parts[0].remarks, *remarks)), *parts[1:]]
+
+
+def _refuse_stale_years(parts: Sequence[Parsed], source: Source) -> None:
+    """Among the sheets of day numbers whose own names give no year, as one copied from last year's book may have."""
+    months = {}
+    for part in parts:
+        if part.readings.height and (part.month or source.across == "days") and not in_name(str(part.sheet)).years:
+            middle = datetime.fromtimestamp(part.readings["time"].sort()[part.readings.height // 2] / 1000, UTC)
+            months[part.sheet] = part.month or (middle + timedelta(hours=12)).date().replace(day=1)
+    if found := stale_year(list(months.values())):
+        raise found[1].at(sheet=list(months)[found[0]])
 
 
 def _way_out(source: Source, sheet: str) -> Message:

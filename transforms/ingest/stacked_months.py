@@ -11,7 +11,7 @@ from transforms.ingest.columns import Layout
 from transforms.ingest.containers import Text
 from transforms.ingest.day_numbers import DAY, with_dates
 from transforms.ingest.month_words import in_title
-from transforms.ingest.sheet_month import month_of
+from transforms.ingest.sheet_month import month_of, stale_year
 from transforms.ingest.table import Table
 from transforms.vocabulary.problems import BadInput, refusal
 
@@ -32,6 +32,8 @@ def dated_by_titles(table: Table, column: str, text: Text, layout: Layout, locat
     if not starts:
         return with_dates(table, column, layout, located, first_month)
     months, parts = [first_month(), *starts.values()], []
+    if not layout.source.month_from and (stale := stale_year(months)):
+        raise stale[1].at(line=table.rows["line"][list(starts)[stale[0] - 1]])
     for start, end, month in zip([0, *starts], [*starts, len(table.rows)], months, strict=True):
         part = replace(table, rows=table.rows[start:end])
         parts.append(_dated(part, column, layout, located, month))

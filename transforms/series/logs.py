@@ -11,6 +11,7 @@ import polars as pl
 from checks.readings import DUPLICATE_FILE
 from transforms.ingest.parsed import AT_LEAST, AT_MOST, Parsed
 from transforms.series.clock import DAY, from_wall, to_wall
+from transforms.series.column_meanings import refuse_changed_columns
 from transforms.series.intervals import commonest, shifted
 from transforms.series.journal import InSheet, Journal, Place
 from transforms.vocabulary.months import Floats, Ints
@@ -120,6 +121,8 @@ def logs_of(journal: Journal, source: int, files: Sequence[Parsed]) -> list[Log]
             layouts.append([file])
     for copy, name in copies.items():
         journal.add(DUPLICATE_FILE.found("copy", "info", original=name), place=(copy, None))
+    for group in layouts:
+        refuse_changed_columns(group)
     return [_log(source, group) for group in layouts]
 
 

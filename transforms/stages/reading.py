@@ -184,6 +184,7 @@ def _from_entry(source: Source, name: str, entry: Any, frames: dict[str, pl.Data
         note |= {
             "month": note["month"] and date.fromisoformat(note["month"]),
             "remarks": tuple(starmap(Remark, note["remarks"])),
+            "headings": {key: tuple(each) for key, each in note.get("headings", {}).items()},
         }
         own = pl.DataFrame([readings[column] for column in columns]).head(height)
         parts.append(Parsed(**note, readings=own, aside=aside.head(aside_height)))
