@@ -57,8 +57,15 @@ BAD_QUALITY = Rule(
 )
 OTHER_TABLE = Rule(
     "other_table",
-    trips="Below a log stands another table with dates or numbered rows",
+    trips="Below a log stands a plan, or another table with dates or numbered rows",
     effect="Its rows are not read as the log's",
+    source=POLICY,
+    asset="monthly_channels",
+)
+POSSIBLE_TOTAL = Rule(
+    "possible_total",
+    trips="A row among tickets may be a load, or a sum or mean of other loads",
+    effect="Only high counts it",
     source=POLICY,
     asset="monthly_channels",
 )

@@ -1,6 +1,7 @@
 """Tables with days across the top, one or several under one another, turned into one row for each cell."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -19,6 +20,7 @@ from transforms.ingest.shifts_across import shift_start, with_shifts
 from transforms.ingest.siblings import cause_of
 from transforms.ingest.subtotals import PART_OF_LOG, SUMMARY_LABEL
 from transforms.ingest.table import Table, cell_name
+from transforms.ingest.titled_tables import NAMES_PERIOD, is_unmeasured, title_text
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval, Source
 
@@ -57,10 +59,22 @@ def tabled(text: Text, source: Source) -> tuple[Layout, Table]:
     if shifts > 1:
         cells = cells.with_columns(time=shift_start(shifts))
         source = source.model_copy(update={"interval": Interval(seconds=86_400 / shifts)})
+    planned = pl.col("line").is_in(rows.filter(pl.col("block").is_in(_plans(grid, blocks)), taken)["line"].implode())
     if not Layout(source).hashes_rows or any(each.share_of for each in source.mappings):
-        _refuse_repeats(cells, list(marks.values()))
+        _refuse_repeats(cells.filter(~planned), list(marks.values()))
     layout, log = with_channels(cells, marks, source, located, first.line, grid.separator)
+    log = replace(log, rows=log.rows.with_columns(apart=pl.when(planned).then(pl.lit("other_table"))))
     return with_row_units(layout, source, rows, marks, names), log
+
+
+def _plans(grid: Table, blocks: Sequence[Block]) -> list[int]:
+    """The header lines of the tables whose nearest title is that of a plan, unless the file holds nothing else."""
+    title, line = title_text(grid.separator), pl.col("line")
+    written = grid.rows.filter(pl.col("raw").str.contains(r"\w")).with_columns(title=title)
+    plan = pl.when(is_unmeasured(pl.col("title"))).then(True)
+    stated = plan.when(pl.col("title").is_null() | pl.col("title").str.contains(NAMES_PERIOD)).then(False)
+    heads = written.filter(stated.forward_fill().shift() & line.is_in([block.line for block in blocks]))
+    return heads["line"].to_list() if heads.height < len(blocks) else []
 
 
 def _month(text: Text, source: Source, header_line: int) -> date | None:

@@ -20,7 +20,8 @@ ASIDE = pl.Schema(
         "raw": pl.String,
     }
 )
-FAULTS = ("unreadable", "bad_quality", "other_table")  # the other reasons, such as 'filtered', are harmless
+# The other reasons, such as 'filtered', are harmless.
+FAULTS = ("unreadable", "bad_quality", "other_table", "possible_total")
 AT_LEAST, AT_MOST = ":at_least", ":at_most"  # after a key, the columns that hold the bound of '>5000' and of '<10'
 
 
@@ -54,6 +55,7 @@ class Parsed:
     A cell such as '>5000' or '<10' is no reading: its value is null, and it is in `aside` as unreadable. Its number,
     in the stored unit, is in a further Float64 column, `key + AT_LEAST` for '>' and `key + AT_MOST` for '<', which is
     null in every other row. Only a file that has such a cell has that column; `series.logs.Log.limits` reads both.
+    A ticket that may be a subtotal is held like '>5000', and is in `aside` as `possible_total`.
 
     rows_read = distinct lines in `readings` + the sum of `rows` in `aside`.
     """

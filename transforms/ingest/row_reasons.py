@@ -10,10 +10,11 @@ from transforms.ingest.flags import is_event
 from transforms.ingest.numbers import any_numeric
 from transforms.ingest.stamps import ANY_DATE, has_bad_clock
 from transforms.ingest.subtotals import (
+    OPENING,
     SUMMARY_LABEL,
     TOTAL_LABEL,
     adds_up,
-    labels_totals,
+    labelled_totals,
     names_its_period,
     signatures,
 )
@@ -28,11 +29,11 @@ def with_reasons(table: Table, layout: Layout, located: Lookup[str, str]) -> pl.
     """Adds `row`, `numeric`, and `reason` for the rows that can be told apart without reading their time."""
     source, cells = layout.source, table.cells
     numeric = any_numeric(table.rows, [located[name] for name in layout.numeric])
-    rows = _filled_down(table.rows.with_row_index("row").with_columns(numeric=numeric), source, located)
+    rows = _filled_down(table.rows.with_row_index("row").with_columns(numeric=numeric), cells, source, located)
     blank = pl.all_horizontal(pl.col(cells) == "") & ~pl.col("raw").str.contains(r"\w")
     time = [located[name] for name in source.time]
     telling = {*time, *(located[name] for name in (*source.where, *source.quality))}
-    labelled = pl.any_horizontal(pl.lit(False), *(labels_totals(column) for column in cells if column not in telling))
+    labelled = labelled_totals(table, [column for column in cells if column not in telling], time)
     passes = pl.all_horizontal(
         pl.lit(True),
         *(fold(pl.col(located[name])).is_in([folded(v) for v in values]) for name, values in source.where.items()),
@@ -56,8 +57,10 @@ def with_reasons(table: Table, layout: Layout, located: Lookup[str, str]) -> pl.
     )
 
 
-def _filled_down(rows: pl.DataFrame, source: Source, located: Lookup[str, str]) -> pl.DataFrame:
-    """A date written only on each day's first row, beside a column of clock times. Adds `filled`."""
+def _filled_down(rows: pl.DataFrame, cells: list[str], source: Source, located: Lookup[str, str]) -> pl.DataFrame:
+    """A date written only on each day's first row, beside clock times or tickets' own cells. Adds `filled`."""
+    if len(source.time) == 1 and any(mapping.form == "events" for mapping in source.mappings):
+        rows = _tickets_dated(rows, located[source.time[0]], [cell for cell in cells if cell not in located.values()])
     if len(source.time) == 2:
         for date, clock in permutations(located[name] for name in source.time):
             timed = rows[clock].str.contains(r"^[0-9]{1,2}(?:[:hg.]|$)|^0,")
@@ -68,6 +71,19 @@ def _filled_down(rows: pl.DataFrame, source: Source, located: Lookup[str, str]) 
                 above = pl.when(filled & above.str.contains(r"[0-9][-/. ]\w|^[0-9]{5}")).then(above)
                 return rows.with_columns(pl.coalesce(above, date).alias(date), filled=filled)
     return rows.with_columns(filled=pl.col("merged") if "merged" in rows.columns and len(source.time) > 1 else False)
+
+
+def _tickets_dated(rows: pl.DataFrame, date: str, unused: list[str]) -> pl.DataFrame:
+    """Undated loads take the date above, if they have a cell that every dated one has, such as a shift or a number."""
+    loads = rows.filter("numeric")
+    if 3 * (loads[date] == "").sum() < max(1, loads.height) or loads[date][0] == "":
+        return rows
+    is_date = pl.col(date).str.contains(r"[0-9][-/. ]\w|^[0-9]{5}")
+    dated = loads.filter(is_date)
+    own = [pl.col(cell) != "" for cell in unused if (dated[cell] != "").all()]
+    follows = (pl.col(date) == "") & pl.col("numeric") & pl.any_horizontal(False, *own)
+    above = pl.when(~follows).then(pl.when(is_date).then(date).otherwise(pl.lit(""))).forward_fill()
+    return rows.with_columns(pl.when(follows).then(above).otherwise(date).fill_null("").alias(date))
 
 
 def _repeated_headers(rows: pl.DataFrame, table: Table, located: Lookup[str, str]) -> pl.Series:
@@ -104,7 +120,7 @@ def with_undated_reasons(rows: pl.DataFrame, table: Table, layout: Layout, locat
     label = pl.when(time_cells == "").then(first_cell).otherwise(time_cells).str.normalize("NFC")
     values = [pl.col(located[name]) for name in layout.numeric]
     leading = ~numeric.cum_max()
-    heads_table = pl.lit(False)
+    heads_table = opens = pl.lit(False)
     if source.time:
         read = pl.col("clock").is_not_null()
         summary = label.str.contains(SUMMARY_LABEL) | (
@@ -117,7 +133,9 @@ def with_undated_reasons(rows: pl.DataFrame, table: Table, layout: Layout, locat
         )
         columns = [located[name] for name in layout.numeric]
         period = pl.lit(names_its_period(rows, label))
-        heads_table = period
+        heads_table = period | (label.str.contains(f"(?i)^(?:{OPENING})") & read.any())
+        # Other words above the first date are no date in an unknown format, but may stand for one.
+        opens = ~read.cum_max() & read.any() & ~time_cells.str.contains(r"\d")
         summary |= (period & numeric) | adds_up(table, rows, suspect, columns, source.decimal)
         wordy = ~numeric & ~time_cells.str.contains("^[0-9]")
         wordy &= leading | (time_cells != "") | pl.all_horizontal(value == "" for value in values)
@@ -134,7 +152,7 @@ def with_undated_reasons(rows: pl.DataFrame, table: Table, layout: Layout, locat
         .then(pl.lit("total_row"))
         .when(wordy | heads_table)
         .then(pl.lit("note"))
-        .when(~fits | ~numeric | cut | (pl.col("written") == ""))
+        .when(~fits | ~numeric | cut | opens | (pl.col("written") == ""))
         .then(pl.lit("unreadable"))
         .otherwise(pl.lit("undated"))
     )

@@ -10,7 +10,7 @@ from transforms.ingest.columns import Layout
 from transforms.ingest.dates import DAY_MS
 from transforms.ingest.flags import flagged, refuse_mixed_tags
 from transforms.ingest.numbers import channel_values, limit_values, read_numbers
-from transforms.ingest.parsed import ASIDE, FAULTS
+from transforms.ingest.parsed import ASIDE, AT_LEAST, FAULTS
 from transforms.ingest.row_reasons import with_reasons, with_undated_reasons
 from transforms.ingest.split_dates import joined
 from transforms.ingest.stamps import DAY, Stamps, read_stamps
@@ -21,6 +21,8 @@ from transforms.ingest.subtotals import (
     without_dated_sums,
 )
 from transforms.ingest.table import Table
+from transforms.ingest.ticket_sums import without_ticket_sums
+from transforms.ingest.titled_tables import without_titled_tables
 from transforms.ingest.zones import to_utc
 from transforms.vocabulary.problems import BadInput, quoted, refusal
 from transforms.vocabulary.site import Interval, Source
@@ -63,7 +65,10 @@ def read_rows(table: Table, layout: Layout, located: Lookup[str, str]) -> Rows:
     else:
         rows = rows.join(times, on="row", how="left", maintain_order="left")
     rows = with_undated_reasons(rows, table, layout, located)
+    rows = without_ticket_sums(rows, table, layout, located)
     rows = without_dated_sums(rows, table, layout, located, stamps.resolution)
+    if source.time and source.mappings and not layout.format.endswith("_across"):
+        rows = without_titled_tables(rows, table)
     _refuse_spreadsheet_century(rows, table, source)
 
     used = rows.filter(pl.col("reason").is_null())
@@ -78,17 +83,25 @@ def read_rows(table: Table, layout: Layout, located: Lookup[str, str]) -> Rows:
 
     values = channel_values(read_numbers(table, used, layout, located), layout, located)
     keys = [mapping.key for mapping in source.mappings]
+    weighed = [mapping.key for mapping in source.mappings if mapping.form == "events"]
+    possible: dict[str, pl.Series] = {}  # the weights of rows that may be totals, for the high bound
     cells, flags = [], flagged(table, used, layout, located)
     for key in keys:
         bad = values[f"{key}:bad"]
         if key in flags:  # the row stays, with no value, so that the one before it does not cover its time
             values, bad = values.with_columns(values[key].set(flags[key], None)), bad & ~flags[key]
             cells.append(_bad_cells(used.filter(flags[key]), key, "bad_quality"))
+        if key in weighed and (unsure := used["possible_total"] & values[key].is_not_null()).any():
+            possible[key + AT_LEAST] = values[key].set(~unsure, None)
+            values = values.with_columns(values[key].set(unsure, None))
+            cells.append(_bad_cells(used.filter(unsure), key, "possible_total"))
         if bad.any():
             cells.append(_bad_cells(used.filter(bad), key, "unreadable"))
     readings = used.select("line", "time").hstack(values.select(keys))
     if any(values[f"{key}:bad"].any() for key in keys):
         readings = readings.hstack(limit_values(table, used, layout, located))
+    for name, weights in possible.items():
+        readings = readings.with_columns(pl.coalesce(weights, readings.get_column(name, default=None)).alias(name))
     if layout.hashes_rows:
         whole = pl.concat_str(table.cells, separator="\x1f").str.strip_chars_end("\x1f").str.normalize("NFC")
         readings = readings.hstack(used.select(row_hash=whole.hash(seed=0)))

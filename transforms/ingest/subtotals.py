@@ -1,5 +1,6 @@
 """The rows of a hand-kept log that are no readings: subtotals, and the signatures below a table."""
 
+import re
 from collections.abc import Mapping as Lookup
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,16 +16,17 @@ from transforms.ingest.stamps import ANY_DATE
 from transforms.ingest.table import Table
 from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Interval
+from transforms.vocabulary.text import unaccented
 
 SUMS = r"(?:grand |sub[ -]?)?totals?|tổng(?: cộng| số)?|tong(?: cong| so)?|cộng"
 THAI_SUMS = "(?:ยอด|ผล)?รวม(?:ทั้งหมด|ทั้งสิ้น)?"
-MEANS = "average|avg|mean|trung bình|trung binh|tb|bình quân|lũy kế|luỹ kế|luy ke|(?:ค่า)?เฉลี่ย"
+MEANS = "average|avg|mean|trung bình|trung binh|tb|bình quân|binh quan|bq|lũy kế|luỹ kế|luy ke|(?:ค่า)?เฉลี่ย"
 PERIOD_WORD = (
     rf"{MONTH_NAME}|{thai_dates.MONTH}|month|week|wk|day|year|quarter|shift|page|tháng|thang|tuần|tuan|ngày|ngay|năm"
     "|nam|quý|quy|kỳ|ca|trang|เดือน|สัปดาห์|วัน|ปี|ไตรมาส"
 )
 PERIOD = (
-    rf"(?:[\s:(-]*(?:for|of|the|this|cả|trong|ประจำ|ราย))*[\s:(-]*(?:{PERIOD_WORD}|[0-9]{{1,4}}[/-][0-9]{{1,4}})"
+    rf"(?:[\s:(-]*(?:for|of|the|this|per|cả|trong|mỗi|ประจำ|ราย|ต่อ))*[\s:(/-]*(?:{PERIOD_WORD}|[0-9]{{1,4}}[/-][0-9]{{1,4}})"
     rf"(?:[\s/.,()-]|[0-9]|[ivx]|ที่|{PERIOD_WORD})*"
 )
 # A whole cell. Only a period may follow the word: 'Tổng vệ sinh' and 'Total shutdown' are remarks on a reading.
@@ -35,12 +37,23 @@ TOTAL_LABEL = (
 # Anywhere in a cell that should hold a time.
 SUMMARY_LABEL = (
     rf"(?i)\b(?:{SUMS}|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|trung bình|trung binh|tb"
-    r"|bình quân|binh quan|lũy kế|luỹ kế|luy ke|(?:lớn|nhỏ|cao|thấp) nhất|[mwy]td|cong (?:thang|tuan|ngay|don))\b"
+    r"|bình quân|binh quan|bq|lũy kế|luỹ kế|luy ke|(?:lớn|nhỏ|cao|thấp) nhất|[mwy]td|cong (?:thang|tuan|ngay|don))\b"
     "|รวม|เฉลี่ย|สูงสุด|ต่ำสุด|[Σ∑]"
 )
 PART_OF_LOG = r"(?i)^(?:(?:week|wk|w|tuần|tuan|quarter|q|quý|quy|สัปดาห์(?:ที่)?|ไตรมาส)\.?\s*[0-9ivx]+\b|cả (?:tháng|năm))"
 # A cell that may label a total, or as well be a remark: its row's numbers decide.
 MAYBE_TOTAL = rf"(?i)^(?:sum|{MEANS}|cộng dồn|(?:tháng|thang|month) ?[0-9/]+)\s*:?$|{PART_OF_LOG}"
+# What a form states before its first reading: the figure brought forward, or a norm.
+OPENING = (
+    "(?:số |chỉ số |tồn |số dư )?(?:đầu (?:kỳ|kì|tháng|năm)|(?:cuối )?(?:tháng|kỳ|kì|năm|trang) trước)|dau ky"
+    "|thang truoc|(?:mang|chuyển) sang|định mức|dinh muc|(?:brought|carried) (?:forward|over)|[bc]/f|opening"
+    "|(?:previous|last) (?:month|period|reading)|(?:ยอด)?ยกมา"
+)
+GIVEN_NAME = "(?i)^t[ổo]ng$"  # also the word for 'total'
+PERSON = (
+    r"\b(?:nguoi|nhan vien|cong nhan|ho ten|ho va ten|ky ten|truc|truong ca|ca truong|tai xe|lai xe|ktv|nv"
+    r"|operator|driver|staff|technician|by)\b"
+)
 SIGNER = (
     r"(?i)\b(?:(?:người|nguoi) (?:lập|lap|ghi|kiểm|kiem|duyệt|duyet|vận hành|van hanh|báo cáo|theo dõi)|giám đốc"
     r"|giam doc|quản đốc|trưởng (?:ca|phòng|bộ phận)|tổ trưởng|thủ trưởng|kế toán|xác nhận|phê duyệt|ký tên|ky ten"
@@ -56,6 +69,20 @@ def labels_totals(column: str, pattern: str = TOTAL_LABEL) -> pl.Expr:
     text = pl.col(column)
     label = pl.when(text >= "A").then(text).str.normalize("NFC").str.contains(pattern).fill_null(False)
     return label & (label.mean() < 0.5)
+
+
+def names_people(table: Table, column: str) -> bool:
+    """Whether the column's heading is that of people, such as the operator on duty."""
+    return bool(re.search(PERSON, unaccented(" ".join(table.headings[table.cells.index(column)]))))
+
+
+def labelled_totals(table: Table, columns: Sequence[str], time: Sequence[str]) -> pl.Expr:
+    """The rows that one of the `columns` calls totals. On a dated row, 'Tổng' among people is a name."""
+    dated = pl.any_horizontal(False, *(pl.col(cell).str.contains("^[0-9]") for cell in time[:1]))
+    named = {cell: dated & pl.col(cell).str.normalize("NFC").str.contains(GIVEN_NAME) for cell in columns}
+    return pl.any_horizontal(
+        False, *(labels_totals(cell) & ~(named[cell] & names_people(table, cell)) for cell in columns)
+    )
 
 
 def signatures(rows: pl.DataFrame, cells: Sequence[str], time: Sequence[str]) -> pl.Series:
@@ -105,11 +132,17 @@ def names_its_period(rows: pl.DataFrame, label: pl.Expr) -> pl.Series:
 
 
 def adds_up(
-    table: Table, rows: pl.DataFrame, suspect: pl.Series, numeric: Sequence[str], decimal: str | None
+    table: Table,
+    rows: pl.DataFrame,
+    suspect: pl.Series,
+    numeric: Sequence[str],
+    decimal: str | None,
+    within: float = ROUNDING,
 ) -> pl.Series:
     """For each row: whether it is a `suspect` that holds, in one of the `numeric` columns, a sum of readings above.
 
     The readings are two or more: those since the last row that is none, or those of the day, month, year or file.
+    `within` is how far the sum may be off, as a share.
     """
     found = pl.repeat(False, rows.height, eager=True)
     if not suspect.any():
@@ -125,7 +158,7 @@ def adds_up(
     )
     value, read = pl.col("value"), pl.when("reading").then("value")
     is_sum = pl.any_horizontal(
-        (read.cum_count().over(span) > 1) & ((read.fill_null(0).cum_sum().over(span) - value).abs() < ROUNDING * value)
+        (read.cum_count().over(span) > 1) & ((read.fill_null(0).cum_sum().over(span) - value).abs() < within * value)
         for span in ("run", "1d", "1mo", "1y", "file")
     )
     for column in numeric:
@@ -148,6 +181,8 @@ def without_dated_sums(
     if layout.format.endswith("_across") or not (unused or resolution):
         return rows
     hinted = pl.any_horizontal(False, *(labels_totals(cell, MAYBE_TOTAL) for cell in unused))
+    if not layout.hashes_rows:  # where 'Tổng' may be a name, the numbers decide
+        hinted |= pl.any_horizontal(False, *(labels_totals(cell, GIVEN_NAME) for cell in unused))
     odd = again = (
         ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from checks.readings import BAD_QUALITY, OTHER_TABLE, OUT_OF_RANGE, UNREADABLE
+from checks.readings import BAD_QUALITY, OTHER_TABLE, OUT_OF_RANGE, POSSIBLE_TOTAL, UNREADABLE
 from transforms.ingest.parsed import FAULTS
 from transforms.series.clock import SECOND
 from transforms.series.journal import MOST_IN_A_MONTH, InSheet, Journal, quantity
@@ -16,7 +16,7 @@ from transforms.vocabulary.site import Mapping
 
 SLACK = 1 + 1e-9  # a reading at its limit stays valid, whatever rounding the change of unit left
 LONGEST_SECONDS = {None: 1.0, "second": 1.0, "month": 31 * 86400.0, "year": 366 * 86400.0}
-_FAULT_RULES = {rule.name: rule for rule in (UNREADABLE, BAD_QUALITY, OTHER_TABLE)}
+_FAULT_RULES = {rule.name: rule for rule in (UNREADABLE, BAD_QUALITY, OTHER_TABLE, POSSIBLE_TOTAL)}
 FAULT_WORDS = {name: (named("rule", name), Message(f"reading.remedy_of.{name}")) for name in _FAULT_RULES}
 
 
