@@ -13,7 +13,7 @@ from transforms.ingest.columns import locate, positions
 from transforms.ingest.containers import Text, unpacked
 from transforms.ingest.decoding import HEAD_BYTES
 from transforms.ingest.delimited import HEAD_ROWS, Header, find_header, head_rows, separators_of, whole_head
-from transforms.ingest.everyday import wording
+from transforms.ingest.everyday import plain, wording
 from transforms.ingest.record_states import is_verdict
 from transforms.ingest.stamps import ANY_DATE
 from transforms.ingest.table import Table, cell_name
@@ -176,6 +176,17 @@ class Columns:
                 )
                 raise BadInput(Message("ingest.no_column", name=quoted(key)), remedy, line=line)
         return {key: found[key] for key in self.fields if key in found}
+
+    def with_cell_units(self, table: Table, rows: pl.DataFrame, cells: Mapping[str, str]) -> dict[str, str]:
+        """`cells`, and each column whose heading lacks only a unit that all its cells give, as in '6 months'."""
+        found = dict(cells)
+        for key in (key for key, field in self.fields.items() if key not in cells and field.column is None):
+            words = wording(self.kind, key)
+            for cell, name in zip(table.cells, table.names, strict=True) if words.needs_unit else ():
+                own = [plain(each) for each in rows[cell].unique() if each] if plain(name) in words.names else []
+                if own and cell not in found.values() and all(each.rpartition(" ")[2] in words.units for each in own):
+                    found.setdefault(key, cell)
+        return found
 
     def refuse_look_alikes(self, table: Table, rows: pl.DataFrame, cells: Mapping[str, str]) -> None:
         """An optional column that is absent or empty must not be one that stands unused: that may raise credit."""

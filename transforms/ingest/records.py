@@ -85,6 +85,7 @@ def read_list(path: Path, name: str, fields: Mapping[str, Field], how: Source | 
             raise refusal("ingest.empty_table")
         spans = [key for key in cells if fields[key].or_span and not fields[key].column]
         cells = {key: cell for key, cell in cells.items() if key not in spans or not holds_spans(rows[cell])}
+        cells = columns.with_cell_units(table, rows, cells)
         dashed = [cell for key, cell in cells.items() if fields[key].optional and fields[key].kind != "text"]
         rows = rows.with_columns(pl.col(dashed).replace(DASHES, ""))
         columns.refuse_look_alikes(table, rows, cells)

@@ -72,6 +72,7 @@ def with_column(tmp_path, heading, cell):
         ("Next calibration due", "2025-06-01", date(2024, 6, 1)),
         ("Hạn kiểm định", "2023-11-20", date(2023, 11, 20)),
         ("Chu kỳ (năm)", "6 tháng/lần", date(2023, 12, 1)),
+        ("Tần suất hiệu chuẩn", "6 tháng", date(2023, 12, 1)),
         ("interval_months", "2 years", date(2025, 6, 1)),
         ("Kết quả", "Không đạt", date(2023, 6, 1)),
         ("Kết quả", "Đạt", date(2024, 6, 1)),
