@@ -204,15 +204,15 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
         doubt = Message("inspect.ask.rises", column=entry.name) if found.shape == "counts" else None
     elif found.shape == "counts" or (found.shape != "varies" and (named or quantity.rises_shown)):
         form = "counter"
-    elif found.shape == "rises" or (found.shape == "one_by_one" and (hinted or not (own or _is_series(quantity)))):
+    elif found.shape == "rises" or (found.shape == "one_by_one" and (hinted or not own)):
         form = "counter"
         convincing = hinted and readings.height > values.CONVINCING_RISES and found.shape == "rises"
         doubt = None if convincing else Message("inspect.ask.rises", column=entry.name)
     elif named:
         doubt = Message("inspect.ask.falls", column=entry.name)
     elif found.shape == "flat" and readings["value"].sum():
-        # Water is often written as the same estimate each day. Gas is read from a meter, which may have stood still.
-        if (values.spacing(readings) or DAY) < DAY or (entry.channel.unit == "Nm3" and not own):
+        # It may be the same estimate each day, or a meter that stood still.
+        if (values.spacing(readings) or DAY) < DAY or not own:
             doubt = Message("inspect.ask.flat" if readings.height > 1 else "inspect.ask.lone", column=entry.name)
     elif found.shape == "one_by_one":
         entry.notes.append(Message("inspect.note.one_by_one", column=entry.name))
@@ -227,12 +227,6 @@ def _form(entry: Filling, is_rate: bool, for_longer: bool) -> str:
     elif form == "counter" and found.resets:
         entry.notes.append(Message("inspect.note.resets", column=entry.name, count=found.resets))
     return form
-
-
-def _is_series(quantity: Quantity) -> bool:
-    """Whether a program wrote the column: it has a variable's name, such as gas_m3, and counts on from 101, 201, …"""
-    first = quantity.readings["value"][0]
-    return re.fullmatch(r"[a-z0-9]+(?:_[a-z0-9]+)+", quantity.column) is not None and first > 1 and first % 100 == 1
 
 
 def _choose_rows(entry: Filling, column: str, kinds: tuple[str, ...]) -> None:

@@ -158,7 +158,7 @@ def test_a_cancelled_ticket_is_not_read(saved, column, good, void):
 
 def starch_sheet(month, third):
     """'Tinh' is also a province, and the row '3, 2036' also a month and a year, as in a table of weather statistics."""
-    flows = [1850, 1890, third, *(1500 + each for each in UNEVEN)]
+    flows = [1850, 1890, third, *(1400 + 100 * month + each for each in UNEVEN)]
     head = [["Công ty tinh bột"], [f"Tháng {month}/2024"], ["Ngày", "Nước thải (m3)", "Nhiệt độ không khí (°C)"]]
     return [*head, *([n + 1, each, 26.5 + n % 3] for n, each in enumerate(flows))]
 
@@ -166,7 +166,7 @@ def starch_sheet(month, third):
 def test_a_logbook_is_not_taken_for_weather_statistics(saved, tmp_path):
     path = saved(xlsx([["Ghi chú"]], T1=starch_sheet(1, 1790), T2=starch_sheet(2, 2036)), "book.xlsx")
     assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(
-        2 * (1850 + 1890 + 16 * 1500 + sum(UNEVEN)) + 1790 + 2036
+        2 * (1850 + 1890 + 16 * 1500 + sum(UNEVEN)) + 16 * 100 + 1790 + 2036
     )
 
 
@@ -263,13 +263,13 @@ def test_files_of_one_layout_share_a_block_and_settle_each_others_dates(saved):
 
 
 def test_a_sheet_a_month_is_one_log_and_a_sheet_a_meter_is_a_question(saved, tmp_path):
-    def sheet(title):
-        return [[title], [], ["Ngày", "Nước thải (m3)"], *([n + 1, UNEVEN[n]] for n in range(16)), ["Người ghi"]]
+    def sheet(title, more):
+        return [[title], [], ["Ngày", "Nước thải (m3)"], *([n + 1, UNEVEN[n] + more] for n in range(16)), ["Người ghi"]]
 
-    book = xlsx([["Ghi chú"]], **{"T3-2024": sheet("Tháng 3 năm 2024"), "T4-2024": sheet("Tháng 4 năm 2024")})
+    book = xlsx([["Ghi chú"]], **{"T3-2024": sheet("Tháng 3 năm 2024", 0), "T4-2024": sheet("Tháng 4 năm 2024", 3)})
     path = saved(book, "book.xlsx")
     assert propose([path]).blocks[0]["sheet"] == "T*"
-    assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(2 * sum(UNEVEN))
+    assert total(pasted(tmp_path, path), "wastewater") == pytest.approx(2 * sum(UNEVEN) + 16 * 3)
     meter = [["Date", "Biogas (m3)"], *([date(2024, 3, n + 1), UNEVEN[n]] for n in range(16))]
     assert entries(saved(xlsx(meter, East=meter), "two.xlsx")) == ({}, ["sheet"])
 

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(not (SHARED / "inspect").is_dir(), reason="../sh
     [
         ("counter-newest-first.csv", {"Gas used (L)": "biogas_to_heat"}, "biogas_to_heat", 0.8),
         ("month-to-date.csv", {"time_format": "%d-%m-%y"}, "biogas_produced", 1840),
-        ("many-na.csv", {}, "biogas_produced", 15_996),
+        ("many-na.csv", {"gas_m3.form": "amounts"}, "biogas_produced", 15_996),
         ("odd-unused-column.csv", {}, "wastewater", 12_896),
         ("mostly-text.xlsx", {"cod": "cod_in"}, "wastewater", 31 * 800),
         ("nameless-date.xlsx", {}, "biogas_produced.line_2", 31 * 50),
