@@ -17,7 +17,7 @@ from transforms.vocabulary import factors
 from transforms.vocabulary.channels import SHARED, Channel
 from transforms.vocabulary.parameters import MONITORING, Parameter
 
-MARKED = re.compile(r"(<!-- generated: (\w+) ?([\w.-]*) -->\n).*?(<!-- end -->)", re.DOTALL)
+MARKED = re.compile(r"(<!-- generated: (\w+) ?([\w. -]*?) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -7,6 +7,7 @@ from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Methodology
 from transforms.methodologies.titles import step_title
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
@@ -29,7 +30,7 @@ def build(model: Model) -> None:
     aerobic_methane(model, potential)
     project_n2o(model, animals)
     gas.record_potential(model, potential)
-    gas.flare(model)
+    model.apply("flaring")
     gas.burners(model)
     project_energy(model)
 
@@ -143,10 +144,13 @@ def untreated_manure(model: Model) -> None:
 
 METHODOLOGY = Methodology(
     name="ACM0010",
+    version="5",
     title="CDM ACM0010: manure of a large farm",
     sector="manure",
     gwp="SAR",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="Annex 1 of the LCASP report, and version 3 for what that lacks. Tests are worked by hand",
     fixed=("conservativeness", "aerobic_mcf"),
     feed=("animals", "animals_produced"),
     defaults_tables=("herd", "manure", "acm0010"),

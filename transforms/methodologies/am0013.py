@@ -10,6 +10,7 @@ from transforms.methodologies import energy, gas, lagoon
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary.channels import MONTHLY_COD, Channel, cod
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
@@ -29,7 +30,7 @@ def build(model: Model) -> None:
 
     leak = gas.digester_leak(model, methane_produced(model))
     gas.record_potential(model, cod_load(model, "wastewater", "cod_in", "high") * model.parameter("digester_yield"))
-    gas.flare(model)
+    model.apply("flaring")
     gas.stack(model, expected=model.monitored and model.has("methane_to_power", "methane_to_heat"))
     gas.cap_by_measured_methane(model, baseline, leak)
 
@@ -226,10 +227,13 @@ def eligibility(model: Model) -> None:
 
 METHODOLOGY = Methodology(
     name="AM0013",
+    version="4",
     title="CDM AM0013 v4: wastewater that went to open lagoons",
     sector="wastewater",
     gwp="SAR",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="The design document of Viet Ma, whose figures it reproduces",
     fixed=("conservativeness", "b0"),
     feed=("wastewater",),
     defaults_tables=("am0013",),
@@ -250,7 +254,6 @@ METHODOLOGY = Methodology(
         fraction("sludge_mcf", "Methane conversion factor of sludge on land"),
         Parameter("sludge_n2o_factor", "t/t", "N2O per unit of nitrogen in sludge on land", highest=1.6),
         fraction("dewatering_mcf", "Methane conversion factor of the water from dewatering"),
-        *gas.FLARE,
         energy.HEAT_FACTOR,
         *energy.PARAMETERS,
         *energy.ON_SITE,

@@ -10,9 +10,11 @@ import numpy as np
 from checks.methods import OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, step, total
 from transforms.methodologies import captive, energy, gas, landfill, waste
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import FUELS, METHANE_T_PER_NM3, STACK, Channel, Sampling, key_of
 from transforms.vocabulary.findings import channel_name
@@ -22,7 +24,7 @@ from transforms.vocabulary.parameters import Parameter, choice, fraction
 KG_PER_T = LITRES_PER_M3 = 1000
 N2O_MG_PER_NM3_PPM = 44.013 / 22.414
 HIGHEST_COMPLIANCE = 0.5
-MCF_TABLE = "ipcc2006_wastewater_mcf"
+MCF_TABLE = IPCC_2006.wastewater_mcf
 OXYGEN = Sampling(52, "AM0025 v10", 0.95, 0.2, proportion=True)
 
 
@@ -38,7 +40,7 @@ def build(model: Model) -> None:
     energy.fuel_burnt(model)  # equation 3
     digester_leak(model)
     gas.stack(model, n2o=True, expected=model.monitored)  # equation 6
-    gas.flare(model)
+    model.apply("flaring")
     gas.vented(model)
     gas.record_potential(model, waste.methane_potential(model))
     wastewater(model)
@@ -70,7 +72,8 @@ def wastewater(model: Model) -> None:
         if model.has("cod_in"):
             model.require("wastewater")
         return model.omit("wastewater", "wastewater")
-    published = factors.factor(MCF_TABLE, ("mcf", "low", "high"), "fraction", system=system) if system else None
+    table = model.methodology.factor_set.wastewater_mcf
+    published = factors.factor(table, ("mcf", "low", "high"), "fraction", system=system) if system else None
     mcf = model.parameter("wastewater_mcf", published, needed_for=channel_name("wastewater", typed=True))
     loads = (
         model.matching("wastewater", stream, "high") * model.matching("cod_in", stream, "high")
@@ -148,10 +151,13 @@ def compliance(model: Model) -> None:
 
 METHODOLOGY = Methodology(
     name="AM0025",
+    version="10",
     title="CDM AM0025 v10: digestion of waste that would have been landfilled",
     sector="solid waste",
     gwp="SAR",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="The design document of Can Tho, whose figures it reproduces",
     fixed=("phi",),
     charges_venting=True,
     feed=("waste",),
@@ -179,7 +185,6 @@ METHODOLOGY = Methodology(
         choice("residue_basis", "Whether residue is given as wet or dry mass. Default: wet", "wet", "dry"),
         captive.SUPPLY,
         captive.FACTOR,
-        *gas.FLARE,
         energy.HEAT_FACTOR,
         *energy.PARAMETERS,
     ),

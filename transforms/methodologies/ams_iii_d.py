@@ -8,6 +8,7 @@ from transforms.methodologies import energy, gas, herd, manure
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary.channels import METHANE_SAMPLES, SHARED, Channel, Sampling
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
@@ -42,7 +43,7 @@ def build(model: Model) -> None:
         model, baseline, leak, *storage(model, shares, herd.methane_potential(animals, "high"), potential)
     )
     gas.record_potential(model, potential)
-    gas.flare(model)
+    model.apply("flaring")
     gas.burners(model)
     energy.power_bought(model)
     energy.fuel_burnt(model)
@@ -112,10 +113,13 @@ def storage_eligibility(model: Model) -> None:
 
 METHODOLOGY = Methodology(
     name="AMS-III.D",
+    version="16",
     title="CDM AMS-III.D v16 with AMS-I.D: manure of a small-scale farm",
     sector="manure",
     gwp="SAR",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="Its text. Tests are worked by hand",
     fixed=("conservativeness", "digester_leak_fraction", "storage_decay_rate"),
     feed=("animals", "animals_produced"),
     defaults_tables=("herd", "manure", "ams_iii_d"),

@@ -1,30 +1,58 @@
-"""The methodologies by name. A new one is a module in this package, and its name in MODULES."""
+"""The methodologies by name and version. Each is a module of this package that defines `METHODOLOGY`."""
 
+import re
 from functools import cache
 from importlib import import_module
+from pkgutil import iter_modules
 
+import transforms.methodologies
 from transforms.methodologies.specification import Methodology
 from transforms.vocabulary.channels import SHARED, Channel
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.problems import BadInput, quoted, suggest
+from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
 from transforms.vocabulary.text import folded
 
-MODULES = ("am0013", "am0025", "vn_am004", "jica18", "ams_iii_d", "acm0010", "household")
+
+def _defined() -> dict[str, Methodology]:
+    names = sorted(each.name for each in iter_modules(transforms.methodologies.__path__))
+    modules = {name: import_module(f"transforms.methodologies.{name}") for name in names}
+    return {name: each.METHODOLOGY for name, each in modules.items() if hasattr(each, "METHODOLOGY")}
+
+
+MODULES = tuple(_defined())
 
 
 @cache
 def methodologies() -> dict[str, Methodology]:
-    found = (import_module(f"transforms.methodologies.{module}").METHODOLOGY for module in MODULES)
-    return {each.name: each for each in found}
+    """Every version, by its key."""
+    return {each.key: each for each in _defined().values()}
 
 
-def methodology(name: str) -> Methodology:
-    for known, found in methodologies().items():
-        if folded(known) == folded(name):
-            return found
-    raise BadInput(
-        Message("methods.unknown_methodology", name=quoted(name)), suggest(name, methodologies()), key="methodology"
-    )
+@cache
+def methodology(name: str, version: object = None) -> Methodology:
+    """`name` may end with a version, as in 'AMS-III.D v21'. With no version anywhere, the one that the name implies."""
+    known = methodologies()
+    named = [each for each in known.values() if folded(name) in (folded(each.name), folded(each.label))]
+    if not named and (split := re.fullmatch(r"(.+?)\s+v?([0-9.]+)", name.strip())) and version is None:
+        return methodology(*split.groups())
+    if not named:
+        raise BadInput(
+            Message("methods.unknown_methodology", name=quoted(name)), suggest(name, known), key="methodology"
+        )
+    if version is None:
+        return max(named, key=lambda each: each.implied)
+    for each in named:
+        if each.version and _plain(each.version) == _plain(version):
+            return each
+    values = {"name": named[0].name, "version": quoted(str(version))}
+    if versions := [each.version for each in named if each.version]:
+        raise refusal("methods.unknown_version", known=versions, **values).at(key="version")
+    raise refusal("methods.no_versions", **values).at(key="version")
+
+
+def _plain(version: object) -> str:
+    """'v03.0', as the CDM prints it, is '3'."""
+    return re.sub(r"^v?0*|(\.0+)+$", "", folded(str(version)))
 
 
 @cache

@@ -3,6 +3,7 @@
 from checks.methods import DEFAULT_USED
 from transforms.equations.expression import NEGLIGIBLE, Expr, Operand, maximum, minimum, step, total, year_total
 from transforms.methodologies import grid, yearly
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
@@ -11,7 +12,7 @@ from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
-FUEL_TABLE = "ipcc2006_fuels"
+FUEL_TABLE = IPCC_2006.fuels
 BIOMASS = ("wood", "charcoal")  # in the fuel table, but not fossil
 HOURS_A_YEAR = 8760
 DISPLACED = Channel("electricity_displaced", "amount", "MWh", "Electricity from biogas that is used on site")
@@ -102,8 +103,8 @@ def heat_displaced(model: Model, heat: Expr, factor: Expr | None = None) -> None
 
 def fuel_factor(model: Model, fuel: str) -> Expr:
     """t CO2 per t of fuel that the project burns: net calorific value × CO2 factor."""
-    ncv = factors.factor(FUEL_TABLE, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
-    co2 = yearly.factor(model, f"fuel_co2.{fuel}", "high", fuel_co2(fuel))
+    ncv = factors.factor(model.methodology.factor_set.fuels, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
+    co2 = yearly.factor(model, f"fuel_co2.{fuel}", "high", fuel_co2(fuel, model.methodology.factor_set.fuels))
     return yearly.factor(model, f"fuel_ncv.{fuel}", "high", ncv) * co2 * share_charged(model, fuel)
 
 
@@ -116,8 +117,8 @@ def share_charged(model: Model, fuel: str) -> Operand:
     return model.parameter("non_renewable_fraction")
 
 
-def fuel_co2(fuel: str) -> factors.Factor:
-    per_tj = factors.factor(FUEL_TABLE, ("co2_kg_per_tj", "co2_low", "co2_high"), "kg/TJ", fuel=fuel)
+def fuel_co2(fuel: str, table: str = FUEL_TABLE) -> factors.Factor:
+    per_tj = factors.factor(table, ("co2_kg_per_tj", "co2_low", "co2_high"), "kg/TJ", fuel=fuel)
     return per_tj.times(1e-6, "t/GJ")
 
 

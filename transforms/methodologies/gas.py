@@ -79,7 +79,7 @@ def flare_by_policy(model: Model) -> None:
     """For a publication with no flare term, which credits the waste whatever becomes of its gas."""
     if model.has("methane_to_flare"):
         model.add(DEFAULT_USED.found("flare_by_policy", "info", methodology=model.site.methodology), "methane_to_flare")
-        flare(model)
+        model.apply("flaring")
 
 
 def idle_burners(model: Model) -> list[Expr]:

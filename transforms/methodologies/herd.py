@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary import factors
@@ -12,7 +13,7 @@ from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.parameters import Parameter
 from transforms.vocabulary.problems import quoted, suggest
 
-ANIMAL_TABLE, NITROGEN_TABLE = "ipcc2006_animals", "ipcc2006_n_excretion"
+ANIMAL_TABLE, NITROGEN_TABLE = IPCC_2006.animals, IPCC_2006.nitrogen
 TYPES, REGIONS = factors.names(ANIMAL_TABLE, "animal"), factors.names(ANIMAL_TABLE, "region")
 KG_PER_T = 1000
 FEED_SOURCE = "AMS-III.D v16 and ACM0010 v3: volatile solids from feed"
@@ -104,7 +105,8 @@ class Animal:
         return key_of(name, self.label)
 
     def ipcc(self, column: str, percent_column: str, unit: str) -> Factor:
-        return within_percent(ANIMAL_TABLE, column, percent_column, unit, animal=self.ipcc_type, region=self.region)
+        table = self.model.methodology.factor_set.animals
+        return within_percent(table, column, percent_column, unit, animal=self.ipcc_type, region=self.region)
 
     def head(self, side: Side) -> Expr:
         model = self.model
@@ -163,7 +165,8 @@ class Animal:
     def nitrogen(self, side: Side) -> Expr:
         """X = head × N rate × weight / 1000 × days, in kg N."""
         match = {"animal": self.ipcc_type, "region": self.region}
-        default = within_percent(NITROGEN_TABLE, "kg_n_per_1000kg_day", "unc_pct", NITROGEN_RATE.unit, **match)
+        table = self.model.methodology.factor_set.nitrogen
+        default = within_percent(table, "kg_n_per_1000kg_day", "unc_pct", NITROGEN_RATE.unit, **match)
         rate = self.model.parameter(self.key("nitrogen_rate"), default)
         excreted = self.head(side) * rate * self.weight(side) / KG_PER_T * operating_days(self.model)
         return step(
@@ -210,8 +213,9 @@ def _animal(model: Model, label: str) -> Animal:
         )
     ipcc_type = model.choice(mapped) if model.given(mapped) else label
     region = model.choice(origin) if model.given(origin) else "Asia"
-    if factors.row(ANIMAL_TABLE, animal=ipcc_type, region=region) is None:
-        regions = [each for each in REGIONS if factors.row(ANIMAL_TABLE, animal=ipcc_type, region=each)]
+    table = model.methodology.factor_set.animals
+    if factors.row(table, animal=ipcc_type, region=region) is None:
+        regions = [each for each in REGIONS if factors.row(table, animal=ipcc_type, region=each)]
         choices = suggest(region, regions)
         raise model.site.refusal(
             f"parameters.{origin}", "methods.no_regional_default", animal=ipcc_type, region=region, choices=choices

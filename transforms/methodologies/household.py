@@ -6,6 +6,7 @@ from dataclasses import replace
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, Operand, step, total
 from transforms.methodologies import herd, manure
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Category, Model, Side
 from transforms.methodologies.specification import Methodology
@@ -16,7 +17,7 @@ from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
-FUEL_TABLE, TIER_1_TABLE = "household_fuels", "ipcc2006_manure_tier1_asia"
+FUEL_TABLE, TIER_1_TABLE = "household_fuels", IPCC_2006.manure_tier_1
 FUELS = factors.names(FUEL_TABLE, "fuel")
 WOODY, RENEWABLE = ("firewood", "charcoal"), ("crop_residue",)
 GASES = ("co2", "ch4", "n2o")
@@ -102,14 +103,15 @@ def fuel_term(model: Model, category: Category, channel: str, in_use: Expr, side
 
 def tier_1_methane(model: Model, animal: Animal, side: Side) -> Expr:
     """One household's t CH4: head × IPCC's Tier 1 factor at the annual temperature."""
-    if model.given(animal.key("manure_factor")) or not factors.row(TIER_1_TABLE, animal=animal.family):
-        if not factors.row(TIER_1_TABLE, animal=animal.family):
+    table = model.methodology.factor_set.manure_tier_1
+    if model.given(animal.key("manure_factor")) or not factors.row(table, animal=animal.family):
+        if not factors.row(table, animal=animal.family):
             model.expect_source(animal.key("manure_factor"), Message("methods.why_cite.no_default"))
         factor = model.parameter(animal.key("manure_factor"), range_of=manure.within(TIER_1_MARGIN))
     else:
         column = "kg_ch4_per_head_yr"
-        source = factors.factor(TIER_1_TABLE, column, "", animal=animal.family).source
-        factor = manure.at_temperature(model, side, TIER_1_TABLE, column, animal=animal.family)
+        source = factors.factor(table, column, "", animal=animal.family).source
+        factor = manure.at_temperature(model, side, table, column, animal=animal.family)
         factor = factor * manure.table_scale(
             model, f"tier_1_scale.{animal.family}", f"{source}; ±30% is policy", TIER_1_MARGIN
         )
@@ -141,6 +143,7 @@ METHODOLOGY = Methodology(
     sector="manure",
     gwp="SAR",
     build=build,
+    checked="Annex 2 of the LCASP report. Tests are worked by hand",
     defaults_tables=("herd", "household"),
     parameters=(
         manure.TEMPERATURE,

@@ -4,6 +4,7 @@ from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, 
 from transforms.methodologies import captive, earlier_waste, energy, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
@@ -73,6 +74,8 @@ METHODOLOGY = Methodology(
     sector="solid waste",
     gwp="AR4",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="Its text. Tests are worked by hand",
     charges_venting=True,
     feed=("waste",),
     defaults_tables=("landfill", "jica18"),
@@ -88,7 +91,6 @@ METHODOLOGY = Methodology(
         Parameter("transport_factor", "g/(t*km)", "CO2 from hauling", highest=10_000),
         captive.SUPPLY,
         captive.FACTOR,
-        *gas.FLARE,
         energy.HEAT_FACTOR,
         *energy.PARAMETERS,
         *(each for each in energy.ON_SITE if each.name != "historical_heat"),

@@ -63,7 +63,7 @@ def methane_per_carbon(model: Model) -> Expr:
 def correction_factor(model: Model) -> Expr:
     if model.given("landfill_mcf"):
         return model.parameter("landfill_mcf")
-    row = factors.row("ipcc2006_swds_mcf", site=MCF_ROWS[model.choice("landfill_type")]) or {}
+    row = factors.row(model.methodology.factor_set.landfill_mcf, site=MCF_ROWS[model.choice("landfill_type")]) or {}
     mcf, minus, plus = (float(row[column]) for column in ("mcf", "unc_minus_pct", "unc_plus_pct"))
     published = Factor(mcf, "fraction", row["source"], mcf * (1 - minus / 100), min(1, mcf * (1 + plus / 100)))
     return model.parameter("landfill_mcf", published)
@@ -89,14 +89,14 @@ def decay_rate(model: Model, kind: str) -> Expr:
     if model.given(f"decay_rate.{kind}"):
         return model.parameter(f"decay_rate.{kind}")
     row = {"waste": RATE_ROWS[kind], "zone": climate(model).replace("-", "_")}
-    published = factors.factor("ipcc2006_swds_k", ("k_per_yr", "low", "high"), "1/year", **row)
+    published = factors.factor(model.methodology.factor_set.decay_rates, ("k_per_yr", "low", "high"), "1/year", **row)
     return model.parameter(f"decay_rate.{kind}", published)
 
 
 def degradable_carbon(model: Model, stream: str, kind: str) -> Expr:
     basis = model.choice(f"{stream}_basis", "wet")
     columns = (f"doc_{basis}", f"doc_{basis}_low", f"doc_{basis}_high")
-    published = factors.factor("ipcc2006_doc", columns, "fraction", waste=kind)
+    published = factors.factor(model.methodology.factor_set.degradable_carbon, columns, "fraction", waste=kind)
     return model.parameter(f"doc.{kind}" if basis == "wet" else f"doc_dry.{kind}", published)
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from checks.balances import SHARES
 from transforms.equations.expression import Expr, Operand, floor, lookup, step, total
 from transforms.methodologies import energy, gas, herd
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition
 from transforms.methodologies.titles import step_title
@@ -13,7 +14,7 @@ from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, fraction
 
-MCF_TABLE = "ipcc2006_manure_mcf"
+MCF_TABLE = IPCC_2006.manure_mcf
 SYSTEMS = factors.names(MCF_TABLE, "system")
 LAGOON = "uncovered_anaerobic_lagoon"
 COLDEST_C, SHALLOWEST_M, MONTH_DAYS = 5, 1, 30
@@ -39,7 +40,6 @@ PARAMETERS = (
     Parameter("retention_time", "day", "Time that manure stayed in the old system"),
     *herd.PARAMETERS,
     herd.DAYS_ALIVE,
-    *gas.FLARE,
     *energy.PARAMETERS,
 )
 CHANNELS = (herd.ANIMALS, herd.WEIGHT, herd.PRODUCED)
@@ -85,8 +85,9 @@ def table_scale(model: Model, name: str, source: str, margin: float) -> Expr:
 def system_mcf(model: Model, system: str, side: Side) -> Expr:
     if model.given(f"mcf.{system}"):
         return model.parameter(f"mcf.{system}", range_of=within(MCF_MARGIN))
-    source = f"{factors.factor(MCF_TABLE, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
-    mcf = at_temperature(model, side, MCF_TABLE, "mcf", system=system)
+    table = model.methodology.factor_set.manure_mcf
+    source = f"{factors.factor(table, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
+    mcf = at_temperature(model, side, table, "mcf", system=system)
     mcf = mcf * table_scale(model, f"mcf_scale.{system}", source, MCF_MARGIN)
     return step(f"mcf_{side}.{system}", mcf, "fraction", step_title("step.mcf_of_system", system=system, side=side))
 

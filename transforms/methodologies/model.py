@@ -15,7 +15,7 @@ import numpy as np
 
 from checks import methods, open_points
 from transforms.equations.expression import Expr, Operand, monthly_input, parameter, step, total, total_where
-from transforms.methodologies.declaration import Declaration
+from transforms.methodologies.declaration import Declaration, Role
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.factors import Factor
@@ -290,6 +290,13 @@ class Model:
         return total_where(value, year, year)
 
     # Results
+
+    def apply(self, *roles: Role) -> None:
+        """Add the deductions of the methodology's tools for these roles."""
+        for role in roles:
+            terms = self.methodology.tool[role].terms
+            assert terms, f"the tool for {role} has no terms of its own"
+            terms(self)
 
     def term(self, category: Category, name: str, value: Operand, title: str) -> Expr:
         self.terms[category, name] = step(f"{category}_{name}", value, "t CO2e", title)

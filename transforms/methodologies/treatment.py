@@ -5,6 +5,7 @@ from typing import Literal
 from checks.methods import DEFAULT_USED
 from transforms.equations.expression import Expr, Operand, step, total
 from transforms.methodologies import manure
+from transforms.methodologies.factor_sets import IPCC_2006
 from transforms.methodologies.herd import Animal
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
@@ -16,7 +17,7 @@ from transforms.vocabulary.parameters import Parameter, fraction
 Scenario = Literal["baseline", "project"]
 Matter = Literal["vs", "n"]
 
-STAGE_TABLE, EF3_TABLE, GAS_TABLE = "manure_stage_reductions", "ipcc_ef3", "ipcc2006_frac_gas_ms"
+STAGE_TABLE, EF3_TABLE, GAS_TABLE = "manure_stage_reductions", "ipcc_ef3", IPCC_2006.nitrogen_lost
 DIGESTER, AEROBIC = "anaerobic_digester", "aerobic_treatment"
 # Policy: the IPCC system whose N2O factors each stage takes.
 SYSTEM_OF_STAGE = {
@@ -108,8 +109,9 @@ def volatilised(model: Model, animal: Animal, system: str, side: Side) -> Expr:
     row = next((each for each in GAS_ROWS if each in system), system)
     if model.given(f"volatilised_fraction.{system}"):  # one value for all animals, so the range is FracGASM's
         return model.parameter(f"volatilised_fraction.{system}", range_of=_soil_default("FracGASM"))
-    if factors.row(GAS_TABLE, animal=animal.family, system=row):
-        found = factors.factor(GAS_TABLE, ("fraction", "low", "high"), "fraction", animal=animal.family, system=row)
+    table = model.methodology.factor_set.nitrogen_lost
+    if factors.row(table, animal=animal.family, system=row):
+        found = factors.factor(table, ("fraction", "low", "high"), "fraction", animal=animal.family, system=row)
         return model.constant(f"frac_gas.{animal.family}.{row}", found, step_title("step.volatilised", system=row))
     found = _soil_default("FracGASM")
     if side == "low":

@@ -7,6 +7,7 @@ from transforms.equations.expression import Expr, maximum, minimum, previous, st
 from transforms.methodologies import captive, decay, energy, flaring, gas, landfill, waste
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
+from transforms.methodologies.tools import eb28
 from transforms.vocabulary.channels import FUELS, Channel, key_of
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.messages import Message, named
@@ -82,10 +83,14 @@ def heat(model: Model) -> None:
 
 METHODOLOGY = Methodology(
     name="VN_AM004",
+    version="1.1",
     title="JCM VN_AM004 v1.1: digestion of organic waste in wholesale markets",
     sector="solid waste",
     gwp="AR4",
     build=build,
+    tools=(eb28.TOOL,),
+    checked="Its text. Tests are worked by hand",
+    standard="JCM",
     fixed=("doc", "decay_rate", "docf", "landfill_gas_ch4", "biogas_ncv"),
     charges_venting=True,
     feed=("waste",),
@@ -101,7 +106,6 @@ METHODOLOGY = Methodology(
         ),
         energy.HEAT_FACTOR,
         *captive.JCM_PARAMETERS,
-        *gas.FLARE,
         *energy.PARAMETERS,
     ),
     channels=(

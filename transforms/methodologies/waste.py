@@ -105,7 +105,8 @@ def methane_potential(model: Model) -> Expr:
     DOC is IPCC's under every methodology. Waste that is not sorted, or of no clear type, is taken as food.
     """
     column = f"doc_{model.site.word('waste_basis') or 'wet'}"
-    doc = {kind: factors.factor("ipcc2006_doc", column, "", waste=kind).value for kind in DEGRADABLE} | {"inert": 0.0}
+    table = model.methodology.factor_set.degradable_carbon
+    doc = {kind: factors.factor(table, column, "", waste=kind).value for kind in DEGRADABLE} | {"inert": 0.0}
     carbon = [
         model.read(f"waste.{kind}", "high") * doc.get(kind, doc["food"]) for kind in model.labels("waste") if kind
     ]

@@ -195,7 +195,7 @@ def _with_block(trial: Trial, draft: Draft, block: Block, name: str, added: Adde
 
 def _without_blanks(trial: Trial, draft: Draft) -> Draft:
     """The draft less the sources of `init` whose logs are still blank, or are gone."""
-    for log, channels in catalogue.methodology(draft.site.methodology).logs.items():
+    for log, channels in catalogue.methodology(draft.site.method).logs.items():
         names = trial.copy.matching(trial.folder, f"logs/{log}*.csv")
         blank = blank_log(channels).strip().encode()
         if all(_opening(trial.copy.root / name, len(blank) + 100).strip() == blank for name in names):
@@ -209,7 +209,7 @@ def _without_blanks(trial: Trial, draft: Draft) -> Draft:
 def _template_answers(draft: Draft, path: Path) -> dict[str, str]:
     """Where a file is a blank log of `init` that was filled in, the channel and unit that `init` gave each column."""
     header = _opening(path, 4096).decode("utf-8-sig", "replace").partition("\n")[0].strip()
-    logs = catalogue.methodology(draft.site.methodology).logs.values()
+    logs = catalogue.methodology(draft.site.method).logs.values()
     channels = next((each for each in logs if blank_log(each).strip() == header), {})
     return {key: key for key in channels} | {f"{key}.unit": unit for key, unit in channels.items()}
 

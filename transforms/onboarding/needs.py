@@ -84,7 +84,7 @@ def loadable(draft: Draft, change: Callable[[Draft], Draft], dialogue: Dialogue)
 
 def _answering(draft: Draft, problem: BadInput, dialogue: Dialogue) -> Draft | None:
     key = _wanted(problem)
-    if key is None or split_key(key)[0] not in catalogue.methodology(draft.site.methodology).parameter:
+    if key is None or split_key(key)[0] not in catalogue.methodology(draft.site.method).parameter:
         return None
     return asked_parameter(draft, dialogue, key, Message("setup.ask.because", cause=problem.cause))
 
@@ -104,6 +104,6 @@ def _messages(value: object) -> Iterator[Message]:
 
 
 def _usual(draft: Draft, given: set[str]) -> list[str]:
-    logs = catalogue.methodology(draft.site.methodology).logs.values()
+    logs = catalogue.methodology(draft.site.method).logs.values()
     names = dict.fromkeys(split_key(key)[0] for channels in logs for key in channels)
     return [name for name in names if name not in given and name not in draft.site.words("absent")]

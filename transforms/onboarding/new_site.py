@@ -38,18 +38,18 @@ def create_site(
         known = catalogue.methodologies()
         titles = [Message("setup.ask.title", name=each, title=phrase(known[each].title)) for each in known]
         question = Question("methodology", Message("setup.ask.methodology", titles=titles), tuple(known), required=True)
-        name = dialogue.ask(question, lambda answer: catalogue.methodology(answer).name, flag="--methodology")
+        name = dialogue.ask(question, lambda answer: catalogue.methodology(answer).key, flag="--methodology")
     dialogue.require_answers()
     assert site_id is not None
     assert name is not None
-    methodology = catalogue.methodology(name)
+    methodology = catalogue.methodology(name, given.pop("version", None))
     draft = _with_dates(Draft(site_id, site_text(site_id, methodology, today)), given, end_given=False)
     if dialogue.prompt:
         draft = _with_basics(draft, given, dialogue)
         for key in methodology.needed:
             if all(key not in (each, each.partition(".")[0]) for each in draft.site.settings):
                 draft = asked_parameter(draft, dialogue, key) or draft
-    return add_site(root, site_id, methodology.name, today, draft.text)
+    return add_site(root, site_id, methodology.key, today, draft.text)
 
 
 def _with_basics(draft: Draft, given: Mapping[str, str], dialogue: Dialogue) -> Draft:

@@ -34,7 +34,7 @@ class Unread:
 
 def proposal(draft: Draft, file: Unread, dialogue: Dialogue) -> Proposed:
     """Propose, ask the first open question, and propose again. What nobody can be asked stays open in `dialogue`."""
-    channels, ids = catalogue.channels(draft.site.methodology), dialogue.ids_for(file.label)
+    channels, ids = catalogue.channels(draft.site.method), dialogue.ids_for(file.label)
 
     def proposed(answers: Mapping[str, str]) -> Proposed:
         return propose([file.path], {**file.presumed, **answers}, sheet=file.sheet, channels=channels)
@@ -107,7 +107,7 @@ def without_clashes(draft: Draft, block: Block, label: str, dialogue: Dialogue) 
 
     Weather is not asked about, as its sources stand in for one another. The block is None if nothing is left of it.
     """
-    known, channels = catalogue.channels(draft.site.methodology), dict[str, Any]()
+    known, channels = catalogue.channels(draft.site.method), dict[str, Any]()
     for key, entry in block.get("channels", {}).items():
         name = split_key(key)[0]
         given = {each.key: source for source in draft.site.sources for each in source.mappings}

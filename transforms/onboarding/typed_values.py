@@ -70,7 +70,7 @@ def typed_day(key: str, text: str) -> date:
 
 
 def _methodology(draft: Draft) -> Methodology:
-    return catalogue.methodology(str(draft.content.get("methodology", "")))
+    return catalogue.methodology(str(draft.content.get("methodology", "")), draft.content.get("version"))
 
 
 def _path(draft: Draft, key: str) -> tuple[str, ...]:

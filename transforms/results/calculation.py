@@ -61,7 +61,7 @@ ROUNDING = 1e-9  # a term that is 0 can come out this far below it
 
 
 def model_of(site: Site, series: SiteSeries) -> Model:
-    known = methodology(site.methodology)
+    known = methodology(site.method)
 
     def built(own: Site) -> Model:
         return over_counted_days(Model(known, own, series.basis, series.months, series.channels), series.channels)

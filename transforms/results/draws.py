@@ -94,7 +94,7 @@ def _draw_samples(model: Model, dice: Dice, statistics: Iterable[Row], given: di
 
     A survey that stands for several years has one error in all of them.
     """
-    channels, causes = catalogue.channels(model.methodology.name), {}
+    channels, causes = catalogue.channels(model.methodology.key), {}
     inputs = {name: each.key for name, each in model.inputs.items() if each.key and name in given}
     for row in statistics:
         key, channel = key_of(row["channel"], row["label"]), channels[row["channel"]]

@@ -119,7 +119,7 @@ class PartMonths:
         if given.key is None:
             return given.daily is not None
         name = split_key(given.key)[0]
-        known = catalogue.channels(self.model.methodology.name).get(name)
+        known = catalogue.channels(self.model.methodology.key).get(name)
         return known.kind == "amount" if known else name not in ANNUAL.values()
 
     def _rests_on_amount(self, value: Expr) -> bool:

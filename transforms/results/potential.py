@@ -28,7 +28,7 @@ def potentials(sites: Mapping[str, Site], all_series: Iterable[SiteSeries]) -> p
     blocks = Blocks(FEED_POTENTIAL)
     for series in all_series:
         site, channels = sites[series.site_id], series.channels
-        method = methodology(site.methodology)
+        method = methodology(site.method)
         feed = [name for name in method.feed if keys_of(channels, name)]
         if not feed or not (series.basis == "monitored" or any(key.startswith("methane_") for key in channels)):
             continue

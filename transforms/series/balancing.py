@@ -101,7 +101,7 @@ def _methane(failure: Failure) -> None:
 
 
 def _feed(failure: Failure) -> None:
-    failure.unread(keys_of(failure.channels, *methodology(failure.site.methodology).feed))
+    failure.unread(keys_of(failure.channels, *methodology(failure.site.method).feed))
 
 
 def _energy(failure: Failure) -> None:

@@ -18,7 +18,7 @@ def names_where(holds: Callable[[Channel], bool]) -> tuple[str, ...]:
 
 def redeclared(site: Site) -> Site:
     """A stored site with today's declaration of each channel. An earlier release stored none of their behaviour."""
-    known = channels(site.methodology)
+    known = channels(site.method)
 
     def renewed(entries: tuple[_Entry, ...]) -> tuple[_Entry, ...]:
         return tuple(each.model_copy(update={"channel": known[each.channel.name]}) for each in entries)

@@ -41,7 +41,7 @@ def daily_rates(signal: Signal) -> Floats:
 def without_dips(journal: Journal, signals: Mapping[str, Signal], columns: Mapping[str, Column]) -> dict[str, Signal]:
     """The signals whose high bound rises, because they were read as far lower than they can have been."""
     site, rates = journal.site, {key: daily_rates(each) for key, each in signals.items()}
-    feed = keys_of(signals, *methodology(site.methodology).feed)
+    feed = keys_of(signals, *methodology(site.method).feed)
     gases = [key for key in signals if columns[key].channel.is_gas]
     found = {}
     for key, signal in signals.items():

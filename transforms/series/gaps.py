@@ -115,12 +115,7 @@ def _ordinary_feed(
     first, last = runs(cells)
     start, end = edges[cells[first]], edges[cells[last] + 1]
     gas = gas_share(witnesses, start, np.maximum(end, start + DAY))
-    if (
-        gas is None
-        or channel.is_gas
-        or channel.name not in methodology(journal.site.methodology).feed
-        or not read.any()
-    ):
+    if gas is None or channel.is_gas or channel.name not in methodology(journal.site.method).feed or not read.any():
         return np.zeros(len(cells))
     normal = (gas >= GAS_HOLDS) & ((end - start) / SECOND <= LONGEST_SURGE)
     return np.repeat(normal * np.quantile(totals[read] / covered_seconds[read], 0.25), last - first + 1)

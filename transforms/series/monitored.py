@@ -136,7 +136,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | 
         counted = emptied(signal, unlogged) if channel.kind == "amount" else signal
         journal.detail.note("unlogged", {key: counted})
         channels[key] = counted.monthly(channel)
-    if methodology(site.methodology).charges_venting:
+    if methodology(site.method).charges_venting:
         channels |= methane_balance(journal, clock.months, channels)
     given = {key: mapping.channel for key, mapping in readings.mappings.items()}
     channels = counted_once(journal, clock.months, with_inputs(channels, journal.inputs), given)

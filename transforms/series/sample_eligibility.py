@@ -74,7 +74,7 @@ def _broken_periods(site: Site) -> list[tuple[date, date]]:
 
     A breach that the data show takes whole calendar years, and no mean of samples reaches across years.
     """
-    lasting = {each.name for each in methodology(site.methodology).conditions if each.lasting}
+    lasting = {each.name for each in methodology(site.method).conditions if each.lasting}
     return [
         (first, max(last, site.end) if name in lasting else last)
         for name, declared in site.eligibility.items()

@@ -25,7 +25,7 @@ MAKES_UP = 0.8  # policy: a load beside a hole stands for it if it is this share
 def through_silence(journal: Journal, tickets: Entries, signal: Signal, witnesses: Sequence[Witness]) -> Signal:
     """The tickets' signal, whose high bound takes their usual rate in a long silence before, among or after them."""
     site, key, channel, grid = journal.site, tickets.mapping.key, tickets.mapping.channel, signal.grid
-    if not channel.deducted or channel.name in methodology(site.methodology).feed:
+    if not channel.deducted or channel.name in methodology(site.method).feed:
         return signal
     months, midnights = grid.clock.months, grid.edges[grid.days]
     day = midnights.searchsorted(tickets.time, side="right") - 1

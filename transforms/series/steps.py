@@ -78,7 +78,7 @@ def steps_of(
         return None
     counts = np.diff(firsts, append=len(own.values))
     start, end = own.start[firsts], own.end[firsts + counts - 1]
-    deduction = channel.deducted and channel.name not in methodology(site.methodology).feed
+    deduction = channel.deducted and channel.name not in methodology(site.method).feed
     read = np.add.reduceat(_time_read(own), firsts)
     cautious, generous = read[large == deduction].sum(), read[large != deduction].sum()
     if generous < SHORTEST_LEVEL or cautious < (SHORTEST_END if len(large) == 2 else SHORTEST_LEVEL):

@@ -81,7 +81,7 @@ def _declared_none(site: Site, mapping: Mapping, clock: Clock) -> bool:
 def _deducts_nothing(site: Site, mapping: Mapping) -> bool:
     """Whether having no row would earn. Only tickets can: for a log or for samples, it is a gap."""
     channel = mapping.channel
-    return mapping.form == "events" and channel.deducted and channel.name not in methodology(site.methodology).feed
+    return mapping.form == "events" and channel.deducted and channel.name not in methodology(site.method).feed
 
 
 def _is_read(log: Log, mark: int) -> bool:

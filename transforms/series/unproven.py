@@ -73,7 +73,7 @@ def _needs_evidence(site: Site, decision: Decision, series: SiteSeries) -> bool:
 
 def _sets_a_deduction(site: Site, channel: Channel) -> bool:
     """Whether it is a deducted amount, or a level or an analysis of what is burnt or leaves the plant."""
-    if channel.name in (*methodology(site.methodology).feed, *OF_THE_FEED):
+    if channel.name in (*methodology(site.method).feed, *OF_THE_FEED):
         return False
     if channel.kind == "amount":
         return channel.deducted

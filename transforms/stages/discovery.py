@@ -64,7 +64,8 @@ def last_complete_snapshot(store: Store) -> str | None:
 def site_row(site: Site) -> dict[str, Any]:
     return site.model_dump(include=set(SITES.schema)) | {
         "status": "computed",
-        "sector": methodology(site.methodology).sector,
+        "version": site.version or None,
+        "sector": methodology(site.method).sector,
         "region": Province(site.province_63, site.province_34).region if site.province_34 else None,
         "start_date": site.start,
         "end_date": site.end,

@@ -40,6 +40,7 @@ SITES = Table(
         text("gwp", "The IPCC report whose global warming potentials the site uses").optional,
         text("timezone", "The zone in which months are cut").optional,
         text("definition", "site.toml as it was understood: JSON, with quantities in stored units").optional,
+        text("version", "The version of its methodology; null where the publication has none").optional,
     ),
     ("site_id",),
 )

@@ -14,7 +14,7 @@ from transforms.vocabulary.monitoring import MonitoringPeriod
 from transforms.vocabulary.narrative import DEFAULT_STANDARD, Narrative
 from transforms.vocabulary.parameters import LOOSEST
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
-from transforms.vocabulary.text import folded
+from transforms.vocabulary.text import folded, labelled
 from transforms.vocabulary.units import Per, Scale
 
 Basis = Literal["planned", "monitored"]
@@ -148,6 +148,7 @@ class Site(Record):
     model: bool = False  # it only stands for a programme's units, and is no project itself
     crediting_period: Literal["fixed", "renewable"] = "fixed"
     above_plan: str = ""  # why the monitored result is above the plan
+    version: str = ""  # of the methodology; empty means the one that its name implies
     standard: str = DEFAULT_STANDARD  # whose outline the monitoring report follows
     narrative: Narrative = Narrative()
     money: Money | None = None
@@ -156,6 +157,11 @@ class Site(Record):
     uncalculated: tuple[str, ...] = ()  # those of `tables` that are workbooks saved with calculation set to manual
     decisions: tuple[Decision, ...] = ()
     monitoring_periods: tuple[MonitoringPeriod, ...] = ()  # in order of time
+
+    @property
+    def method(self) -> str:
+        """Its methodology and version as one name, which the catalogue knows."""
+        return labelled(self.methodology, self.version)
 
     @property
     def file(self) -> str:

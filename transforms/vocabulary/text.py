@@ -18,3 +18,8 @@ def unaccented(name: str) -> str:
 def printable(text: str) -> str:
     """Text that cannot steer a terminal: control characters are shown as escapes."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def labelled(name: str, version: str) -> str:
+    """A name with its version, such as 'AMS-III.D v21'."""
+    return f"{name} {'v' * version[:1].isdigit()}{version}".strip()

@@ -129,7 +129,7 @@ def _decision(workspace: Workspace, site: Site, block: DecisionBlock, prefix: st
 def _parameter(site: Site, key: str, action: str, channel: str | None) -> str:
     if action != "accept" or channel is not None:
         raise refusal("decision.parameter_only_accepted")
-    known = catalogue.methodology(site.methodology).parameter
+    known = catalogue.methodology(site.method).parameter
     if key not in site.settings and split_key(key)[0] not in known:
         raise BadInput(Message("decision.unknown_parameter", key=quoted(key)), suggest(key, [*site.settings] or known))
     return key
@@ -141,7 +141,7 @@ def _key(site: Site, key: str | None, action: str) -> str | None:
         if action != "stopped":
             raise refusal("decision.no_channel")
         return None
-    known, (name, label) = catalogue.channels(site.methodology), split_key(key)
+    known, (name, label) = catalogue.channels(site.method), split_key(key)
     if name not in known:
         raise BadInput(Message("workspace.unknown_channel"), suggest(name, known, most=25))
     if "." in key:
@@ -157,7 +157,7 @@ def _key(site: Site, key: str | None, action: str) -> str | None:
 def _value(site: Site, key: str, written: str | float) -> Mapping[str, Any]:
     """The fields that hold a correction's value."""
     name, label = split_key(key)
-    channel: Channel = catalogue.channels(site.methodology)[name]
+    channel: Channel = catalogue.channels(site.method)[name]
     number, unit = split_quantity(written)
     scale, actual = conversion(Entry(key, channel, label, written), unit, site.settings)
     for mapping in (each for source in site.sources for each in source.mappings if each.key == key):

@@ -196,7 +196,7 @@ def _meter(site: Site, declared: Declared, earlier: Sequence[Meter]) -> Meter:
         raise refusal("workspace.unusable_meter", meter=quoted(declared.name), longest=LONGEST)
     if any(not 1900 < day.year < 2200 for day, _ in declared.calibrations):
         raise refusal("workspace.calibration_year", meter=quoted(declared.name))
-    always = methodology(site.methodology).always_in_doubt
+    always = methodology(site.method).always_in_doubt
     texts: dict[str, Any] = {name: str(declared.identity.get(name, "")).strip() for name in ("serial", "location")}
     meter = Meter(
         name=declared.name,

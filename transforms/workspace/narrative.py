@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import create_model
 
 from transforms.vocabulary.messages import LANGUAGES, Language
-from transforms.vocabulary.narrative import DEFAULT_STANDARD, NEEDED, NEEDED_BY_STANDARD, OPTIONAL, Diagram, Narrative
+from transforms.vocabulary.narrative import NEEDED, NEEDED_BY_STANDARD, OPTIONAL, Diagram, Narrative
 from transforms.vocabulary.problems import quoted, refusal
 from transforms.vocabulary.site import Site
 from transforms.workspace.document import Block, at_key, read_text, validated
@@ -14,7 +14,6 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.pictures import read_picture
 
 OUTLINED = ("CDM", "VCS", "JCM")
-STANDARD_OF = {"VN_AM004": "JCM"}
 DATES = ("construction_start", "start_up")
 LONGEST_TEXT = 100_000  # characters
 PARTS = (*OPTIONAL, *NEEDED, *(key for keys in NEEDED_BY_STANDARD.values() for key in keys))
@@ -26,9 +25,9 @@ class FileBlock(Block):
     file: str
 
 
-def standard(written: str | None, methodology: str) -> str:
-    """The name of the standard: one of OUTLINED in any case, any other as written, or the methodology's own."""
-    name = " ".join((written or "").split()) or STANDARD_OF.get(methodology, DEFAULT_STANDARD)
+def standard(written: str | None, usual: str) -> str:
+    """The name of the standard: one of OUTLINED in any case, any other as written, or else `usual`."""
+    name = " ".join((written or "").split()) or usual
     return name.upper() if name.upper() in OUTLINED else name
 
 

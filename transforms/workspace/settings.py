@@ -42,7 +42,7 @@ def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, 
         with at_key(f"parameters.{name}"):
             known = methodology.parameter.get(name)
             if known is None:
-                if name in channels(methodology.name):
+                if name in channels(methodology.key):
                     raise refusal("workspace.channel_as_parameter", methodology=methodology.name, key=name)
                 raise BadInput(
                     Message("workspace.unknown_parameter", methodology=methodology.name),
@@ -99,7 +99,7 @@ def _setting(known: Parameter, cited: Cited, methodology: Methodology) -> Settin
     if known.kind == "choice" or (known.choices and isinstance(value, str) and value[:1].isalpha()):
         fields["words"] = tuple(word(each, known.choices) for each in (listed if known.kind == "choices" else [value]))
     elif known.kind == "choices":
-        fields["words"] = tuple(word(each, known.choices or channels(methodology.name)) for each in listed)
+        fields["words"] = tuple(word(each, known.choices or channels(methodology.key)) for each in listed)
     elif known.kind == "table":
         if not isinstance(value, str):
             raise refusal("workspace.not_a_file_name", value=quoted(value))

@@ -29,6 +29,7 @@ EARLIEST, LATEST = date(1950, 1, 1), date(2150, 12, 31)
 class SiteFile(Block):
     name: str | None = None
     methodology: str
+    version: str | int | float | None = None
     province: str | None = None
     start: date
     end: date
@@ -81,7 +82,7 @@ def _with_tables(workspace: Workspace, site: Site) -> Site:
 
 def site_of(site_id: str, content: dict[str, Any]) -> Site:
     written = validated(SiteFile, content)
-    methodology = catalogue.methodology(written.methodology)
+    methodology = catalogue.methodology(written.methodology, written.version)
     if not EARLIEST <= written.start <= written.end <= LATEST:
         raise refusal(
             "workspace.impossible_period",
@@ -95,14 +96,17 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
     with at_key("province"):
         province = None if written.province is None else provinces.find(written.province, written.start)
     with at_key("gwp"):
+        if written.gwp is None and not methodology.gwp:
+            raise refusal("methods.no_gwp", name=methodology.label)
         gwp = methodology.gwp if written.gwp is None else word(written.gwp, GWP_SETS)
     with at_key("timezone"):
         timezone = zone(written.timezone)
-    declared, known = settings(written.parameters, methodology), catalogue.channels(methodology.name)
+    declared, known = settings(written.parameters, methodology), catalogue.channels(methodology.key)
     site = Site(
         site_id=site_id,
         name=written.name or site_id,
         methodology=methodology.name,
+        version=methodology.version,
         province_63=province.of_63 if province else None,
         province_34=province.of_34 if province else None,
         start=written.start,
@@ -112,7 +116,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         model=written.model,
         crediting_period=written.crediting_period,
         above_plan=written.above_plan.strip(),
-        standard=standard(written.standard, methodology.name),
+        standard=standard(written.standard, methodology.standard),
         money=money(written.money) if written.money else None,
         settings=declared,
         plan=plan(written.plan, known, declared, range(written.start.year, written.end.year + 1)),

@@ -73,7 +73,7 @@ def _source_head(log: str) -> str:
 
 
 def site_text(site_id: str, methodology: Methodology, today: date) -> str:
-    known = catalogue.channels(methodology.name)
+    known = catalogue.channels(methodology.key)
     needed = [methodology.parameter[name] for name in methodology.needed]
     others = [each for each in methodology.parameters if each.name not in methodology.needed]
     lines = [
@@ -82,10 +82,11 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
         f"format_version = {FORMAT_VERSION}",
         f"name = {json.dumps(site_id, ensure_ascii=False)}",
         f'methodology = "{methodology.name}"',
+        *([f'version = "{methodology.version}"'] if methodology.version else []),
         '# province = "…"   # as named on the start date',
         f"start = {today.year}-01-01   # the crediting period, both days included",
         f"end = {today.year + 6}-12-31",
-        f'# gwp = "{methodology.gwp}"   # SAR, AR4, AR5 or AR6',
+        f'{"# " * bool(methodology.gwp)}gwp = "{methodology.gwp or "AR5"}"   # SAR, AR4, AR5 or AR6',
         f'# timezone = "{DEFAULT_ZONE}"',
         "",
         "[parameters]",

@@ -136,9 +136,7 @@ def test_a_data_file_that_nothing_reads_is_a_finding_until_it_goes(tmp_path):
 
 
 def test_papers_blanks_system_files_and_named_sheets_are_not_unread(tmp_path):
-    meters = (
-        "meter,channel,error,interval,calibrated,certificate\nFT1,wastewater,2%,12 months,2022-12-01,cert.xlsx\n"
-    )
+    meters = "meter,channel,error,interval,calibrated,certificate\nFT1,wastewater,2%,12 months,2022-12-01,cert.xlsx\n"
     files = {"logs/1.csv": ROWS, "Meters.CSV": meters, "cert.xlsx": b"PK", "plant.jpg": b"x", "permit.pdf": b"x"}
     files |= {"notes.txt": "Pump 2 was changed in 2023.\nAsk the operator.\n", "blank.csv": "date,flow\n"}
     files |= {"~$book.xlsx": b"x", "._1.csv": ROWS, ".backup/1.csv": ROWS}

@@ -87,7 +87,7 @@ def monitored_boxes(site: PeriodRows) -> list[Block]:
 def _option(site: PeriodRows, key: str) -> Text:
     """The JCM's kinds of evidence: a weather service's file is public data, and an invoice is a transaction."""
     mapped = [each for source in site.dossier.site.sources for each in source.mappings if each.key == key]
-    known = channels(site.dossier.site.methodology).get(split_key(key)[0])
+    known = channels(site.dossier.site.method).get(split_key(key)[0])
     if known and known.weather and not mapped:
         return say("report.option_a")
     return say("report.option_b" if known and known.invoice_of else "report.option_c")
@@ -101,7 +101,7 @@ def _figure(value: float) -> Text:
 def _values(site: PeriodRows, key: str, months: list[Row], *, logged: bool) -> Cell:
     """For each vintage, an amount's sum or a level's mean over the period's days: as read, and at each bound used."""
     model, name = site.calculated.model, split_key(key)[0]
-    known = channels(model.site.methodology).get(name)
+    known = channels(model.site.method).get(name)
     adds_up = known.kind == "amount" if known else name not in ANNUAL.values()
     sides = sorted({str(each.side) for each in model.inputs.values() if each.key == key}, reverse=True)
 

@@ -1,6 +1,6 @@
 """A site's monitoring report: what it opens with, and the order of its sections."""
 
-from transforms.methodologies.catalogue import methodologies
+from transforms.methodologies.catalogue import methodology
 from transforms.reports.dossier import Dossier
 from transforms.reports.pages import (
     period_stamp,
@@ -132,13 +132,15 @@ def _left_out(site: SiteRows) -> list[Section]:
 
 
 def site_facts(site: SiteRows) -> list[tuple[Text, Words]]:
-    about, method = site.about, methodologies().get(site.about["methodology"])
+    about, method = site.about, None
+    if about["methodology"]:
+        method = methodology(about["methodology"], about.get("version"))
     province = about["province_34"]
     if about["province_63"] not in (None, province):
         province = say("page.province_and_former", province=province, former=about["province_63"])
     facts = [
         (say("page.site_id"), about["site_id"]),
-        (METHODOLOGY, translated(method.title) if method else about["methodology"]),
+        (METHODOLOGY, method and translated(method.title)),
         (PROVINCE, province),
         (say("page.crediting_period"), about["start_date"] and days(about["start_date"], about["end_date"])),
         (say("page.warming_potentials"), about["gwp"] and f"IPCC {about['gwp']}"),

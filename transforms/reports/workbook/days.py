@@ -115,7 +115,7 @@ class Days:
         measured = np.where(read > 0, self._cut(key, stage, stage.best) - added, 0)
         unit = "m3" if key in self.detail.contracted else channel.unit
         share = sheet.add("Share of the day read", "fraction", "", read, None, "fixed" if channel.daily else "")
-        known = catalogue.channels(self.dossier.site.methodology).get(split_key(key)[0])
+        known = catalogue.channels(self.dossier.site.method).get(split_key(key)[0])
         what = known.description.partition(". ")[0] if known else ""
         if channel.daily:
             formula = sheet.add(f"{key}, as read", unit, what, np.where(read > 0, measured, np.nan))

@@ -15,7 +15,7 @@ def title_of(model: Model, value: Expr, *, best: bool) -> str:
     if given is None or given.key is None:
         return str(value.detail.title)
     channel, label = split_key(given.key)
-    known = catalogue.channels(model.methodology.name).get(channel)
+    known = catalogue.channels(model.methodology.key).get(channel)
     what = known.description.partition(". ")[0] if known else channel.replace("_", " ").capitalize()
     bound = f"best estimate for the {given.side} bound" if best else f"{given.side} bound"
     return f"{what} ({label}), {bound}" if label else f"{what}, {bound}"
