@@ -31,6 +31,7 @@ class Remark(NamedTuple):
     case: Literal[
         "empty",
         "summary",
+        "plan",
         "other_table",
         "missed",
         "hidden",

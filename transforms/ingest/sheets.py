@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from itertools import combinations
+from itertools import combinations, takewhile
 
 import polars as pl
 
@@ -14,6 +14,7 @@ from transforms.ingest.month_words import in_name
 from transforms.ingest.parsed import Parsed, Remark
 from transforms.ingest.sheet_month import stale_year
 from transforms.ingest.siblings import EMPTY, OPEN_KEYS, cause_of, read_together
+from transforms.ingest.titled_tables import is_unmeasured
 from transforms.ingest.workbooks import Workbook
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.problems import BadInput, quoted
@@ -29,8 +30,9 @@ def read_sheets(book: Workbook, source: Source, read: ReadSheet) -> list[Parsed]
     names = book.matching(source.sheet)
     guessed = [name for name in names if not sheet_names.is_named(source.sheet, name)]
     summaries = list(filter(sheet_names.is_summary, guessed))
-    logs = [name for name in names if name not in summaries] or names
-    remarks = [Remark("summary", name) for name in names if name not in logs]
+    plans = [name for name in guessed if _is_plan(book, name)]
+    logs = [name for name in names if name not in (*summaries, *plans)] or names
+    remarks = [Remark("plan" if name in plans else "summary", name) for name in names if name not in logs]
 
     def one(sheet: str, how: Source) -> list[Parsed]:
         return [read(sheet, how)]
@@ -55,6 +57,12 @@ def read_sheets(book: Workbook, source: Source, read: ReadSheet) -> list[Parsed]
     remarks += [Remark("hidden", str(each.sheet)) for each in parts if book.is_hidden(str(each.sheet))]
     remarks += _missed(book, source, names, read)
     return [replace(parts[0], remarks=(*parts[0].remarks, *remarks)), *parts[1:]]
+
+
+def _is_plan(book: Workbook, sheet: str) -> bool:
+    """By its name, or by a title above its first row of several cells."""
+    titles = [sheet, *(row[0] for row in takewhile(lambda row: len(row) == 1, book.head(sheet)))]
+    return bool(pl.select(is_unmeasured(pl.lit(pl.Series(titles)).str.normalize("NFC")).any()).item())
 
 
 def _refuse_stale_years(parts: Sequence[Parsed], source: Source) -> None:

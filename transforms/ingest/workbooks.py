@@ -63,7 +63,7 @@ class Workbook:
         allowed = self.sheets if sheet is None else self.matching(sheet)
         if len(allowed) == 1:
             return allowed[0]
-        heads = {name: head for name in allowed if (head := self._head(name))}
+        heads = {name: [list(map(folded, row)) for row in head] for name in allowed if (head := self.head(name))}
         if not heads:
             raise refusal("ingest.empty_workbook")
         if wanted is None or len(heads) == 1:
@@ -109,13 +109,14 @@ class Workbook:
             raise BadInput(Message("ingest.no_sheet", sheet=quoted(sheet)), suggest(str(sheet), self.sheets))
         return placed or alike[0]
 
-    def _head(self, sheet: str) -> list[list[str]]:
+    def head(self, sheet: str) -> list[list[str]]:
+        """The filled cells of its first rows."""
         with _undamaged():
             if self._marks.of(sheet) is None:
                 return []
             cells = self._load(sheet, "string", HEAD_ROWS)
         rows = pl.DataFrame({str(position): column for position, column in cells.items()}).rows()
-        return [[folded(cell) for cell in row if cell] for row in rows if any(row)]
+        return [[cell for cell in row if cell] for row in rows if any(row)]
 
     def _load(
         self, sheet: str, kind: Literal["string", "float", "datetime", "duration"], rows: int | None = None

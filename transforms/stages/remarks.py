@@ -34,6 +34,8 @@ def _finding(remark: Remark) -> Finding:
             return SHEET_CHOICE.found("member")
         case "summary":
             return SHEET_CHOICE.found("summary", "info", sheet=sheet)
+        case "plan":
+            return SHEET_CHOICE.found("plan", sheet=sheet)
         case "hidden":
             return SHEET_CHOICE.found("hidden", "info", sheet=sheet)
         case "other_table":

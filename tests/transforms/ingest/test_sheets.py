@@ -138,6 +138,7 @@ def test_what_a_pattern_catches_and_misses(parts):
         "T4": month("Tháng 1", [None, "#DIV/0!", "-"]),
         "T5": [],
         "Tổng hợp": month(values=(900, 800)),
+        "T8": month("KẾ HOẠCH THÁNG 8", (9, 4, 8)),
         "Thiết bị": [["Tên", "Số"], ["Bơm", 2]],
         "06": month(),
         "07": month(),
@@ -147,7 +148,7 @@ def test_what_a_pattern_catches_and_misses(parts):
     assert [part.sheet for part in found] == ["T1", "T2", "T3"]
     assert {remark[:2] for remark in found[0].remarks} == {
         *(("copy", "T1 (2)"), ("hidden", "T2")),
-        *(("summary", "Tổng hợp"), ("other_table", "Thiết bị"), ("missed", "06")),
+        *(("summary", "Tổng hợp"), ("other_table", "Thiết bị"), ("plan", "T8"), ("missed", "06")),
     }
 
 
