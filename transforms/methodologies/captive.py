@@ -7,8 +7,7 @@ import numpy as np
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
 from transforms.methodologies import energy, yearly
-from transforms.methodologies.model import Model
-from transforms.vocabulary import factors
+from transforms.methodologies.model import Model, Side
 from transforms.vocabulary.channels import FUELS, Channel
 from transforms.vocabulary.factors import Factor
 from transforms.vocabulary.findings import channel_name
@@ -50,7 +49,7 @@ def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_
     used = energy.power_consumed(model)
     if used is None:
         return energy.power_bought(model)
-    if not model.given("power_supply") and (model.has("captive_fuel") or _describes_generator(model)):
+    if not model.given("power_supply") and (model.has("captive_fuel") or describes_generator(model)):
         model.choice("power_supply", needed_for=Message("methods.use.generator"))
     supply = model.choice("power_supply", "grid")
     if supply == "grid":
@@ -62,7 +61,7 @@ def power_used(model: Model, captive_factor: Callable[[Model], Expr] = declared_
     return None
 
 
-def _describes_generator(model: Model) -> bool:
+def describes_generator(model: Model) -> bool:
     return any(name.startswith("captive_") for name in model.site.settings)
 
 
@@ -72,14 +71,27 @@ def at_limit(published: Factor, limit: str) -> Factor:
     return replace(published, value=value or published.value, source=f"{published.source}, {limit} limit")
 
 
-def _co2(model: Model, fuel: str) -> Expr:
-    factor = yearly.factor(model, f"fuel_co2.{fuel}", "high", at_limit(energy.fuel_co2(fuel), "upper"))
-    return factor * energy.share_charged(model, fuel)
+def _declared_or_limit(model: Model, name: str, fuel: str, published: Factor, side: Side) -> Expr:
+    """The site's value of the parameter `name` for a fuel and year, else that end of IPCC's range."""
+    key = f"{name}.{fuel}"
+    if side == "high" or model.given(key):
+        return yearly.factor(model, key, side, at_limit(published, "upper"))
+    title = Message("step.lower_limit", name=key)
+    return yearly.factor(
+        model, key, side, otherwise=lambda: model.constant(f"{name}_lower.{fuel}", at_limit(published, "lower"), title)
+    )
 
 
-def _ncv(model: Model, fuel: str) -> Expr:
-    published = factors.factor(energy.FUEL_TABLE, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
-    return yearly.factor(model, f"fuel_ncv.{fuel}", "high", at_limit(published, "upper"))
+def co2_at_limit(model: Model, fuel: str, side: Side = "high") -> Expr:
+    """t CO2 per GJ of a fuel: the site's own, else the end of IPCC's 95% range that `side` names."""
+    published = energy.fuel_co2(fuel, model.methodology.factor_set.fuels)
+    return _declared_or_limit(model, "fuel_co2", fuel, published, side) * energy.share_charged(model, fuel)
+
+
+def ncv_at_limit(model: Model, fuel: str, side: Side = "high") -> Expr:
+    """GJ per t of a fuel: the site's own, else the end of IPCC's 95% range that `side` names."""
+    published = energy.fuel_ncv(fuel, model.methodology.factor_set.fuels)
+    return _declared_or_limit(model, "fuel_ncv", fuel, published, side)
 
 
 def jcm_factor(model: Model) -> Expr:
@@ -90,7 +102,7 @@ def jcm_factor(model: Model) -> Expr:
     needed_for = f'captive_option = "{option}"'
     fuel = model.choice("captive_fuel_type", needed_for=needed_for)
     if option == "efficiency":
-        factor = GJ_PER_MWH / model.parameter("captive_efficiency", needed_for=needed_for) * _co2(model, fuel)
+        factor = GJ_PER_MWH / model.parameter("captive_efficiency", needed_for=needed_for) * co2_at_limit(model, fuel)
         return step("captive_factor", factor, "t/MWh", "The generator's factor, from its efficiency (option a)")
     model.parameter("captive_capacity", needed_for=needed_for)
     published = model.methodology.defaults.get(f"captive_factor.{fuel}")
@@ -102,9 +114,9 @@ def jcm_factor(model: Model) -> Expr:
 def _measured(model: Model) -> Expr:
     model.require("captive_fuel")
     model.require("captive_generation")
-    _require_generation(model)
+    require_generation(model)
     burnt = (
-        model.read(f"captive_fuel.{fuel}", "high") * _ncv(model, fuel) * _co2(model, fuel)
+        model.read(f"captive_fuel.{fuel}", "high") * ncv_at_limit(model, fuel) * co2_at_limit(model, fuel)
         for fuel in model.labels("captive_fuel")
     )
     emitted = step("captive_emissions", total(burnt), "t CO2", "CO2 from the generator's fuel")
@@ -113,13 +125,13 @@ def _measured(model: Model) -> Expr:
     return step("captive_factor", factor, "t/MWh", "The generator's factor, from the year's fuel and output (option b)")
 
 
-def _require_generation(model: Model) -> None:
+def require_generation(model: Model) -> None:
     """A year in which the generator was needed has no factor unless it has some output."""
     needing = model.keys("captive_fuel")
-    if model.choice("power_supply") == "captive":
+    if model.site.word("power_supply") == "captive":
         needing += model.keys("electricity_consumed")
     needed = np.sum([model.channels[key].high for key in needing], axis=0) > 0
-    if model.choice("power_supply") == "captive" and not model.has("electricity_consumed"):
+    if model.site.word("power_supply") == "captive" and not model.has("electricity_consumed"):
         needed = np.ones(len(model.months), np.bool_)  # at rated capacity, power is used in every month
     made = np.sum([model.channels[key].low for key in model.keys("captive_generation")], axis=0) > 0
     for year in np.setdiff1d(model.months.year[needed], model.months.year[made]):

@@ -1,5 +1,7 @@
 """Terms for electricity, heat and fuel, which the methodologies share."""
 
+from collections.abc import Callable
+
 from checks.methods import DEFAULT_USED
 from transforms.equations.expression import NEGLIGIBLE, Expr, Operand, maximum, minimum, step, total, year_total
 from transforms.methodologies import grid, yearly
@@ -16,14 +18,16 @@ FUEL_TABLE = IPCC_2006.fuels
 BIOMASS = ("wood", "charcoal")  # in the fuel table, but not fossil
 HOURS_A_YEAR = 8760
 DISPLACED = Channel("electricity_displaced", "amount", "MWh", "Electricity from biogas that is used on site")
-PARAMETERS = (
-    *grid.PARAMETERS,
+FUEL_PARAMETERS = (
     Parameter("fuel_ncv", "GJ/t", "Net calorific value of a fuel", highest=150, labels=FUELS, by_year=True),
     Parameter("fuel_co2", "t/GJ", "CO2 factor of a fuel", highest=0.3, labels=FUELS, by_year=True),
     Parameter("fuel_density", "t/m3", "Density of a fuel that is measured by volume", 1e-4, 2, labels=FUELS),
     fraction("non_renewable_fraction", "fNRB, the share of firewood and charcoal that does not grow back"),
-    Parameter("rated_power", "MW", "Rated capacity of all the electrical equipment, if its use is not metered", 0, 100),
 )
+RATED_POWER = Parameter(
+    "rated_power", "MW", "Rated capacity of all the electrical equipment, if its use is not metered", 0, 100
+)
+PARAMETERS = (*grid.PARAMETERS, *FUEL_PARAMETERS, RATED_POWER)
 HEAT_FACTOR = Parameter("heat_factor", "t/GJ", "CO2 per unit of the fossil heat displaced", highest=0.5)
 ON_SITE = (
     choice("electricity_source", "What supplied the site's own power before. Default: grid", "grid", "fossil"),
@@ -103,7 +107,7 @@ def heat_displaced(model: Model, heat: Expr, factor: Expr | None = None) -> None
 
 def fuel_factor(model: Model, fuel: str) -> Expr:
     """t CO2 per t of fuel that the project burns: net calorific value × CO2 factor."""
-    ncv = factors.factor(model.methodology.factor_set.fuels, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
+    ncv = fuel_ncv(fuel, model.methodology.factor_set.fuels)
     co2 = yearly.factor(model, f"fuel_co2.{fuel}", "high", fuel_co2(fuel, model.methodology.factor_set.fuels))
     return yearly.factor(model, f"fuel_ncv.{fuel}", "high", ncv) * co2 * share_charged(model, fuel)
 
@@ -117,14 +121,25 @@ def share_charged(model: Model, fuel: str) -> Operand:
     return model.parameter("non_renewable_fraction")
 
 
+def fuel_ncv(fuel: str, table: str = FUEL_TABLE) -> factors.Factor:
+    return factors.factor(table, ("ncv_gj_per_t", "ncv_low", "ncv_high"), "GJ/t", fuel=fuel)
+
+
 def fuel_co2(fuel: str, table: str = FUEL_TABLE) -> factors.Factor:
     per_tj = factors.factor(table, ("co2_kg_per_tj", "co2_low", "co2_high"), "kg/TJ", fuel=fuel)
     return per_tj.times(1e-6, "t/GJ")
 
 
-def fuel_burnt(model: Model, *, expected: bool = True) -> None:
+def fuel_burnt(
+    model: Model,
+    *,
+    expected: bool = True,
+    factor: Callable[[Model, str], Expr] = fuel_factor,
+    title: str = "Fossil fuel burnt",
+) -> None:
+    """Project `fuel`: the tonnes of each fuel × its `factor`, in t CO2 per t."""
     if model.has("fuel"):
-        burnt = (model.read(f"fuel.{fuel}", "high") * fuel_factor(model, fuel) for fuel in model.labels("fuel"))
-        model.term("project", "fuel", total(burnt), "Fossil fuel burnt")
+        burnt = (model.read(f"fuel.{fuel}", "high") * factor(model, fuel) for fuel in model.labels("fuel"))
+        model.term("project", "fuel", total(burnt), title)
     elif expected:
         model.omit("fuel", "fuel")

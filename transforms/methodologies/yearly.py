@@ -1,6 +1,6 @@
 """Factors that a site declares for each calendar year."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -40,11 +40,24 @@ def factor(
         known = [*map(of, declared), *([model.parameter(name, default)] if default else [])]
         general = known[0] if len(known) == 1 else (minimum if side == "low" else maximum)(*known)
         model.add(DEFAULT_USED.found("year_without_factor", name=name, years=[str(year) for year in lacking]))
-    parts = [of(year) * _within(model, year) for year in years if year in declared]
-    if general is not None:
-        parts.append(general * (1 - total(_within(model, year) for year in years if year in declared)))
+    names = {year: f"{name}.{year}" for year in declared}
+    value = chosen(
+        model, names, lambda key: model.parameter(key, default), lambda: total(()) if general is None else general
+    )
     unit = model.methodology.parameter[split_key(name)[0]].unit
-    return step(f"{name}_{side}", total(parts), unit, Message("step.factor_of_year", name=name))
+    return step(f"{name}_{side}", value, unit, Message("step.factor_of_year", name=name))
+
+
+def chosen(model: Model, names: Mapping[int, str], of: Callable[[str], Expr], otherwise: Callable[[], Expr]) -> Expr:
+    """In each month, `of` the parameter that `names` gives its year. A year that it does not list takes `otherwise`."""
+    years = np.unique(model.months.year).tolist()
+    listed = [year for year in years if year in names]
+    if not listed:
+        return otherwise()
+    parts = [of(names[year]) * _within(model, year) for year in listed]
+    if listed != years:
+        parts.append(otherwise() * (1 - total(_within(model, year) for year in listed)))
+    return total(parts)
 
 
 def _within(model: Model, year: int) -> Expr:
