@@ -130,3 +130,11 @@ PROJECT_DATES = Rule(
     asset="reductions",
     open_point=True,
 )
+WARMING_POTENTIALS = Rule(
+    "warming_potentials",
+    trips="A VCS site's `gwp` is not AR5 from 2021, or not AR4 or AR5 before; or any site values methane above 28",
+    effect=OPEN_POINT,
+    source="VCS Standard v4.7, section 3.15.4; for cited numbers, our policy",
+    asset="terms",
+    open_point=True,
+)

@@ -11,6 +11,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A key or parameter of site.toml, such as start=2024-01-01."),
 ]
+Version = Annotated[
+    str | None, typer.Option("--version", metavar="V", help="Of the methodology. `biogas-mrv methods` lists them.")
+]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Ask nothing, and pass over what need not be answered.")]
 
 
@@ -23,12 +26,13 @@ def init(
     lang: Lang = None,
     settings: Settings = None,
     yes: Yes = False,
+    version: Version = None,
 ) -> None:
     """Add a site: a commented site.toml and blank logs. In a terminal, it asks for what the methodology needs."""
     from pipelines.onboarding import init_site
 
     speak(lang, folder)
-    init_site(folder, site, methodology, settings or (), yes=yes)
+    init_site(folder, site, methodology, [*(settings or ()), *([f"version={version}"] if version else [])], yes=yes)
 
 
 def add(

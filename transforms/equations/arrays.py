@@ -27,7 +27,7 @@ class Arrays:
     """`given` holds each parameter and input by name; `years` is the calendar year of each month."""
 
     def __init__(self, given: Mapping[str, Floats], years: Ints) -> None:
-        self.given, self.years = given, years - years[0]
+        self.given, self.calendar, self.years = given, years, years - years[0]
         self.starts = np.flatnonzero(np.diff(years, prepend=0))
         self.known: dict[Expr, Floats] = {}
 
@@ -42,6 +42,8 @@ class Arrays:
         match value.op:
             case "number":
                 return np.full((1, 1), value.detail)
+            case "year":
+                return self.calendar[:, np.newaxis].astype(np.float64)
             case "previous":
                 earlier = np.zeros(args[0].shape)
                 earlier[value.detail :] = args[0][: max(len(earlier) - value.detail, 0)]

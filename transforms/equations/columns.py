@@ -31,6 +31,7 @@ FUNCTIONS: dict[str, Callable[..., pl.Expr]] = OPERATORS | {
     "min": pl.min_horizontal,
     "max": pl.max_horizontal,
     "if": lambda condition, then, otherwise: pl.when(condition).then(then).otherwise(otherwise),
+    "year": lambda: pl.col("year").cast(pl.Float64),
     "year_total": lambda value: (value * pl.col("counted")).sum().over("series", "year"),
 }
 

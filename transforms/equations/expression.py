@@ -115,6 +115,11 @@ def monthly_input(name: str, unit: str = "", title: str = "") -> Expr:
     return node("input", detail=Named(name, unit, title), grain=Grain.MONTH)
 
 
+def calendar_year() -> Expr:
+    """The year as a number, such as 2021, for a value that changes from one year to the next."""
+    return node("year", grain=Grain.YEAR)
+
+
 def step(name: str, value: Operand, unit: str, title: str) -> Expr:
     """Name a result. It becomes a column in Polars and in the workbook, and a branch in `explain`."""
     return node("step", value, detail=Named(name, unit, title))

@@ -22,6 +22,9 @@ class Notation:
     def function(self, name: str) -> str:
         return name
 
+    def year(self) -> str:
+        return "year"
+
     def earlier(self, name: str, months: int) -> str:
         return f"{name}[{months} month{'s' * (months > 1)} earlier]"
 
@@ -49,6 +52,8 @@ class Notation:
             return self.named(value)
         if value.op == "number":
             return self.number(value.detail)
+        if value.op == "year":
+            return self.year()
         if value.op == "negative":
             return f"-{self.operand(value.args[0], 3)}"
         if value.op in PRECEDENCE:

@@ -10,12 +10,25 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, Protocol
 
-import globalwarmingpotentials
 import numpy as np
 
 from checks import methods, open_points
-from transforms.equations.expression import Expr, Operand, monthly_input, parameter, step, total, total_where
+from transforms.equations.expression import (
+    Expr,
+    Operand,
+    calendar_year,
+    monthly_input,
+    parameter,
+    step,
+    total,
+    total_where,
+    where,
+)
 from transforms.methodologies.declaration import Declaration, Role
+from transforms.methodologies.warming import BIOGENIC_GWP as BIOGENIC_GWP
+from transforms.methodologies.warming import GWP_SETS as GWP_SETS
+from transforms.methodologies.warming import Gas, potentials_of
+from transforms.methodologies.warming import warming_potential as warming_potential
 from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.factors import Factor
@@ -24,13 +37,10 @@ from transforms.vocabulary.messages import Message, named, phrase
 from transforms.vocabulary.monitoring import verified_days
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.problems import BadInput
-from transforms.vocabulary.site import Basis, Site
+from transforms.vocabulary.site import Basis, Potentials, Site
 
 Side = Literal["low", "high"]
 Category = Literal["baseline", "project", "leakage", "cap"]
-GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
-# AR6 WG1 table 7.15, for methane of non-fossil origin. The package holds the 27.9 of table 7.SM.7.
-BIOGENIC_GWP = {("AR6", "CH4"): 27.0}
 UNCITED = "Declared in site.toml, with no source"
 
 
@@ -88,11 +98,6 @@ class Recorded:
     table: str
     keys: Mapping[str, str]
     columns: Mapping[str, Expr]
-
-
-def warming_potential(gwp: str, gas: str) -> float:
-    """t CO2e per t of `gas` over 100 years, in the IPCC report `gwp`. Methane is biogenic."""
-    return BIOGENIC_GWP.get((gwp, gas)) or float(globalwarmingpotentials.data[f"{gwp}GWP100"][gas])
 
 
 @lru_cache(maxsize=4096)
@@ -202,11 +207,26 @@ class Model:
             self.add(open_points.UNDECLARED_HISTORY.found("limit", name=name))
         return self.given(name)
 
-    def gwp(self, gas: Literal["CH4", "N2O"] = "CH4") -> Expr:
-        name, title = f"gwp_{gas.lower()}", f"Global warming potential of {gas} over 100 years"
-        own = self.site.gwp != self.methodology.gwp
-        self.used[name] = Used(warming_potential(self.site.gwp, gas), "t CO2e/t", f"IPCC {self.site.gwp}", own, title)
-        return parameter(name, "t CO2e/t", title)
+    def gwp(self, gas: Gas = "CH4") -> Expr:
+        """t CO2e per t of `gas`: one parameter, or a step of each calendar year where the site's potentials change."""
+        name, unit, every = f"gwp_{gas.lower()}", "t CO2e/t", potentials_of(self.site)
+        declared = self.site.gwp != self.methodology.gwp
+
+        def of(own: Potentials, key: str, title: str) -> Expr:
+            if gas not in own.values:
+                raise self.site.refusal("gwp", "gwp.lacks_gas", gas=gas)
+            self.used[key] = Used(own.values[gas], unit, own.source, declared, title)
+            return parameter(key, unit, title)
+
+        if len(every) == 1:
+            return of(every[0], name, f"Global warming potential of {gas} over 100 years")
+        value, *later = (
+            of(own, f"{name}.{own.first_year}", Message("gwp.title_from", gas=gas, year=own.first_year))
+            for own in every
+        )
+        for own, since in zip(every[1:], later, strict=True):
+            value = where(calendar_year() >= own.first_year, since, value)
+        return step(name, value, unit, Message("gwp.title_of_year", gas=gas))
 
     def missing(self, name: str, needed_for: str, remedy: str) -> BadInput:
         """The error for a parameter with no value. `needed_for` names what needs it; by default, the methodology."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from transforms.inspection.questions import Question
 from transforms.methodologies import catalogue
+from transforms.methodologies.warming import GWP_SETS
 from transforms.onboarding.dialogue import SET, Dialogue
 from transforms.onboarding.draft import Draft
 from transforms.onboarding.typed_values import asked_parameter, typed_day, with_typed
@@ -46,9 +47,13 @@ def create_site(
     draft = _with_dates(Draft(site_id, site_text(site_id, methodology, today)), given, end_given=False)
     if dialogue.prompt:
         draft = _with_basics(draft, given, dialogue)
+        if not methodology.gwp and "gwp" not in given:
+            draft = _with_gwp(draft, dialogue)
         for key in methodology.needed:
             if all(key not in (each, each.partition(".")[0]) for each in draft.site.settings):
                 draft = asked_parameter(draft, dialogue, key) or draft
+    elif not methodology.gwp and not any(key.partition(".")[0] == "gwp" for key in given):
+        dialogue.tell(Message("gwp.assumed", gwp=draft.site.gwp))
     return add_site(root, site_id, methodology.key, today, draft.text)
 
 
@@ -68,6 +73,15 @@ def _with_basics(draft: Draft, given: Mapping[str, str], dialogue: Dialogue) -> 
         if key not in given:
             draft = dialogue.ask(Question(key, text, free=True), partial(accepted, key), flag=SET) or draft
     return draft
+
+
+def _with_gwp(draft: Draft, dialogue: Dialogue) -> Draft:
+    """The warming potentials, for a methodology that prescribes none. With no answer, the template's set stays."""
+    question = Question("gwp", Message("gwp.ask"), GWP_SETS, free=True)
+    answered = dialogue.ask(question, lambda answer: with_typed(draft, {"gwp": answer}), flag=SET)
+    if answered is None:
+        dialogue.tell(Message("gwp.assumed", gwp=draft.site.gwp))
+    return answered or draft
 
 
 def _with_dates(draft: Draft, typed: Mapping[str, str], *, end_given: bool) -> Draft:

@@ -55,6 +55,9 @@ class Filled(Brief):
     def named(self, value: Expr) -> str:
         return f"({shown(self.value(value))})" if self.value(value) < 0 else shown(self.value(value))
 
+    def year(self) -> str:
+        return str(self.arrays.calendar[self.month])
+
     def across_months(self, value: Expr) -> str:
         if value.op != "stock":
             return self.named(value)

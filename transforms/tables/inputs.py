@@ -37,7 +37,7 @@ SITES = Table(
         text("region", "The region of the province").optional,
         Column("start_date", "DATE", "First day of the crediting period").optional,
         Column("end_date", "DATE", "Last day of the crediting period").optional,
-        text("gwp", "The IPCC report whose global warming potentials the site uses").optional,
+        text("gwp", "The warming potentials of the site: an IPCC report, several by year, or numbers").optional,
         text("timezone", "The zone in which months are cut").optional,
         text("definition", "site.toml as it was understood: JSON, with quantities in stored units").optional,
         text("version", "The version of its methodology; null where the publication has none").optional,

@@ -131,6 +131,15 @@ class Money(Record):
     source: str
 
 
+class Potentials(Record):
+    """The warming potentials that apply from one calendar year on."""
+
+    first_year: int
+    values: dict[str, float]  # t CO2e per t, by gas
+    source: str
+    name: str = ""  # of the IPCC set; empty for cited numbers
+
+
 class Site(Record):
     site_id: str
     name: str
@@ -139,7 +148,7 @@ class Site(Record):
     province_34: str | None
     start: date
     end: date
-    gwp: str
+    gwp: str  # the name of an IPCC set, or else `potentials` in a few words
     timezone: str
     settings: dict[str, Setting] = {}
     plan: tuple[Planned, ...] = ()
@@ -150,6 +159,7 @@ class Site(Record):
     above_plan: str = ""  # why the monitored result is above the plan
     version: str = ""  # of the methodology; empty means the one that its name implies
     standard: str = DEFAULT_STANDARD  # whose outline the monitoring report follows
+    potentials: tuple[Potentials, ...] = ()  # in order of time; empty where the one set `gwp` applies throughout
     narrative: Narrative = Narrative()
     money: Money | None = None
     meters: tuple[Meter, ...] = ()

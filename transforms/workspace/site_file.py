@@ -6,7 +6,6 @@ from typing import Any, Literal
 from pydantic import Field
 
 from transforms.methodologies import catalogue
-from transforms.methodologies.model import GWP_SETS
 from transforms.vocabulary import provinces
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Site
@@ -19,8 +18,9 @@ from transforms.workspace.monitoring_periods import PeriodBlock, monitoring_peri
 from transforms.workspace.narrative import standard, with_narrative
 from transforms.workspace.plan_entries import plan
 from transforms.workspace.power_plants import margins, read_plants
-from transforms.workspace.settings import declarations, settings, word
+from transforms.workspace.settings import declarations, settings
 from transforms.workspace.source_blocks import SourceBlock, source, zone
+from transforms.workspace.warming_potentials import declared_potentials
 
 DEFAULT_ZONE = "Asia/Ho_Chi_Minh"
 EARLIEST, LATEST = date(1950, 1, 1), date(2150, 12, 31)
@@ -33,7 +33,7 @@ class SiteFile(Block):
     province: str | None = None
     start: date
     end: date
-    gwp: str | None = None
+    gwp: Any = None
     timezone: str = DEFAULT_ZONE
     parameters: dict[str, Any] = Field(default_factory=dict)
     plan: dict[str, Any] = Field(default_factory=dict)
@@ -98,7 +98,8 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
     with at_key("gwp"):
         if written.gwp is None and not methodology.gwp:
             raise refusal("methods.no_gwp", name=methodology.label)
-        gwp = methodology.gwp if written.gwp is None else word(written.gwp, GWP_SETS)
+        named = methodology.gwp if written.gwp is None else written.gwp
+        gwp, potentials = declared_potentials(named, written.start, written.end)
     with at_key("timezone"):
         timezone = zone(written.timezone)
     declared, known = settings(written.parameters, methodology), catalogue.channels(methodology.key)
@@ -112,6 +113,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         start=written.start,
         end=written.end,
         gwp=gwp,
+        potentials=potentials,
         timezone=timezone,
         model=written.model,
         crediting_period=written.crediting_period,

@@ -87,6 +87,8 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
         f"start = {today.year}-01-01   # the crediting period, both days included",
         f"end = {today.year + 6}-12-31",
         f'{"# " * bool(methodology.gwp)}gwp = "{methodology.gwp or "AR5"}"   # SAR, AR4, AR5 or AR6',
+        '# Or by first year, { 2013 = "AR4", 2021 = "AR5" }; or cited, { CH4 = 28, N2O = 265, source = "…" }.',
+        f'# standard = "{methodology.standard}"   # CDM, VCS, JCM or another name',
         f'# timezone = "{DEFAULT_ZONE}"',
         "",
         "[parameters]",

@@ -42,6 +42,7 @@ from transforms.reports.pages.words import (
 )
 from transforms.reports.period import Covered
 from transforms.results.open_points import above_plan
+from transforms.results.standards import materiality
 from transforms.tables import results
 from transforms.vocabulary.narrative import NEEDED, NEEDED_BY_STANDARD
 from transforms.vocabulary.site import Site
@@ -139,7 +140,18 @@ def _cover(site: PeriodRows) -> list[tuple[Text, Cell]]:
         (say("page.planned_for_same_days"), tonnes(plan.reduction.sum(), 1) if plan else say("report.not_declared")),
         (say("page.creditable_as_monitored"), Marked(tonnes(found.creditable.sum(), 0), "headline")),
         (say("report.by_vintage"), joined("; ", *vintages)),
+        (say("materiality.title"), _materiality(site)),
     ]
+
+
+def _materiality(site: PeriodRows) -> Text:
+    """The size of a project is judged by the period's reduction, scaled to a year."""
+    standard, model = site.dossier.site.standard, site.calculated.model
+    reduction = max(float(site.dossier.account.reduction.sum()), 0)
+    years = float((site.days_by_month / site.months.days_in_year).sum())
+    share = materiality(standard, reduction / years, small_scale=model.methodology.yearly_limit is not None)
+    wording = "materiality.of_vcs" if standard == "VCS" else "materiality.of_cdm"
+    return say(wording, share=share, tonnes=share * reduction)
 
 
 def _contents(site: PeriodRows) -> dict[str, Content]:

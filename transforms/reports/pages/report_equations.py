@@ -33,6 +33,9 @@ class WithNumbers(InLanguage):
     def named(self, value: Expr) -> str:
         return self.figure(self.filled.value(value))
 
+    def year(self) -> str:
+        return self.filled.year()
+
     def across_months(self, value: Expr) -> str:
         if value.op != "stock":
             return self.named(value)

@@ -1,6 +1,7 @@
 """A site's monitoring report: what it opens with, and the order of its sections."""
 
 from transforms.methodologies.catalogue import methodology
+from transforms.methodologies.warming import potentials_of
 from transforms.reports.dossier import Dossier
 from transforms.reports.pages import (
     period_stamp,
@@ -35,6 +36,8 @@ from transforms.reports.pages.words import (
 )
 from transforms.tables import doubt, results, seals
 from transforms.vocabulary.findings import LEFT_OUT, SEAL
+from transforms.vocabulary.messages import Message
+from transforms.vocabulary.site import Site
 
 COSTLIEST = 5
 PACK_WORKBOOK = "workbook.xlsx"
@@ -143,9 +146,18 @@ def site_facts(site: SiteRows) -> list[tuple[Text, Words]]:
         (METHODOLOGY, method and translated(method.title)),
         (PROVINCE, province),
         (say("page.crediting_period"), about["start_date"] and days(about["start_date"], about["end_date"])),
-        (say("page.warming_potentials"), about["gwp"] and f"IPCC {about['gwp']}"),
+        (say("page.warming_potentials"), about["gwp"] and _potentials(site.dossier.site)),
     ]
     return [(name, value) for name, value in facts if value]
+
+
+def _potentials(site: Site) -> Text:
+    parts: list[str] = []
+    for own in potentials_of(site):
+        values = [Message("gwp.value", gas=gas, value=value) for gas, value in own.values.items()]
+        what = own.source if own.name else Message("gwp.cited", values=values, source=own.source)
+        parts.append(Message("gwp.from_year", what=what, year=own.first_year) if parts else what)
+    return say("gwp.in_turn", parts=parts)
 
 
 def _summary(site: SiteRows) -> list[Block]:

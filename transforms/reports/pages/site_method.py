@@ -1,6 +1,7 @@
 """The picture of each method's own working. Which are drawn follows from the tables that a site has rows in."""
 
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
+from transforms.methodologies.warming import in_year
 from transforms.reports.pages import charts
 from transforms.reports.pages.blocks import Block, Note, Section, grouped
 from transforms.reports.pages.charts import Series
@@ -88,11 +89,8 @@ def _methane(site: SiteRows, basis: str) -> list[Block]:
 def _baseline_methane(site: SiteRows, basis: str) -> list[Series]:
     terms = site.rows(results.MONTHLY_TERMS, basis=basis, category="baseline")
     tonnes = by_month([row for row in terms if row["term"].endswith("_ch4")], "tco2e")
-    name = say("page.baseline_methane")
-    return [
-        Series(name, {month: each / gwp["value"] for month, each in tonnes.items()}, charts.BLUES[0], "line")
-        for gwp in site.rows(inputs.PARAMETERS, basis=basis, name="gwp_ch4")
-    ]
+    methane = {month: each / in_year(site.dossier.site, month.year).values["CH4"] for month, each in tonnes.items()}
+    return [Series(say("page.baseline_methane"), methane, charts.BLUES[0], "line")]
 
 
 def _households(site: SiteRows, basis: str) -> list[Block]:

@@ -109,6 +109,9 @@ class _Template(ByName):
             return super().named(value)
         return self.layout.column(value.name, self.sheet) + ("[row]" if value.grain == self.grain else "[year]")
 
+    def year(self) -> str:
+        return f"${YEAR_COLUMN[self.grain]}[row]"
+
     def earlier(self, name: str, months: int) -> str:
         self.lags.add(months)
         return f"{self.layout.column(name, self.sheet)}[row-{months}]" if months <= self.rows_above else "0"
@@ -121,6 +124,6 @@ class _Template(ByName):
             case "stock":  # always the whole of its step, so it needs no brackets
                 return f"{self.print(first)}+{self.operand(rest[0], 2)}*{self.earlier(value.detail, 1)}"
             case "year_total":
-                return layout.year_total(first, f"${YEAR_COLUMN[self.grain]}[row]", self.sheet)
+                return layout.year_total(first, self.year(), self.sheet)
         keys, values = (layout.all_months(layout.places[each.name], self.sheet) for each in (rest[0], first))
         return f"SUMIF({keys},{self.print(rest[1])},{values})"

@@ -31,7 +31,7 @@ def rows_of_months(months: Months) -> list[tuple[int, int]]:
 def cut(arrays: Arrays, window: slice) -> Arrays:
     """The same equations, as if there were no months outside `window`."""
     given = {name: each[window] if len(each) > 1 else each for name, each in arrays.given.items()}
-    return Arrays(given, arrays.years[window] + 1)  # it counts years from 0, and takes no year 0
+    return Arrays(given, arrays.calendar[window])
 
 
 def window_of(earnings: Earnings) -> slice:
