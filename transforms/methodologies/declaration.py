@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Generic, Literal, Self, TypeVar
 
 from transforms.methodologies.factor_sets import IPCC_2006, FactorSet
-from transforms.methodologies.flaring import BURNERS, EFFICIENCIES, Burner, FlareRules
+from transforms.methodologies.flaring import BURNERS, Burner, FlareRules, hourly_rules
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.narrative import DEFAULT_STANDARD
@@ -41,6 +41,7 @@ class ToolDeclaration(Generic[Runner]):
     conditions: tuple[Condition, ...] = ()
     defaults_tables: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
+    flare_rules: Callable[[Mapping[str, factors.Factor]], FlareRules] = hourly_rules  # of a flaring tool, from defaults
     checked: str = ""  # what it was checked against
     second_hand: str = ""  # where its equations were taken from, if its own text was not seen
 
@@ -129,8 +130,8 @@ class Declaration(Generic[Runner]):
 
     @cached_property
     def flare_rules(self) -> FlareRules:
-        of_open, enclosed, outside_ranges = (self.defaults[name].value for name in EFFICIENCIES)
-        return FlareRules(of_open, enclosed, outside_ranges, self.cold_gas_unburnt)
+        rules = (self.tool["flaring"].flare_rules if "flaring" in self.tool else hourly_rules)(self.defaults)
+        return replace(rules, cold_gas_unburnt=self.cold_gas_unburnt and rules.hot_c is not None)
 
     @cached_property
     def parameter(self) -> dict[str, Parameter]:

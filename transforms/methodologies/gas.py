@@ -46,31 +46,39 @@ def vented(model: Model) -> None:
     model.term("project", "vented", maximum(0, unused), "Methane released, beyond the leak")
 
 
-def flare(model: Model) -> None:
-    """Project `flare`: Σ hours methane to flare × (1 − η) × GWP. The sum over hours arrives as a channel."""
+def flare(model: Model, title: str = "Methane that the flare leaves unburnt") -> None:
+    """Project `flare`: Σ methane to flare × (1 − η) × GWP. The sum over hours or minutes arrives as a channel."""
     if not model.has("methane_to_flare"):
         return model.omit("flaring", "biogas_to_flare") if model.monitored else None
     if model.monitored:
-        for name, title in flaring.EFFICIENCIES.items():
-            model.constant(name, model.methodology.defaults[name], title)
+        for name in model.methodology.flare_rules.constants:
+            _flare_constant(model, name)
         unburnt = model.sum(flaring.UNBURNT_IN_FLARE, "high")
     else:
         unburnt = total(planned_unburnt(model, label) for label in model.labels("methane_to_flare"))
-    model.term("project", "flare", model.gwp() * unburnt, "Methane that the flare leaves unburnt")
+    model.term("project", "flare", model.gwp() * unburnt, title)
     return None
+
+
+def _flare_constant(model: Model, name: str) -> Expr:
+    return model.constant(name, model.methodology.defaults[name], model.methodology.flare_rules.constants[name])
 
 
 def planned_unburnt(model: Model, label: str) -> Expr:
     """A plan has no hours, so its flare is taken to work as it should."""
     sent = model.read(key_of("methane_to_flare", label), "high")
-    own, kind = (
-        key_of(name, label) if model.given(key_of(name, label)) else name for name in ("flare_efficiency", "flare_type")
+    own, kind, low = (
+        key_of(name, label) if model.given(key_of(name, label)) else name
+        for name in ("flare_efficiency", "flare_type", flaring.LOW_HEIGHT)
     )
     if model.given(own):
         return sent * (1 - model.parameter(own))
     if model.given(kind):
-        name = f"{model.choice(kind)}_flare_efficiency"
-        return sent * (1 - model.constant(name, model.methodology.defaults[name], flaring.EFFICIENCIES[name]))
+        efficiency = _flare_constant(model, f"{model.choice(kind)}_flare_efficiency")
+        may_be_low = model.methodology.flare_rules.low_height and model.choice(kind) == "enclosed"
+        if may_be_low and model.choice(low, "true", source="CDM TOOL06 v4, paragraph 23") == "true":
+            efficiency = efficiency - _flare_constant(model, "low_flare_deduction")
+        return sent * (1 - efficiency)
     model.add(burning.FLARE.found("planned_without_type", key=key_of("flare_type", label)), "methane_to_flare")
     return sent
 

@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transforms.series.clock import HOUR, SECOND
 from transforms.series.grid import NO_CELLS, Grid, grid_of, look_up, ranges, union
@@ -19,6 +21,7 @@ CAUSE = "flare"  # of a doubt about whether gas was burnt
 LONGEST_PAUSE = 72 * HOUR  # a fault that is there before and after such a pause in the gas is one fault
 Logs = Mapping[str, Sequence[Log]]
 Spans = tuple[Ints, Ints]
+Kind = TypeVar("Kind", bound=np.generic)
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,48 @@ class Shift:
     up: Floats | float
 
 
+class Steps:
+    """A feed's cells in groups, for each of which a flare has one verdict: clock hours, or clock minutes.
+
+    Whole minutes in which no reading changes are one step.
+    """
+
+    def __init__(self, firsts: Ints, seconds: Floats, even: bool) -> None:
+        """`firsts` is the first cell of each step, and `seconds` the length of each cell."""
+        self._firsts, self._seconds, self._even = firsts, seconds, even
+        self._single = len(firsts) == len(seconds)
+
+    def total(self, values: Floats | Flags) -> Floats:
+        """The integral over each step. Of flags, the seconds for which they hold."""
+        if self._single:
+            return values * self._seconds
+        if self._even:
+            return np.asarray(np.add.reduceat(values, self._firsts) * self._seconds[0])
+        return np.add.reduceat(values * self._seconds, self._firsts)
+
+    def ever(self, flags: Flags) -> Flags:
+        return flags if self._single else np.asarray(np.logical_or.reduceat(flags, self._firsts))
+
+    def spread(self, values: NDArray[Kind]) -> NDArray[Kind]:
+        """Each step's value in each of its cells."""
+        return values if self._single else np.repeat(values, np.diff(self._firsts, append=len(self._seconds)))
+
+    def throughout(self, flags: Flags) -> Flags:
+        """For each cell, whether the flags hold in every cell of its step."""
+        return ~self.spread(self.ever(~flags))
+
+
 class Feed:
     """Methane in the clock hours that may have had any, in cells so fine that the other signals are constant too."""
 
-    def __init__(self, methane: Signal, others: Iterable[Signal]) -> None:
+    def __init__(self, methane: Signal, others: Iterable[Signal], step: int = HOUR) -> None:
+        """`step` is the length of each of `steps`, in milliseconds: an hour, or a whole part of one."""
         own = methane.grid
         grids = list({id(each.grid): each.grid for each in (methane, *others)}.values())
         self.clock = own.clock
         self.grid = own if len(grids) == 1 else grid_of(own.clock, reduce(union, (each.edges for each in grids)))
+        if step < HOUR:
+            self.grid = _cut_at_steps(self.grid, step)
         fed = own.total(methane.best, own.ticks) > 0
         fed |= np.diff(np.searchsorted(methane.estimated.cells, own.ticks)) > 0
         for doubt in methane.doubts:
@@ -56,6 +93,11 @@ class Feed:
         self.cells, self._counts = ranges(first, after), after - first
         self._firsts = np.cumsum(self._counts) - self._counts
         self.seconds = self.grid.seconds[: len(self.cells)] if self.grid.even else self.grid.seconds[self.cells]
+        self._hourly = self.steps = Steps(self._firsts, self.seconds, self.grid.even)
+        if step < HOUR:
+            opens = self.grid.edges[self.cells] % step == 0
+            opens[self._firsts] = True
+            self.steps = Steps(np.flatnonzero(opens), self.seconds, self.grid.even)
         at = self._cells_of(own)
         self.best = methane.best[at]
         self._added, self._missing = _estimates(methane, at)
@@ -84,12 +126,10 @@ class Feed:
 
     def by_hour(self, values: Floats | Flags) -> Floats:
         """The integral over each hour. Of flags, the seconds for which they hold."""
-        if self.grid.even:
-            return np.asarray(np.add.reduceat(values, self._firsts) * self.seconds[0])
-        return np.add.reduceat(values * self.seconds, self._firsts)
+        return self._hourly.total(values)
 
     def ever(self, flags: Flags) -> Flags:
-        return np.asarray(np.logical_or.reduceat(flags, self._firsts))
+        return self._hourly.ever(flags)
 
     def extreme(self, pick: np.ufunc, values: Floats) -> Floats:
         """The least or the greatest value of each hour, as `pick` chooses between two."""
@@ -144,6 +184,17 @@ class Feed:
         return journal.stretches(start, end, tonnes[at])
 
 
+def _cut_at_steps(grid: Grid, step: int) -> Grid:
+    """The grid, cut so that each cell either lies within one step or is made of whole steps."""
+    if grid.even and (length := int(grid.edges[1] - grid.edges[0])) and not (step % length and length % step):
+        return grid
+    starts = grid.edges[grid.edges % step != 0] // step * step
+    if not len(starts):
+        return grid
+    cuts = np.clip(union(starts, starts + step), grid.edges[0], grid.edges[-1])
+    return grid_of(grid.clock, union(grid.edges, cuts))
+
+
 def _shifts(doubt: Doubt, grid: Grid, at: Ints) -> tuple[Floats, Floats]:
     if len(doubt.cells) == len(grid):
         return doubt.down[at], doubt.up[at]
@@ -187,20 +238,20 @@ def unwatched(name: str, gas: str, known: Collection[str]) -> list[str]:
     return [key_of(channel, label) for channel, label in lines if label and key_of(name, label) not in known]
 
 
-def is_coarse(log: Log) -> bool:
-    """Whether a log is kept less often than hourly. Tickets and samples have no interval."""
-    return log.interval is None or log.interval.months > 0 or log.interval.seconds * SECOND > HOUR
+def is_coarse(log: Log, step: int = HOUR) -> bool:
+    """Whether a log is kept less often than once in `step` ms. Tickets and samples have no interval."""
+    return log.interval is None or log.interval.months > 0 or log.interval.seconds * SECOND > step
 
 
-def long_readings(logs: Logs, key: str) -> Spans:
-    """The times, in order, of a channel's readings that each stand for more than an hour."""
+def long_readings(logs: Logs, key: str, step: int = HOUR) -> Spans:
+    """The times, in order, of a channel's readings that each stand for more than `step` ms."""
     starts, ends = [NO_CELLS], [NO_CELLS]
     for log in logs.get(key, ()):
         if any(mapping.key == key and mapping.form == "counter" for mapping in log.mappings):
-            long = np.flatnonzero(log.spacing > HOUR)
+            long = np.flatnonzero(log.spacing > step)
             starts.append(log.marks[long])
             ends.append(log.marks[long + 1])
-        elif is_coarse(log):
+        elif is_coarse(log, step):
             start, end = log.reach(log.marks)
             starts.append(start)
             ends.append(end)

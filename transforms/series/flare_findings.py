@@ -8,8 +8,21 @@ import numpy as np
 from checks.burning import FLARE, FLARE_HOT, GAS_BASIS
 from checks.methods import DEFAULT_USED
 from checks.sampling import SAMPLING_FREQUENCY
+from transforms.methodologies.flaring import FlareRules
+from transforms.series.clock import SECOND
 from transforms.series.feed import CAUSE, Feed, Logs, Seen, is_coarse, key_for
-from transforms.series.flare_efficiency import FLAME, FLOW, FRACTION, HAIR, OXYGEN, SLIP, TEMPERATURE, Flare, Verdict
+from transforms.series.flare_efficiency import (
+    FLAME,
+    FLOW,
+    FRACTION,
+    HAIR,
+    HOUR_SECONDS,
+    OXYGEN,
+    SLIP,
+    TEMPERATURE,
+    Flare,
+    Verdict,
+)
 from transforms.series.gas import serving
 from transforms.series.journal import Journal
 from transforms.series.signals import Signal
@@ -30,6 +43,11 @@ class FlareReport:
     feed: Feed
     label: str
     meter: str  # the key of the gas sent to it
+    rules: FlareRules | None = None  # None stands for those of the hourly tool
+
+    @property
+    def by_minute(self) -> bool:
+        return self.rules is not None and self.rules.by_minute
 
     @property
     def name(self) -> str:
@@ -49,16 +67,17 @@ class FlareReport:
             self.journal.add(finding, key, stretch, cause=cause)
 
     def no_type(self) -> None:
-        self.journal.add(
-            FLARE.found("undeclared_type", flare=self.name, key=key_of("flare_type", self.label)), self.meter
-        )
+        case = "undeclared_type_by_minute" if self.by_minute else "undeclared_type"
+        self.journal.add(FLARE.found(case, flare=self.name, key=key_of("flare_type", self.label)), self.meter)
 
     def frequency(self, logs: Logs, keys: Iterable[str]) -> None:
         """A fraction that is sampled has a frequency of its own."""
+        step = (self.rules.step_seconds if self.rules else HOUR_SECONDS) * SECOND
+        case = "flare_signal_by_minute" if self.by_minute else "flare_signal"
         for key in dict.fromkeys(keys):
-            for log in filter(is_coarse, logs.get(key, ())):
+            for log in (each for each in logs.get(key, ()) if is_coarse(each, step)):
                 if any(each.key == key and each.form != "sample" for each in log.mappings):
-                    finding = SAMPLING_FREQUENCY.found("flare_signal", "error", channel=channel_name(key))
+                    finding = SAMPLING_FREQUENCY.found(case, "error", channel=channel_name(key))
                     if not any(told.message == finding.message for told in self.journal.findings):  # a shared signal
                         self.journal.add(finding, key, place=(log.files[0].file, None))
 
@@ -85,38 +104,44 @@ class FlareReport:
         self, flare: Flare, best: Verdict, seen: Mapping[str, Seen], keys: Mapping[str, str], logs: Logs
     ) -> None:
         """What the readings themselves show to be wrong."""
-        feed, witness = self.feed, seen[flare.witness]
-        sent = feed.by_hour(feed.measured)
-        shown = feed.ever(witness.read) & (sent > 0)
-        cold = np.where(best.lit, feed.by_hour(feed.measured * best.too_cold), sent)
-        if not flare.enclosed:
-            self._by_stretch(keys[flare.witness], shown & ~best.lit & (cold > 0), cold, "unlit")
-        if TEMPERATURE in keys:
-            self._by_stretch(keys[TEMPERATURE], shown & (best.lit | flare.enclosed) & (cold > 0), cold, "cold")
-        lost = (flare.rules.enclosed - flare.rules.outside_ranges) * (sent - cold)
+        feed, steps, rules, witness = self.feed, self.feed.steps, flare.rules, seen[flare.witness]
+        fed, lit = steps.spread(steps.total(feed.measured) > 0), steps.spread(best.lit)
+        shown = steps.spread(steps.ever(witness.read)) & fed
+        cold = feed.by_hour(feed.measured * shown * (~lit | best.too_cold))
+        if not flare.by_heat:
+            self._by_stretch(keys[flare.witness], feed.ever(shown & ~lit) & (cold > 0), cold, "unlit")
+        if TEMPERATURE in keys and rules.hot_c is not None:
+            self._by_stretch(keys[TEMPERATURE], feed.ever(shown & (lit | flare.enclosed)) & (cold > 0), cold, "cold")
+        share = 1.0 if rules.needs_ranges else rules.enclosed - rules.outside_ranges
         for name, outside in best.outside.items():
-            case = "outside_flow" if name == FLOW else "outside_temperature"
-            self._by_stretch(keys[name], shown & best.lit & outside, lost, case)
-        if flare.enclosed:
-            self._too_hot(keys[TEMPERATURE], witness)
+            astray = shown & lit & steps.spread(outside)
+            lost = share * feed.by_hour(feed.measured * (astray & ~best.too_cold))
+            if self.by_minute:
+                case = "outside_flow_by_minute" if name == FLOW else "outside_temperature_by_minute"
+            else:
+                case = "outside_flow" if name == FLOW else "outside_temperature"
+            self._by_stretch(keys[name], feed.ever(astray), lost, case)
+        if flare.enclosed and rules.too_hot_c is not None:
+            self._too_hot(keys[TEMPERATURE], seen[TEMPERATURE], rules.too_hot_c)
         self._defaults(flare, logs)
 
-    def _too_hot(self, key: str, celsius: Seen) -> None:
+    def _too_hot(self, key: str, celsius: Seen, limit: float) -> None:
         feed, months = self.feed, self.feed.clock.months
-        hot = feed.hours[feed.ever((celsius.low > TOO_HOT_C + HAIR) & celsius.read & (feed.measured > 0))]
+        hot = feed.hours[feed.ever((celsius.low > limit + HAIR) & celsius.read & (feed.measured > 0))]
         counts = np.diff(np.searchsorted(hot, feed.clock.month_ticks))
         for month in np.flatnonzero(counts):
             during = midnight(months.edges[month].item()), midnight(months.edges[month + 1].item())
             finding = FLARE_HOT.found(
-                "hours", "info", flare=self.name, celsius=TOO_HOT_C, hours=int(counts[month]), when=span(*during)
+                "hours", "info", flare=self.name, celsius=limit, hours=int(counts[month]), when=span(*during)
             )
             self.journal.add(finding, key, during)
 
     def _defaults(self, flare: Flare, logs: Logs) -> None:
         if not flare.measured and any(key_for(name, self.label, logs) in logs for name in (OXYGEN, SLIP)):
-            self.journal.add(DEFAULT_USED.found("flare_exhaust_unused", flare=self.name), self.meter)
-        if flare.enclosed and not flare.measured and not flare.has_ranges:
-            earned, most = flare.rules.outside_ranges, flare.rules.enclosed
+            case = "flare_exhaust_unused_by_minute" if self.by_minute else "flare_exhaust_unused"
+            self.journal.add(DEFAULT_USED.found(case, flare=self.name), self.meter)
+        if flare.lacks_ranges:
+            earned, most = flare.rules.outside_ranges, flare.rules.enclosed - flare.deduction
             self.journal.add(
                 DEFAULT_USED.found("flare_no_ranges", flare=self.name, earned=earned, most=most), self.meter
             )
@@ -131,13 +156,13 @@ class FlareReport:
             told |= ~feed.ever(~unread) & feed.ever(feed.high > 0)
         for flagged, case in (
             (silent, "silent" if mapped else "not_logged"),
-            (rare & ~silent, "read_rarely"),
+            (rare & ~silent, "read_rarely_by_minute" if self.by_minute else "read_rarely"),
             (~rare & ~silent, "in_doubt"),
         ):
             signal = channel_name(key, typed=not mapped)
             self._by_stretch(key, told & flagged, tonnes, case, CAUSE, instrument=instrument, signal=signal)
 
     def unplaced(self, lost: Floats) -> None:
-        """The efficiency lost because the gas is not metered hour by hour."""
+        """The efficiency lost because the gas is not metered in each of the tool's hours or minutes."""
         tonnes = self.feed.by_hour(self.feed.high * lost)
-        self._by_stretch(self.meter, tonnes > 0, tonnes, "unplaced", CAUSE)
+        self._by_stretch(self.meter, tonnes > 0, tonnes, "unplaced_by_minute" if self.by_minute else "unplaced", CAUSE)

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from transforms.methodologies.flaring import EFFICIENCIES, UNBURNT_IN_FLARE, FlareRules
+from transforms.methodologies import flaring
+from transforms.methodologies.flaring import UNBURNT_IN_FLARE, FlareRules
+from transforms.series.clock import SECOND
 from transforms.series.declared_values import declared_range
 from transforms.series.detail import FlareHours
 from transforms.series.feed import Feed, Logs, Shift, is_coarse, key_for, long_readings, signal_for
@@ -21,13 +23,14 @@ from transforms.vocabulary.months import Floats, Ints
 
 METHANE = "methane_to_flare"
 _RANGES = ("flare_temperature_range", "flare_flow_range")
+_CHOICES = (flaring.LOW_HEIGHT, flaring.OPTION, flaring.BACKUP)
 
 
 def unburnt_in_flare(
     journal: Journal, rules: FlareRules, label: str, signals: Mapping[str, Signal], logs: Logs
 ) -> Signal:
     """The t of methane a second that the flare with this label leaves unburnt, as a mean over each hour."""
-    methane = signals[key_of(METHANE, label)]
+    methane, step = signals[key_of(METHANE, label)], rules.step_seconds * SECOND
     meter = key_of(METHANE if key_of(METHANE, label) in logs else FLOW, label)
     flare = _declared(journal, rules, label, logs, signals)
     keys = {
@@ -41,18 +44,18 @@ def unburnt_in_flare(
         keys[FRACTION] = fraction
     if FLOW in keys:
         keys[FLOW] = key_of(FLOW, label)  # the flow of all the flares says nothing of one
-    settings = (key_for(name, label, journal.site.settings) for name in ("flare_type", *_RANGES))
+    settings = (key_for(name, label, journal.site.settings) for name in ("flare_type", *_RANGES, *_CHOICES))
     journal.derived(
         key_of(UNBURNT_IN_FLARE, label),
         ChannelInput("channel", key_of(METHANE, label), proportional=True),
         *(ChannelInput("channel", key) for key in keys.values() if key in signals),
         *(ChannelInput("parameter", key) for key in settings if key in journal.site.settings),
-        *(ChannelInput("parameter", name) for name in EFFICIENCIES if flare),
+        *(ChannelInput("parameter", name) for name in rules.constants if flare),
     )
-    feed = Feed(methane, (signals[key] for key in keys.values() if key in signals))
+    feed = Feed(methane, (signals[key] for key in keys.values() if key in signals), step)
     if not len(feed.hours):
         return Signal(methane.grid, methane.best)
-    report = FlareReport(journal, feed, label, meter)
+    report = FlareReport(journal, feed, label, meter, rules)
     report.frequency(logs, (meter, *keys.values(), *([fraction] if meter.startswith(FLOW) else [])))
     report.basis(signals, logs)
     if flare is None:
@@ -66,7 +69,8 @@ def unburnt_in_flare(
 
     efficiency, shifts, read = best.efficiency, [], seen[flare.witness].read
     for name, key in keys.items():
-        bounds, coarse = views[name][1], feed.span_of(long_readings(logs, key)) >= 0
+        bounds, coarse = views[name][1], feed.span_of(long_readings(logs, key, step)) >= 0
+        coarse |= name in EXHAUST and _is_sampled(logs, key)
         if bounds is seen[name] and not coarse.any():
             continue
         seen[name] = replace(bounds, read=bounds.read & ~coarse)
@@ -75,7 +79,7 @@ def unburnt_in_flare(
         report.doubt(name, key, efficiency - lower, ~bounds.read, coarse, mapped=key in signals)
         shifts.append(Shift(key, 0.0, efficiency - lower))
         efficiency = lower
-    if len((spans := long_readings(logs, meter))[0]):
+    if len((spans := long_readings(logs, meter, step))[0]):
         lost = efficiency - _worst_of_each(feed.span_of(spans), efficiency)
         report.unplaced(lost)
         shifts.append(Shift(meter, 0.0, lost))
@@ -97,20 +101,26 @@ def _declared(journal: Journal, rules: FlareRules, label: str, logs: Logs, known
     analysers = (name for name in EXHAUST if name != FRACTION)
     exhaust = [signal_for(journal.site, name, key_of(METHANE, label), known) for name in analysers]
     exhaust.append(serving(journal.site, FRACTION, label, logs))
-    hourly = all(_logged_hourly(logs, key) for key in exhaust)
-    return Flare(rules, kind == "enclosed", temperatures, flows, kind == "enclosed" and hourly)
+    logged = all(_logged_every(rules.step_seconds * SECOND, logs, key) for key in exhaust)
+    low, option, backup = (journal.site.word(key_for(name, label, settings)) for name in _CHOICES)
+    enclosed = kind == "enclosed"
+    measured = enclosed and (option == flaring.BY_EXHAUST if option else logged)
+    return Flare(rules, enclosed, temperatures, flows, measured, enclosed and low != "false", backup == "true")
 
 
-def _logged_hourly(logs: Logs, key: str) -> bool:
-    sampled = (each.form == "sample" for log in logs.get(key, ()) for each in log.mappings if each.key == key)
-    return key in logs and not any(map(is_coarse, logs[key])) and not any(sampled)
+def _is_sampled(logs: Logs, key: str) -> bool:
+    return any(each.form == "sample" for log in logs.get(key, ()) for each in log.mappings if each.key == key)
+
+
+def _logged_every(step: int, logs: Logs, key: str) -> bool:
+    """Whether every log of a channel has a row in each `step` ms."""
+    return key in logs and not any(is_coarse(log, step) for log in logs[key]) and not _is_sampled(logs, key)
 
 
 def _needed(flare: Flare) -> tuple[str, ...]:
     """The signals that η rests on, in the order in which their doubts are applied."""
-    if flare.measured:
-        return TEMPERATURE, OXYGEN, SLIP, FRACTION
-    return (TEMPERATURE, FLOW) if flare.enclosed and flare.has_ranges else (flare.witness,)
+    ranged = (TEMPERATURE, FLOW) if flare.by_ranges else ()
+    return tuple(dict.fromkeys((flare.witness, *ranged, *((OXYGEN, SLIP, FRACTION) if flare.measured else ()))))
 
 
 def _worst_of_each(span: Ints, efficiency: Floats) -> Floats:

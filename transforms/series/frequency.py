@@ -3,23 +3,26 @@
 from collections.abc import Mapping, Sequence
 
 from checks.open_points import READING_FREQUENCY
+from transforms.methodologies.catalogue import methodology
 from transforms.series.journal import Journal
 from transforms.series.logs import COVERING, Log
 from transforms.vocabulary.findings import channel_name, duration
 
 HOUR, DAY = 3600.0, 86400.0  # seconds
-HOURLY = ("biogas_to_flare", "methane_to_flare", "flare_temperature")  # CDM flaring tool (EB28 annex 13)
+HOURLY = ("biogas_to_flare", "methane_to_flare", "flare_temperature")  # or by the minute, as the flaring tool says
 
 
 def report_rare_readings(journal: Journal, logs: Mapping[str, Sequence[Log]]) -> None:
     """A rate is a spot reading that stands for its whole interval. Amounts per row and counters miss nothing."""
+    method = methodology(journal.site.method)
+    of_flare = float(method.flare_rules.step_seconds) if "flaring" in method.tool else HOUR
     for key, own in logs.items():
         for log in own:
             mapping = next(each for each in log.mappings if each.key == key)
             if log.interval is None or mapping.form not in COVERING or mapping.channel.weather:
                 continue
             if mapping.channel.name in HOURLY:
-                case, longest = "flare", HOUR
+                case, longest = "flare", of_flare
             elif mapping.form == "rate" and not mapping.channel.invoice_of:
                 case, longest = "rate", journal.site.threshold("longest_rate_interval") * DAY
             else:
