@@ -13,6 +13,7 @@ from transforms.vocabulary.months import Floats, Ints
 
 FUNCTIONS: dict[str, Callable[..., Any]] = OPERATORS | {
     "exp": np.exp,
+    "sqrt": np.sqrt,
     "floor": np.floor,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),

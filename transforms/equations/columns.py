@@ -27,6 +27,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
 }
 FUNCTIONS: dict[str, Callable[..., pl.Expr]] = OPERATORS | {
     "exp": pl.Expr.exp,
+    "sqrt": pl.Expr.sqrt,
     "floor": pl.Expr.floor,
     "min": pl.min_horizontal,
     "max": pl.max_horizontal,

@@ -129,6 +129,10 @@ def exp(value: Operand) -> Expr:
     return node("exp", value)
 
 
+def sqrt(value: Operand) -> Expr:
+    return node("sqrt", value)
+
+
 def floor(value: Operand) -> Expr:
     return node("floor", value)
 

@@ -1,6 +1,8 @@
 """The landfill that waste would have gone to: its factors, and the methane of what decays in it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 from transforms.equations.expression import Expr, maximum, minimum, step, total
 from transforms.methodologies import decay, waste
@@ -48,6 +50,22 @@ BY_TYPE = (
 )
 
 
+@dataclass(frozen=True)
+class Decay:
+    """What the decay model takes for each type of waste, given its name."""
+
+    doc: Callable[[str], Expr]  # t of degradable carbon in a tonne
+    rate: Callable[[str], Expr]  # k, in 1/year
+    per_carbon: Callable[[str], Expr]  # K, the t CH4 released for each tonne of carbon that decays
+    baseline: bool  # whether the methane is credited, and not deducted
+
+
+def ipcc_decay(model: Model, stream: str) -> Decay:
+    """IPCC's DOC and k, and one K for all types."""
+    doc, rate = partial(degradable_carbon, model, stream), partial(decay_rate, model)
+    return Decay(doc, rate, lambda _: methane_per_carbon(model), stream == "waste")
+
+
 def methane_per_carbon(model: Model) -> Expr:
     """K = φ (1 − f) (1 − OX) × 16/12 × F × DOCf × MCF. Not every methodology has φ and f."""
     known = model.methodology.parameter
@@ -63,10 +81,13 @@ def methane_per_carbon(model: Model) -> Expr:
 def correction_factor(model: Model) -> Expr:
     if model.given("landfill_mcf"):
         return model.parameter("landfill_mcf")
-    row = factors.row(model.methodology.factor_set.landfill_mcf, site=MCF_ROWS[model.choice("landfill_type")]) or {}
+    return model.parameter("landfill_mcf", published_mcf(model, model.choice("landfill_type")))
+
+
+def published_mcf(model: Model, landfill_type: str) -> Factor:
+    row = factors.row(model.methodology.factor_set.landfill_mcf, site=MCF_ROWS[landfill_type]) or {}
     mcf, minus, plus = (float(row[column]) for column in ("mcf", "unc_minus_pct", "unc_plus_pct"))
-    published = Factor(mcf, "fraction", row["source"], mcf * (1 - minus / 100), min(1, mcf * (1 + plus / 100)))
-    return model.parameter("landfill_mcf", published)
+    return Factor(mcf, "fraction", row["source"], mcf * (1 - minus / 100), min(1, mcf * (1 + plus / 100)))
 
 
 def climate(model: Model) -> str:
@@ -93,15 +114,21 @@ def decay_rate(model: Model, kind: str) -> Expr:
     return model.parameter(f"decay_rate.{kind}", published)
 
 
+def published_carbon(model: Model, kind: str, basis: str = "wet") -> Factor:
+    columns = (f"doc_{basis}", f"doc_{basis}_low", f"doc_{basis}_high")
+    return factors.factor(model.methodology.factor_set.degradable_carbon, columns, "fraction", waste=kind)
+
+
 def degradable_carbon(model: Model, stream: str, kind: str) -> Expr:
     basis = model.choice(f"{stream}_basis", "wet")
-    columns = (f"doc_{basis}", f"doc_{basis}_low", f"doc_{basis}_high")
-    published = factors.factor(model.methodology.factor_set.degradable_carbon, columns, "fraction", waste=kind)
-    return model.parameter(f"doc.{kind}" if basis == "wet" else f"doc_dry.{kind}", published)
+    return model.parameter(f"doc.{kind}" if basis == "wet" else f"doc_dry.{kind}", published_carbon(model, kind, basis))
 
 
-def carbon_decayed(model: Model, name: str, stream: str, deposited: Expr, kind: str) -> Expr:
-    doc, k = degradable_carbon(model, stream, kind), decay_rate(model, kind)
+def carbon_decayed(
+    model: Model, name: str, stream: str, deposited: Expr, kind: str, rules: Decay | None = None
+) -> Expr:
+    rules = rules or ipcc_decay(model, stream)
+    doc, k = rules.doc(kind), rules.rate(kind)
     if model.choice("decay_model", "yearly") == "monthly":
         return decay.until_the_end(model, decay.monthly(name, deposited, doc, k))
     return decay.yearly(name, deposited, doc, k, decay.model_years(model))
@@ -114,12 +141,12 @@ def similar_types(model: Model) -> Sequence[str]:
     raise model.missing("unclear_resembles", Message("methods.use.unclear_waste"), remedy)
 
 
-def methane_of(model: Model, stream: str, kind: str, deposited: Expr, carbon: Expr) -> Expr:
+def methane_of(model: Model, stream: str, kind: str, deposited: Expr, carbon: Expr, rules: Decay | None = None) -> Expr:
     """The methane of one type's decay sum, which is kept as rows of `decay_sums`."""
     carbon = step(
         f"{stream}_{kind}_decayed", carbon, decay.CARBON, step_title("step.carbon_decayed", label=kind, stream=stream)
     )
-    released = methane_per_carbon(model) * carbon
+    released = (rules or ipcc_decay(model, stream)).per_carbon(kind) * carbon
     released = step(
         f"{stream}_{kind}_methane", released, "t CH4", step_title("step.methane_of_type", label=kind, stream=stream)
     )
@@ -128,24 +155,24 @@ def methane_of(model: Model, stream: str, kind: str, deposited: Expr, carbon: Ex
     return released
 
 
-def methane(model: Model, stream: str, deposits: Mapping[str, Expr]) -> Expr:
+def methane(model: Model, stream: str, deposits: Mapping[str, Expr], rules: Decay | None = None) -> Expr:
     """t CH4 from waste or residue by type. What has no clear type takes, each month, the one that credits least."""
-    parts = []
+    parts, rules = [], rules or ipcc_decay(model, stream)
     for kind, tonnes in deposits.items():
         name = f"{stream}_{kind}"
         deposited = step(f"{name}_deposited", tonnes, "t", step_title("step.deposited", label=kind, stream=stream))
         if kind == waste.UNCLEAR:
-            similar, cautious = (similar_types(model), minimum) if stream == "waste" else (waste.DEGRADABLE, maximum)
+            similar, cautious = (similar_types(model), minimum) if rules.baseline else (waste.DEGRADABLE, maximum)
             sums = (
                 deposited * 0
                 if like == "inert"
-                else carbon_decayed(model, f"{name}_as_{like}", stream, deposited, like)
+                else carbon_decayed(model, f"{name}_as_{like}", stream, deposited, like, rules)
                 for like in similar
             )
             carbon = cautious(*sums)
         else:
-            carbon = deposited * 0 if kind == "inert" else carbon_decayed(model, name, stream, deposited, kind)
-        parts.append(methane_of(model, stream, kind, deposited, carbon))
+            carbon = deposited * 0 if kind == "inert" else carbon_decayed(model, name, stream, deposited, kind, rules)
+        parts.append(methane_of(model, stream, kind, deposited, carbon, rules))
     return step(f"{stream}_methane", total(parts), "t CH4", step_title("step.landfill_methane", stream=stream))
 
 

@@ -1,11 +1,12 @@
 """Tonnes of waste and of residue by type: weighed by type, or weighed mixed and split by sorting samples."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from checks.methods import DEFAULT_USED, MIXED_AND_SORTED
-from transforms.equations.expression import Expr, maximum, step, total
+from transforms.equations.expression import Expr, Operand, maximum, step, total
 from transforms.methodologies import earlier_waste
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
@@ -107,15 +108,16 @@ def methane_potential(model: Model) -> Expr:
     column = f"doc_{model.site.word('waste_basis') or 'wet'}"
     table = model.methodology.factor_set.degradable_carbon
     doc = {kind: factors.factor(table, column, "", waste=kind).value for kind in DEGRADABLE} | {"inert": 0.0}
-    carbon = [
-        model.read(f"waste.{kind}", "high") * doc.get(kind, doc["food"]) for kind in model.labels("waste") if kind
-    ]
+    return carbon(model, doc, doc["food"]) * METHANE_PER_DOC
+
+
+def carbon(model: Model, doc: Mapping[str, Operand], otherwise: Operand) -> Expr:
+    """t of degradable carbon in the waste, on the high bounds. What is of no type in `doc` has the DOC `otherwise`."""
+    parts = [model.read(f"waste.{kind}", "high") * doc.get(kind, otherwise) for kind in model.labels("waste") if kind]
     if "waste" in model.channels:
         shares = {
             kind: model.read(f"waste_share.{kind}", "high") for kind in model.labels("waste_share") if kind in doc
         }
         sorted_carbon = total(share * doc[kind] for kind, share in shares.items())
-        carbon.append(
-            model.read("waste", "high") * (sorted_carbon + maximum(0, 1 - total(shares.values())) * doc["food"])
-        )
-    return total(carbon) * METHANE_PER_DOC
+        parts.append(model.read("waste", "high") * (sorted_carbon + maximum(0, 1 - total(shares.values())) * otherwise))
+    return total(parts)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transforms.series.clock import DAY, month_of, period_of, to_wall
 from transforms.series.decided import excused_days
@@ -61,6 +62,9 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
         dates, confidence, unsampled = len(np.unique(wall[own[in_time[own]]] // DAY)), sampling.confidence, None
         share_of_year = float((running / months.days_in_month)[within].sum()) / 12
         due = math.floor(sampling.per_year * share_of_year + 1e-9)  # a sample is late only once its turn has passed
+        if sampling.per_quarter:
+            quarters = np.unique(month[own[in_time[own]]].astype(np.int64) // 3, return_counts=True)[1]
+            dates, due = int(np.minimum(quarters, sampling.per_quarter).sum()), due - due % sampling.per_quarter
         if sampling.monthly:
             months_due = months.month[within & (running > 0)]
             due, unsampled = len(months_due), len(np.setdiff1d(months_due, month[own]))
@@ -79,9 +83,18 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
 
     if sampling.monthly:
         by_month = [np.flatnonzero(counting & (month == each)) for each in months.month]
+    elif sampling.latest and site.word(sampling.latest_if[0]) == sampling.latest_if[1]:
+        by_month = _latest(samples, np.flatnonzero(counting), month, months, sampling.latest)
     else:
         by_month = [by_year[year] for year in months.year.tolist()]
     return Summary(samples, rows, np.flatnonzero(in_period if in_period.any() else valid), by_year, by_month)
+
+
+def _latest(samples: Entries, counting: Ints, month: NDArray[np.datetime64], months: Months, count: int) -> list[Ints]:
+    """For each month, the `count` latest samples up to its end. Until there are so many, the first `count`."""
+    ordered = counting[np.argsort(samples.time[counting], kind="stable")]
+    ends = np.maximum(np.searchsorted(month[ordered], months.month, side="right"), count)
+    return [ordered[end - count : end] for end in ends]
 
 
 def _spread(values: Floats, sampling: Sampling, confidence: float | None) -> dict[str, float | None]:

@@ -64,13 +64,14 @@ ANNUAL_MCF = Table(
     sql="""select site_id, basis, lagoon, year(month) as year, sum(methane_t) / nullif(sum(b0 * inflow_t), 0) as mcf
         from cod_stock group by all""",
 )
+STREAMS = ("waste", "residue", "digestate", "compost", "biomass")
 DECAY_SUMS = Table(
     "decay_sums",
     "First-order decay by waste type. Baseline waste takes its low bound, and residue its high one.",
     (
         SITE_ID,
         BASIS,
-        text("stream", "What decays: the waste kept out of a landfill, or the project's residue", "waste", "residue"),
+        text("stream", "What decays: the waste kept out of a landfill, or what the project dumps or stores", *STREAMS),
         text("waste_type", "The type of waste"),
         MONTH,
         amount("deposited_t", "Waste of this type in the month, in t"),
