@@ -4,9 +4,9 @@ from checks.rule import FLARING_TOOL, POLICY, REPORTS, Rule
 
 GAS_MOISTURE = Rule(
     "gas_moisture",
-    trips="Gas in actual m3 is not declared dry",
-    effect="low takes it as saturated",
-    source=POLICY,
+    trips="Gas in actual m3 is not declared dry; under TOOL08, also wet Nm3, and dry gas at 60 °C or more",
+    effect="low takes it as saturated, or under TOOL08 at its measured moisture",
+    source="CDM TOOL08; elsewhere, our policy",
     asset="monthly_channels",
 )
 GAS_BASIS = Rule(

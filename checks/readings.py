@@ -180,9 +180,9 @@ GAP = Rule(
 )
 SUBSTITUTED = Rule(
     "substituted",
-    trips='A gap in gas flow or fraction is filled under `gap_rule = "substitute"`',
-    effect="The 95% limits of the readings on each side",
-    source="Quebec regulation Q-2, r. 35.3.01, s. 27",
+    trips="A gap in gas flow or fraction is filled under `gap_rule`, or one in generation under `power_gap_rule`",
+    effect="The mean or the 95% limits of the readings on each side; for generation, its lowest day",
+    source="Quebec regulation Q-2, r. 35.3.01, s. 27; CDM TOOL08 and TOOL05",
     thresholds=("longest_substitution", "substitution_window"),
     asset="monthly_channels",
 )

@@ -9,6 +9,7 @@ from transforms.methodologies.factor_sets import IPCC_2006, FactorSet
 from transforms.methodologies.flaring import BURNERS, Burner, FlareRules, hourly_rules
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel
+from transforms.vocabulary.gap_rules import AmountGaps, Substitution
 from transforms.vocabulary.narrative import DEFAULT_STANDARD
 from transforms.vocabulary.parameters import MONITORING, Parameter
 from transforms.vocabulary.text import labelled
@@ -41,6 +42,8 @@ class ToolDeclaration(Generic[Runner]):
     conditions: tuple[Condition, ...] = ()
     defaults_tables: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
+    substitution: Substitution | None = None  # its way of filling gaps in gas, which a site picks by `gap_rule`
+    amount_gaps: tuple[AmountGaps, ...] = ()  # its limits on the gaps of amounts
     flare_rules: Callable[[Mapping[str, factors.Factor]], FlareRules] = hourly_rules  # of a flaring tool, from defaults
     checked: str = ""  # what it was checked against
     second_hand: str = ""  # where its equations were taken from, if its own text was not seen

@@ -113,3 +113,6 @@ def uncited_dry_gas(model: Model) -> Iterator[Finding]:
     actual = any(mapping.actual for source in site.sources for mapping in source.mappings)
     if actual and site.word("gas_basis") == "dry" and not site.settings["gas_basis"].source:
         yield UNCITED.found("no_source", name="gas_basis", why=Message("open_point.dry_gas"))
+    wet_pair = "mass_flow" in model.methodology.tool and site.word("ch4_fraction_basis") == "wet"
+    if wet_pair and (actual or site.word("gas_basis") == "wet") and not site.settings["ch4_fraction_basis"].source:
+        yield UNCITED.found("no_source", name="ch4_fraction_basis", why=Message("open_point.wet_fraction"))

@@ -1,13 +1,14 @@
 """What may be claimed for time with no valid reading, or with two."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from checks.readings import CONFLICT, GAP, SUBSTITUTED
 from transforms.methodologies.catalogue import methodology
+from transforms.series.allowance import amount_rule, within_allowance
 from transforms.series.clock import DAY, SECOND, from_wall, months_later, to_wall
 from transforms.series.columns import Column, Suspects
 from transforms.series.declared import names_where
@@ -22,6 +23,7 @@ from transforms.series.unmetered import unmetered_at
 from transforms.series.verified import outside_verified
 from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share
 from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
+from transforms.vocabulary.gap_rules import AmountGaps
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Flags, Floats, Ints
 
@@ -80,6 +82,10 @@ def bounded_signal(
     low, high = np.full(len(gaps), filling.low, np.float64), np.full(len(gaps), filling.high, np.float64)
     usual = totals.sum() / covered.sum() if len(gaps) < len(grid) else suspects.most.mean()
     suspect = np.isin(gaps, suspects.at, assume_unique=True)
+    excess = np.zeros(len(gaps), np.bool_)
+    if limits := _limits(journal, trace):
+        excess[~suspect] = ~within_allowance(journal.site, limits[1], grid, gaps[~suspect])
+        high[excess] = max(filling.high, _rated(journal, limits[1]))
     held = suspects.at.searchsorted(gaps[suspect])
     high[suspect] = np.where(suspects.too_high[held], suspects.most[held], high[suspect])
     surges = np.flatnonzero(suspect)[suspects.too_high[held]]
@@ -90,14 +96,18 @@ def bounded_signal(
     allowed = ~suspect[gaps.searchsorted(substitute.cells)]
     allowed &= ~unmetered_at(journal.site, key, grid.edges[substitute.cells])
     filled = gaps.searchsorted(substitute.cells[allowed])
-    low[filled], high[filled] = substitute.low[allowed], substitute.high[allowed]
+    high[filled] = np.where(np.isnan(substitute.high[allowed]), high[filled], substitute.high[allowed])
+    low[filled] = substitute.low[allowed]
     estimate[filled] = substitute.mean[allowed]
     read.best[gaps] = estimate
     if not trace.mapping.channel.invoice_of:
         weight, plain = (high - low) * grid.seconds[gaps], ~suspect
         plain[filled] = False
+        if limits:  # the tool's allowance takes the place of `longest_gap`
+            _report_excess(journal, trace, limits, filling, gaps[excess], weight[excess])
+            filling, plain = replace(filling, longest=np.inf), plain & ~excess
         _report_gaps(journal, trace, filling, gaps[plain], weight[plain])
-        _report_substitutes(journal, trace, gaps[filled], weight[filled])
+        _report_substitutes(journal, trace, substitute, gaps[filled], weight[filled])
     signal = Signal(grid, read.best, Estimated(gaps, estimate, read.estimated.missing), read.doubts)
     for cause, own in (("gaps", ~suspect), (UNLIKELY, suspect)):
         signal = signal.doubting(Doubt(cause, key, gaps[own], (estimate - low)[own], (high - estimate)[own]))
@@ -143,14 +153,54 @@ def _report_gaps(journal: Journal, trace: Trace, filling: Filling, gaps: Ints, w
         journal.add(finding, key, stretch, trace.place(gaps[stretch.first]), "gaps")
 
 
-def _report_substitutes(journal: Journal, trace: Trace, cells: Ints, weight: Floats) -> None:
-    key, edges = trace.mapping.key, trace.grid.edges
-    for stretch in journal.stretches(edges[cells], edges[cells + 1], weight):
-        hours = journal.site.threshold("substitution_window")
-        finding = SUBSTITUTED.found(
-            "filled", channel=channel_name(key), time=_duration(stretch.seconds), when=stretch.when, hours=hours
+def _limits(journal: Journal, trace: Trace) -> tuple[str, AmountGaps] | None:
+    """The tool that limits how long a deduction takes its highest day, and its rule. A capacity has no limit."""
+    found = amount_rule(journal.site, trace.mapping.key)
+    return found if found and not found[1].credited and any(each.capacity is None for each in trace.mappings) else None
+
+
+def _rated(journal: Journal, rule: AmountGaps) -> float:
+    """The capacity per second that the rule's parameter declares, or 0."""
+    return (journal.site.declared(rule.rated) or 0.0) / 3600
+
+
+def _report_excess(
+    journal: Journal, trace: Trace, limits: tuple[str, AmountGaps], filling: Filling, gaps: Ints, weight: Floats
+) -> None:
+    """Gaps beyond a tool's allowance: bounded by the rated capacity where there is one, and else an error."""
+    (tool, rule), key, edges = limits, trace.mapping.key, trace.grid.edges
+    if rated := _rated(journal, rule):
+        rate = quantity(max(rated, filling.high) * DAY_SECONDS, f"{trace.mapping.channel.unit}/day")
+        words = Message(
+            "reading.gap_at_capacity" if rated >= filling.high else "reading.gap_at_highest_rate", rate=rate
         )
-        journal.add(finding, key, stretch, trace.place(cells[stretch.first]), "gaps")
+        return _report_gaps(journal, trace, Filling(0.0, rated, words), gaps, weight)
+    for stretch in journal.stretches(edges[gaps], edges[gaps + 1], weight):
+        told = {"channel": channel_name(key), "time": _duration(stretch.seconds), "when": stretch.when, "tool": tool}
+        if usual := rule.usual.days:
+            finding = GAP.found(
+                "past_tool", "error", bounds=filling.words, days=usual, months=rule.usual.months, **told
+            )
+        else:
+            finding = GAP.found("none_by_tool", "error", bounds=filling.words, **told)
+        journal.add(finding, key, stretch, trace.place(gaps[stretch.first]), "gaps")
+    return None
+
+
+def _report_substitutes(journal: Journal, trace: Trace, substitute: Substitute, cells: Ints, weight: Floats) -> None:
+    key, edges = trace.mapping.key, trace.grid.edges
+    ways = list(substitute.windows.items()) or [(None, cells)]
+    for window, its_cells in ways:
+        own = np.flatnonzero(np.isin(cells, its_cells, assume_unique=True))
+        for stretch in journal.stretches(edges[cells[own]], edges[cells[own] + 1], weight[own]):
+            told = {"channel": channel_name(key), "time": _duration(stretch.seconds), "when": stretch.when}
+            if window is None:
+                finding = SUBSTITUTED.found("lowest_day", **told)
+            elif window.confidence is None:
+                finding = SUBSTITUTED.found("mean", hours=window.hours, **told)
+            else:
+                finding = SUBSTITUTED.found("filled", hours=window.hours, **told)
+            journal.add(finding, key, stretch, trace.place(cells[own[stretch.first]]), "gaps")
 
 
 def highest_daily_rate(totals: Floats, covered_seconds: Floats) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 
 from checks.burning import GAS_MOISTURE, NO_METHANE_FRACTION
 from checks.methods import UNUSED_CHANNEL
+from transforms.methodologies.catalogue import methodology
+from transforms.series.declared import names_where
 from transforms.series.declared_values import declared_level
 from transforms.series.grid import Grid
 from transforms.series.journal import Journal
@@ -19,7 +21,10 @@ from transforms.vocabulary.site import Site
 
 NORMAL_KELVIN, NORMAL_KPA = 273.15, 101.325
 USUAL_CH4_FRACTION = 0.6  # AMS-III.D v16's default. Only a best estimate: no bound rests on it
-GAS_LEVELS = tuple(channel.name for channel in SHARED if channel.gas_level)
+DRY_BELOW_DEGC, DRY_KG_PER_NM3 = 60, 0.05  # TOOL08 v3, paragraph 23: either shows a stream to be dry
+NM3_PER_KG_WATER = 22.414 / 18.0152
+MOISTURE = "gas_moisture"
+GAS_LEVELS = names_where(lambda channel: channel.gas_level)
 FRACTION = "ch4_fraction"
 METHANE = {channel.name: channel for channel in SHARED if channel.name in GAS_TWINS.values()}
 
@@ -72,14 +77,58 @@ def at_normal_conditions(journal: Journal, key: str, flow: Signal, levels: Mappi
     contraction = _contraction(temperature)
     journal.detail.note_contraction(key, flow, contraction)
     normal = flow.times(contraction).times(pressure.scaled(1 / NORMAL_KPA))
-    if journal.site.word("gas_basis") == "dry":
-        return normal
-    cells = np.arange(len(grid))
-    least_pressure = pressure.low_at(cells)
-    water = np.minimum(vapour_pressure_kpa(temperature.high_at(cells), least_pressure) / least_pressure, 1)
-    finding = GAS_MOISTURE.found("saturated", "info", channel=channel_name(key), water=float(water.mean()))
+    return _less_water(journal, key, normal, temperature, pressure, levels)
+
+
+def wet_at_normal(journal: Journal, flows: Mapping[str, Signal], levels: Mapping[str, Signal]) -> dict[str, Signal]:
+    """TOOL08's option B for the biogas among `flows`, which are in Nm3: where declared wet, `low` loses its water."""
+    site, found = journal.site, {}
+    if not _by_mass_flow_tool(site) or site.word("gas_basis") != "wet" or site.word("ch4_fraction_basis") == "wet":
+        return {}
+    for key in (key for key in flows if split_key(key)[0] in GAS_TWINS):
+        temperature, pressure = (
+            _condition(journal, key, name, levels, flows[key].grid)[0] for name in ("gas_temperature", "gas_pressure")
+        )
+        found[key] = _less_water(journal, key, flows[key], temperature, pressure, levels)
+    return found
+
+
+def _by_mass_flow_tool(site: Site) -> bool:
+    return "mass_flow" in methodology(site.method).tool
+
+
+def _less_water(
+    journal: Journal, key: str, gas: Signal, temperature: Signal, pressure: Signal, levels: Mapping[str, Signal]
+) -> Signal:
+    """The gas in Nm3, with its low bound less the water that it may hold: p_sat ÷ P of it, unless declared dry.
+
+    TOOL08 adds three cases. Gas declared dry is so only where it is shown to be (option A). Measured moisture
+    replaces saturation (option B, equations 7 and 8). A wet flow keeps its water if the fraction is wet too (option C).
+    """
+    site, by_tool, cells = journal.site, _by_mass_flow_tool(journal.site), np.arange(len(gas.grid))
+    dry = site.word("gas_basis") == "dry"
+    if (dry and not by_tool) or (by_tool and site.word("ch4_fraction_basis") == "wet"):
+        return gas
+    least_pressure, warmest = pressure.low_at(cells), temperature.high_at(cells)
+    water = np.minimum(vapour_pressure_kpa(warmest, least_pressure) / least_pressure, 1)
+    shown_dry = warmest < DRY_BELOW_DEGC
+    moisture = levels.get(serving(site, MOISTURE, split_key(key)[1], levels)) if by_tool else None
+    if moisture:
+        moisture = moisture.on(gas.grid)
+        most, read = moisture.high_at(cells), (moisture.missing_at(cells) == 0) & (moisture.low_at(cells) > 0)
+        water = np.where(read, np.minimum(water, 1 - 1 / (1 + most * NM3_PER_KG_WATER)), water)
+        shown_dry |= read & (most <= DRY_KG_PER_NM3)
+    if dry:
+        cells, water = cells[~shown_dry], water[~shown_dry]
+    if not len(cells):
+        return gas
+    told = {"channel": channel_name(key), "water": float(water.mean())}
+    if dry:
+        finding = GAS_MOISTURE.found("too_warm", "warning", celsius=DRY_BELOW_DEGC, **told)
+    else:
+        finding = GAS_MOISTURE.found("measured" if moisture else "saturated", "info", **told)
     journal.add(finding, key, cause="moisture", weight=1.0)
-    return normal.doubting(Doubt("moisture", key, cells, np.maximum(normal.low_at(cells), 0) * water, 0 * water))
+    return gas.doubting(Doubt("moisture", key, cells, np.maximum(gas.low_at(cells), 0) * water, 0 * water))
 
 
 def _condition(

@@ -22,7 +22,7 @@ from transforms.series.dips import without_dips
 from transforms.series.fingerprints import fingerprints
 from transforms.series.frequency import report_rare_readings
 from transforms.series.gaps import bounded_signal
-from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels
+from transforms.series.gas import GAS_LEVELS, at_normal_conditions, methane_twins, report_idle_levels, wet_at_normal
 from transforms.series.gas_balance import gaps_by_balance, methane_balance
 from transforms.series.grid import grid_of
 from transforms.series.headings import monthly_in_either_unit, signal_in_either_unit
@@ -35,7 +35,7 @@ from transforms.series.samples import sampled_channels
 from transforms.series.signals import Signal, by_month
 from transforms.series.stopping import in_running_time, unearning, with_stops
 from transforms.series.strays import end_without_strays, report_strays
-from transforms.series.substitution import NO_SUBSTITUTE, substitutes
+from transforms.series.substitution import NO_SUBSTITUTE, is_substituting, substitutes
 from transforms.series.tickets import ticket_signal
 from transforms.series.traces import Trace, layouts_of, merged, trace_of
 from transforms.series.unmetered import metered_column, metered_trace, with_unmetered_doubt
@@ -111,6 +111,9 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | 
         if readings.mappings[key].actual:
             signals[key] = at_normal_conditions(journal, key, signals[key], levels)
     journal.detail.note("normal", signals)
+    signals |= wet_at_normal(
+        journal, {key: signals[key] for key in signals if not readings.mappings[key].actual}, levels
+    )
     signals |= without_dips(journal, signals, readings.mappings)
     if not any(key.startswith("methane_") for key in signals):
         signals |= gaps_by_balance(journal, signals, "biogas")
@@ -200,8 +203,7 @@ def _logged_signals(
         ]
         return with_stops(journal.site, metered_trace(journal.site, merged(parts)))
 
-    substituting = journal.site.word("gap_rule") == "substitute"
-    traces = {key: traced(key) for key in keys} if substituting else {}
+    traces = {key: traced(key) for key in keys} if is_substituting(journal.site) else {}
     filled = substitutes(journal.site, traces, sampled=readings.entries)
     signals = {}
     for key in keys:

@@ -9,7 +9,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.series.climate import annual, annual_weather
 from transforms.series.clock import clock_of
 from transforms.series.derivation import with_inputs
-from transforms.series.gas import at_normal_conditions, methane_twins, report_idle_levels
+from transforms.series.gas import at_normal_conditions, methane_twins, report_idle_levels, wet_at_normal
 from transforms.series.grid import grid_of
 from transforms.series.journal import Journal
 from transforms.series.labels import report_overlaps
@@ -82,5 +82,11 @@ def _gas(journal: Journal, channels: dict[str, Monthly]) -> dict[str, Monthly]:
         if entry.actual:
             signals[entry.key] = at_normal_conditions(journal, entry.key, signals[entry.key], signals)
             found[entry.key] = replace(signals[entry.key].monthly(entry.channel), daily=None)
+    wet = wet_at_normal(journal, {each.key: signals[each.key] for each in site.plan if not each.actual}, signals)
+    for entry in (each for each in site.plan if each.key in wet):
+        signals[entry.key], found[entry.key] = (
+            wet[entry.key],
+            replace(wet[entry.key].monthly(entry.channel), daily=None),
+        )
     twins = methane_twins(journal, signals, signals.get("ch4_fraction"), signals)
     return found | {key: replace(signal.monthly(channel), daily=None) for key, (channel, signal) in twins.items()}

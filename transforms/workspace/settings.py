@@ -31,7 +31,14 @@ class Declared(Block):
     broken: list[Any] = []  # noqa: RUF012
 
 
-def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, Setting]:
+class Yearly(Block):
+    yearly: list[Any] | dict[str, Any]
+    unit: str = ""
+    source: str = ""
+
+
+def settings(written: Mapping[str, Any], methodology: Methodology, first_year: int | None = None) -> dict[str, Setting]:
+    """[parameters] by key. A `yearly` list of values begins in `first_year`."""
     found: dict[str, Setting] = {}
     for key, value in written.items():
         # TOML cannot hold both `a = 1` and `a.b = 2`, so beside a value with no label one writes `"a.b" = 2`.
@@ -48,12 +55,12 @@ def settings(written: Mapping[str, Any], methodology: Methodology) -> dict[str, 
                     Message("workspace.unknown_parameter", methodology=methodology.name),
                     suggest(name, methodology.parameter, most=25),
                 )
-            cited = _cited(entry, f"parameters.{name}")
+            cited = _cited(entry, f"parameters.{name}", first_year if known.by_year else None)
             if known.labels != () and isinstance(cited.value, dict):
                 for label, each in cited.value.items():
                     with at_key(f"parameters.{name}.{label}"):
                         check_label(label, known.labels)
-                        own = _cited(each, f"parameters.{name}.{label}")
+                        own = _cited(each, f"parameters.{name}.{label}", first_year if known.by_year else None)
                         own.source = own.source or cited.source
                         found |= _by_year(f"{name}.{label}", known, own, methodology)
             elif known.labels != () and not known.bare:
@@ -87,7 +94,15 @@ def check_label(label: str, labels: tuple[str, ...] | None) -> None:
         raise refusal("workspace.unusable_label", label=quoted(label))
 
 
-def _cited(entry: object, key: str) -> Cited:
+def _cited(entry: object, key: str, first_year: int | None = None) -> Cited:
+    """A value with its source. With a `first_year`, `yearly = […]` is a table of the years from that one."""
+    if first_year and isinstance(entry, dict) and "yearly" in entry:
+        block = validated(Yearly, entry, key)
+        years = block.yearly if isinstance(block.yearly, dict) else dict(enumerate(block.yearly, first_year))
+        if not years:
+            raise BadInput(Message("workspace.invalid", value=quoted(block.yearly)), Message("workspace.give_years"))
+        values = {str(year): f"{each} {block.unit}" if block.unit else each for year, each in years.items()}
+        return Cited(value=values, source=block.source)
     if isinstance(entry, dict) and entry.keys() & {"value", "source"}:
         return validated(Cited, entry, key)
     return Cited(value=entry)

@@ -102,7 +102,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
         gwp, potentials = declared_potentials(named, written.start, written.end)
     with at_key("timezone"):
         timezone = zone(written.timezone)
-    declared, known = settings(written.parameters, methodology), catalogue.channels(methodology.key)
+    declared, known = settings(written.parameters, methodology, written.start.year), catalogue.channels(methodology.key)
     site = Site(
         site_id=site_id,
         name=written.name or site_id,

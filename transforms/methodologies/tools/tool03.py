@@ -6,12 +6,18 @@ from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Tool
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import FUELS
+from transforms.vocabulary.gap_rules import Allowance, AmountGaps
 from transforms.vocabulary.parameters import Parameter
 
 CO2_PER_CARBON = 44 / 12
 CARBON = Parameter(
     "fuel_carbon", "fraction", "Carbon in a fuel, by mass (TOOL03 option A)", highest=1, labels=FUELS, by_year=True
 )
+
+SMALL_USERS = Parameter(
+    "small_users", "", "Whether the end users are households, communities or small or medium enterprises", kind="flag"
+)
+SMALL_USERS_GAPS = Allowance(30, 6)
 
 
 def coefficient(model: Model, fuel: str) -> Expr:
@@ -44,6 +50,7 @@ TOOL = Tool(
     title="Project or leakage CO2 emissions from fossil fuel combustion",
     role="fuel",
     terms=burnt,
-    parameters=(*energy.FUEL_PARAMETERS, CARBON),
+    parameters=(*energy.FUEL_PARAMETERS, CARBON, SMALL_USERS),
+    amount_gaps=(AmountGaps(("fuel", "captive_fuel"), Allowance(0, 6), SMALL_USERS_GAPS),),
     checked="Text read. Reproduces Soc Son's fuel. Each option has a test worked by hand",
 )

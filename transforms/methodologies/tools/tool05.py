@@ -11,11 +11,13 @@ from transforms.methodologies.specification import Tool
 from transforms.methodologies.titles import step_title
 from transforms.methodologies.tools import tool03
 from transforms.vocabulary.channels import Channel
+from transforms.vocabulary.gap_rules import Allowance, AmountGaps
 from transforms.vocabulary.months import Floats
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 EXPORTED, CONSUMED, OUTSIDE = "electricity_exported", "electricity_consumed", "electricity_outside"
 PLANTS = ("grid", "captive")  # the use of each is compared between project and baseline
+USUAL_GAPS = Allowance(7, 3)  # tables 10 and 12
 FORMER_SUPPLY = {"grid": "grid", "fossil": "captive", "both": "both"}  # by `electricity_source`
 
 
@@ -157,6 +159,7 @@ TOOL = Tool(
         fraction("grid_hydro_share", "Hydropower's share of the grid's generation, over five years or the long term"),
         Parameter("tdl", "fraction", "Technical losses in transmission and distribution", highest=0.6, by_year=True),
         Parameter("export_is_net", "", "Whether electricity_consumed is already taken off the export", kind="flag"),
+        choice("power_gap_rule", "What a gap in electricity generated takes. Default: zero", "zero", "lowest_day"),
         energy.RATED_POWER,
         captive.SUPPLY,
         choice("electricity_source", "What supplied the site's own power before. Default: grid", *FORMER_SUPPLY),
@@ -174,6 +177,11 @@ TOOL = Tool(
         *captive.JCM_CHANNELS,
         Channel("captive_heat", "amount", "GJ", "Heat that the generator supplies"),
         Channel(OUTSIDE, "amount", "MWh", "Extra electricity used outside the project's boundary", deducted=True),
+    ),
+    amount_gaps=(
+        AmountGaps((CONSUMED,), USUAL_GAPS, tool03.SMALL_USERS_GAPS, rated=energy.RATED_POWER.name),
+        AmountGaps((OUTSIDE,), USUAL_GAPS, tool03.SMALL_USERS_GAPS),
+        AmountGaps((EXPORTED, energy.DISPLACED.name), USUAL_GAPS, tool03.SMALL_USERS_GAPS, credited=True),
     ),
     defaults_tables=("tool05",),
     checked="Text read. Reproduces Bergama's and Soc Son's electricity. Each option has a test worked by hand",
