@@ -44,11 +44,13 @@ def build(model: Model) -> None:
     eligibility(model)
 
 
-def cod_load(model: Model, flow: str, concentration: str, side: Side) -> Expr:
-    """Σ over streams of volume × COD, in t."""
-    streams = (
-        model.matching(flow, label, side) * model.matching(concentration, label, side) for label in model.labels(flow)
-    )
+def cod_load(model: Model, flow: str, concentration: str, side: Side, label: str | None = None) -> Expr:
+    """Volume × COD in t: of the stream `label`, or else summed over all streams."""
+    labels = model.labels(flow) if label is None else [label]
+    streams = (model.matching(flow, each, side) * model.matching(concentration, each, side) for each in labels)
+    if label:
+        title = step_title("step.cod_load_of_stream", flow=flow, concentration=concentration, side=side, label=label)
+        return step(f"{concentration}_load_{side}.{label}", total(streams) / KG_PER_T, "t COD", title)
     return step(
         f"{concentration}_load_{side}",
         total(streams) / KG_PER_T,

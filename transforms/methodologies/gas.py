@@ -120,7 +120,9 @@ def stack(model: Model, *, n2o: bool = False, expected: bool = False) -> None:
         model.omit("stack_gas", "stack_gas")
 
 
-def cap_by_measured_methane(model: Model, claimed: Expr, *lost: Expr) -> None:
+def cap_by_measured_methane(
+    model: Model, claimed: Expr, *lost: Expr, title: str = "Methane claimed beyond that which was measured"
+) -> None:
     """A year may claim no more methane than was sent to be burnt, beside what is already deducted as lost."""
     if not model.monitored:
         return
@@ -130,4 +132,4 @@ def cap_by_measured_methane(model: Model, claimed: Expr, *lost: Expr) -> None:
         unproven = unproven - model.gwp() * year_total(methane_sent(model, "low"))
     else:
         model.add(NO_GAS_METER.found("none", "error"))
-    model.term("cap", "measured_methane", maximum(0, unproven), "Methane claimed beyond that which was measured")
+    model.term("cap", "measured_methane", maximum(0, unproven), title)

@@ -21,12 +21,14 @@ USUAL_GAPS = Allowance(7, 3)  # tables 10 and 12
 FORMER_SUPPLY = {"grid": "grid", "fossil": "captive", "both": "both"}  # by `electricity_source`
 
 
-def displaced(model: Model, *, share: Operand = 1, saved: Expr | None = None, generated: bool = True) -> None:
+def displaced(
+    model: Model, *, share: Operand = 1, saved: Expr | None = None, generated: bool = True, term: str = "electricity"
+) -> None:
     """Baseline `electricity`, equation 2: Σ MWh × EF × (1 + TDL), times the `share` that the methodology credits.
 
     The MWh are those exported and those that replace the site's former supply, unless `generated` is false, and
     `saved`: a month's MWh that the old plant no longer uses. Call it before `model.apply("electricity")`, which
-    otherwise takes the project to be the only user.
+    otherwise takes the project to be the only user. `term` names it where `electricity` is taken.
     """
     exports = generated and model.has(EXPORTED)
     replaces = generated and model.has(energy.DISPLACED.name)
@@ -51,7 +53,7 @@ def displaced(model: Model, *, share: Operand = 1, saved: Expr | None = None, ge
         used = total(each for its, each in least if its == source)
         title = step_title("step.power_by_supply", user="baseline", supply=source, side="low")
         parts.append(step(f"baseline_power.{source}", used, "MWh", title) * factors.delivered(source))
-    model.term("baseline", "electricity", total(parts) * share, "Electricity displaced (TOOL05 equation 2)")
+    model.term("baseline", term, total(parts) * share, "Electricity displaced (TOOL05 equation 2)")
 
 
 def consumed(model: Model) -> None:
@@ -99,8 +101,8 @@ def _project_use(model: Model, side: Side, *, credited: bool) -> list[tuple[str,
 
 def _baseline_use(model: Model) -> list[tuple[str, Expr]]:
     """The monthly MWh that `displaced` has credited, each with its supply."""
-    term = model.terms.get(("baseline", "electricity"))
-    steps = (each for each in named_in([] if term is None else [term]) if each.name.startswith("baseline_power."))
+    terms = [term for (category, _), term in model.terms.items() if category == "baseline"]
+    steps = (each for each in named_in(terms) if each.name.startswith("baseline_power."))
     return [(each.name.partition(".")[2], each) for each in steps]
 
 
