@@ -39,6 +39,7 @@ def _stages(name: str, description: str) -> Parameter:
     return Parameter(name, "", description, kind="choices", choices=(*STAGES, UNTREATED))
 
 
+RECORDS = choice("baseline_cod_records", "What the old plant's figures rest on. Default: campaign", "year", "campaign")
 PARAMETERS = (
     Parameter("lagoon_depth", "m", "Depth of the open lagoon", highest=50),
     replace(
@@ -46,7 +47,7 @@ PARAMETERS = (
     ),
     replace(fraction("baseline_effluent_fraction", "Historical COD out ÷ COD in of the old plant", None), bare=True),
     fraction("baseline_cod_removed", "Share of its own inflow's COD that an old stage removed", STAGES),
-    choice("baseline_cod_records", "What the old plant's figures rest on. Default: campaign", "year", "campaign"),
+    RECORDS,
     conversion_factor("baseline_discharge_mcf", "MCF of where the old plant discharged", *RECEIVERS),
     choice("digester_system", "The stage whose gas is recovered. Default: anaerobic_reactor", *ANAEROBIC),
     am0013.METHODOLOGY.parameter["cod_removal"],
