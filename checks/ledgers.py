@@ -11,7 +11,7 @@ import polars as pl
 
 from checks.statement import MONTHS, Facts
 from transforms.vocabulary import factors
-from transforms.vocabulary.channels import GAS_TWINS, INVOICES, METHANE_T_PER_NM3, OUTLETS
+from transforms.vocabulary.channels import GAS_TWINS, GENERATED, INVOICES, METHANE_T_PER_NM3, OUTLETS
 
 col = pl.col
 MONTH = ("site_id", "month", "first", "after")
@@ -19,6 +19,8 @@ YEAR = ("site_id", "basis", col("month").dt.year())
 METHANE_GJ_PER_T = 50.0  # net calorific value: 802 kJ/mol over 16.04 g/mol
 GJ_PER_MWH = 3.6
 FEWEST_DAYS = 90  # a digester that is starting up takes about this long to give its gas
+BEST_ENGINE = 0.5  # its efficiency, by which power generated shows the least methane that was burnt
+METERS_DIFFER = 0.02  # two power meters on one line may differ by this share
 POWER = ("electricity_exported", "electricity_displaced")
 PURIFIED = "processed_biogas"  # a second meter of the methane sent to heat
 MADE = ("biogas_produced", "methane_produced")
@@ -40,8 +42,14 @@ def _to_heat(side: str) -> pl.Expr:
     return pl.max_horizontal(_total(side, "methane_to_heat"), _total(side, PURIFIED))
 
 
+def _behind_generation(side: str) -> pl.Expr:
+    """The least methane, in t, that can have made the power generated."""
+    return _total(side, GENERATED) * GJ_PER_MWH / BEST_ENGINE / METHANE_GJ_PER_T
+
+
 def _methane_used(side: str) -> pl.Expr:
-    return _sum(_total(side, *(f"methane_{each}" for each in OUTLETS if each != "to_heat")), _to_heat(side))
+    to_power = pl.coalesce(_total(side, "methane_to_power"), _behind_generation(side))
+    return _sum(_total(side, "methane_to_flare", "methane_exported"), to_power, _to_heat(side))
 
 
 def _named(channels: Collection[str]) -> pl.Expr:
@@ -110,7 +118,7 @@ def methane_against_feed(facts: Facts) -> pl.DataFrame:
     """Each year's methane produced, and that used, against the most that its feed can give, in t."""
     records = [
         _by_month(facts, channels, channel=_named(channels), methane=low, accepted=_accepted(channels))
-        for channels, low in ((MADE, _total("low", "methane_produced")), (USED, _methane_used("low")))
+        for channels, low in ((MADE, _total("low", "methane_produced")), ((*USED, GENERATED), _methane_used("low")))
     ]
     rows = _with_potential(facts, pl.concat(records).drop_nulls("methane"))
     rows = rows.with_columns(col("methane", "potential_t").sum().over(*YEAR, "channel"))
@@ -122,13 +130,13 @@ def feed_against_methane(facts: Facts) -> pl.DataFrame:
 
     A year with too few such days is judged on the whole basis instead. `best_month` is the lowest ratio of any month.
     """
-    meters = ("methane_produced", *USED[len(OUTLETS) :])
+    meters = ("methane_produced", *USED[len(OUTLETS) :], GENERATED)
     metered = _by_month(
         facts,
-        (*MADE, *USED),
+        (*MADE, *USED, GENERATED),
         methane=pl.max_horizontal(_total("measured", "methane_produced"), _methane_used("measured")),
         covered=col("coverage_fraction").filter(col("channel").is_in(meters)).max(),
-        accepted=_accepted((*MADE, *USED)),
+        accepted=_accepted((*MADE, *USED, GENERATED)),
     )
     months = facts.channels.select(MONTHS).unique()
     rows = _with_potential(facts, months.join(metered, on=MONTHS, how="left")).with_columns(
@@ -154,14 +162,17 @@ def energy(facts: Facts) -> pl.DataFrame:
     fuel = (col("low") * col("label").replace_strict(ncv, default=0.0)).filter(col("channel") == "fuel").sum()
     spare = _total("high", "methane_produced") - _total("low", "methane_to_flare", "methane_exported").fill_null(0)
     to_power = _total("high", "methane_to_power")
-    claims = {
-        "power": (POWER, GJ_PER_MWH, pl.coalesce(to_power, spare - _to_heat("low").fill_null(0))),
-        "heat": (("heat_displaced",), 1, pl.coalesce(_to_heat("high") + to_power.fill_null(0), spare, to_power)),
-    }
+    engine, generation = pl.coalesce(to_power, spare - _to_heat("low").fill_null(0)), _behind_generation("high")
+    generation *= 1 + METERS_DIFFER
+    claims = (
+        ("power", POWER, GJ_PER_MWH, pl.min_horizontal(engine, generation)),  # no more is exported than was generated
+        ("power", (GENERATED,), GJ_PER_MWH, pl.coalesce(engine, generation)),  # with no gas meter, the feed judges it
+        ("heat", ("heat_displaced",), 1, pl.coalesce(_to_heat("high") + to_power.fill_null(0), spare, to_power)),
+    )
     rows = pl.concat(
         _by_month(
             facts,
-            (*claimed, *MADE, *USED, "fuel"),
+            (*claimed, *MADE, *USED, GENERATED, "fuel"),
             channel=_named(claimed),
             claimed=_total("low", *claimed) * gj,
             methane=methane.clip(0),
@@ -169,7 +180,7 @@ def energy(facts: Facts) -> pl.DataFrame:
             accepted=_accepted(claimed),
             gas_accepted=_accepted((*MADE, *USED)),
         ).with_columns(kind=pl.lit(kind))
-        for kind, (claimed, gj, methane) in claims.items()
+        for kind, claimed, gj, methane in claims
     ).drop_nulls("claimed")
     # Heat is often worked out from the gas meter, so a wrong meter must not vouch for it.
     most = facts.potential.select("site_id", "basis", "month", most=col("potential_t").sum().over(YEAR))

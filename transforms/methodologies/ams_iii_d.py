@@ -1,5 +1,6 @@
 """AMS-III.D v16 with AMS-I.D: methane recovered from the manure of a farm, and the power made from it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from checks.methods import OMITTED_DEDUCTION
@@ -9,12 +10,13 @@ from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
 from transforms.methodologies.tools import eb28
-from transforms.vocabulary.channels import METHANE_SAMPLES, SHARED, Channel, Sampling
+from transforms.vocabulary.channels import METHANE_SAMPLES, SHARED, Channel, Sampling, key_of
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 DEFAULT_CH4_FRACTION = 0.6
 LONGEST_WAIT_DAYS, DRY_MANURE = 5, 0.2
+OF_A_STORE = ("storage_time", "dry_matter", "storage_system", "stored_share")
 ONE_DAY = 1 + 1e-9  # "24 h" converts to a hair over a day
 SLOWEST_DECAY = 1e-6  # a day: the closed form of equation 6 divides by 1 − e^(−k)
 FED = Channel(
@@ -25,10 +27,8 @@ FED = Channel(
     highest=1,
     sampling=Sampling(1, "AMS-III.D v16; the frequency is policy"),
 )
-CH4_FRACTION = replace(
-    next(each for each in SHARED if each.name == "ch4_fraction"),
-    sampling=replace(METHANE_SAMPLES, source="AMS-III.D v16; the frequency is policy", confidence=0.9, precision=0.1),
-)
+METHANE_90_10 = replace(METHANE_SAMPLES, source="AMS-III.D v16; the frequency is policy", confidence=0.9, precision=0.1)
+CH4_FRACTION = replace(next(each for each in SHARED if each.name == "ch4_fraction"), sampling=METHANE_90_10)
 
 
 def build(model: Model) -> None:
@@ -48,22 +48,37 @@ def build(model: Model) -> None:
     energy.power_bought(model)
     energy.fuel_burnt(model)
 
-    for name in ("ch4_fraction", *(f"ch4_fraction.{label}" for label in model.given_labels("ch4_fraction"))):
-        if model.given(name) and model.value(name) < DEFAULT_CH4_FRACTION:
-            model.expect_source(name, Message("methods.why_cite.default_fraction"))
+    expect_cited_fraction(model)
     manure.eligibility(model, shares)
     storage_eligibility(model)
 
 
+def expect_cited_fraction(model: Model) -> None:
+    """A declared methane fraction is the default of 0.6, or else needs a source."""
+    for name in ("ch4_fraction", *(f"ch4_fraction.{label}" for label in model.given_labels("ch4_fraction"))):
+        if model.given(name) and model.value(name) < DEFAULT_CH4_FRACTION:
+            model.expect_source(name, Message("methods.why_cite.default_fraction"))
+
+
 def potential_fed(model: Model, animals: list[herd.Animal], side: Side) -> Expr:
     """t CH4 that the manure fed to the digester could give: P × MS%. The rest earns nothing, and cannot leak."""
+    if not _feeds_a_share(model):
+        return herd.methane_potential(animals, side)
+    fed = total(fed_by_class(model, each, side) for each in animals)
+    return step(f"potential_fed_{side}", fed, "t CH4", step_title("step.potential_fed", side=side))
+
+
+def fed_by_class(model: Model, animal: herd.Animal, side: Side) -> Expr:
+    """The same for one class."""
+    potential = animal.methane_potential(side)
+    return potential * model.logged_or_declared(FED.name, animal.label, side) if _feeds_a_share(model) else potential
+
+
+def _feeds_a_share(model: Model) -> bool:
     if any(entry.channel.name == FED.name for entry in model.site.plan) and not _declares_share(model):
         model.require(FED.name)  # a share that only the plan gives must not become the whole when monitored
-    if not model.has(FED.name) and not _declares_share(model):
-        return herd.methane_potential(animals, side)
     herd.require_classes(model, FED.name)
-    fed = total(each.methane_potential(side) * model.logged_or_declared(FED.name, each.label, side) for each in animals)
-    return step(f"potential_fed_{side}", fed, "t CH4", step_title("step.potential_fed", side=side))
+    return model.has(FED.name) or _declares_share(model)
 
 
 def _declares_share(model: Model) -> bool:
@@ -81,34 +96,58 @@ def share_released(days: Expr, decay_rate: Expr) -> Expr:
     return where(days > ONE_DAY, (whole - kept) / interval, 0)
 
 
-def storage(model: Model, shares: dict[str, Operand], potential: Expr, fed: Expr | None = None) -> list[Expr]:
-    """Project `storage` (paragraph 21), for manure that waits over 24 hours with under 20% dry matter.
+def _of_store(model: Model, name: str, label: str) -> str:
+    """The key of a class's own setting, if it has one, and else the site's."""
+    return key_of(name, label) if model.given(key_of(name, label)) else name
 
-    `potential` is the t CH4 that all the manure could give, and `fed` the part of it that goes to the digester.
+
+def _is_dry(model: Model, key: str) -> bool:
+    return model.given(key) and model.value(key) > DRY_MANURE
+
+
+def stored_methane(
+    model: Model, usual_mcf: Callable[[], Expr], potential: Expr, fed: Expr | None, label: str = ""
+) -> Expr | None:
+    """t CH4 from manure that waits over 24 hours with under 20% dry matter. None where no wait is declared.
+
+    `potential` is the t CH4 that the manure of the class `label`, or of all, could give, and `fed` the part of it that
+    goes to the digester. `usual_mcf` gives the MCF of a store of no declared kind.
     """
-    if not model.given("storage_time"):
-        if not (model.given("dry_matter") and model.value("dry_matter") > DRY_MANURE):
-            model.add(OMITTED_DEDUCTION.found("storage"))
+    time, dry, system, share = (_of_store(model, name, label) for name in OF_A_STORE)
+    if not model.given(time):
+        omitted = OMITTED_DEDUCTION.found("storage").of_site(model.site.site_id)
+        if not _is_dry(model, dry) and omitted not in model.findings:
+            model.add(omitted)
+        return None
+    released = share_released(model.parameter(time), model.parameter("storage_decay_rate"))
+    if model.given(dry):
+        released = where(model.parameter(dry) < DRY_MANURE, released, 0)
+    title = "Share of its methane that waiting manure releases"
+    released = step(key_of("storage_release", label), released, "fraction", f"{title} ({label})" if label else title)
+    mcf = manure.system_mcf(model, model.choice(system), "high") if model.given(system) else usual_mcf()
+    waiting = model.parameter(share) * potential
+    return released * mcf * (waiting if fed is None or fed is potential else minimum(waiting, fed))
+
+
+def storage(model: Model, shares: dict[str, Operand], potential: Expr, fed: Expr | None = None) -> list[Expr]:
+    """Project `storage` (paragraph 21), from the t CH4 that all the manure could give, and the part that is `fed`."""
+    methane = stored_methane(model, lambda: manure.baseline_mcf(model, shares, "high"), potential, fed)
+    if methane is None:
         return []
-    released = share_released(model.parameter("storage_time"), model.parameter("storage_decay_rate"))
-    if model.given("dry_matter"):
-        released = where(model.parameter("dry_matter") < DRY_MANURE, released, 0)
-    released = step("storage_release", released, "fraction", "Share of its methane that waiting manure releases")
-    if model.given("storage_system"):
-        mcf = manure.system_mcf(model, model.choice("storage_system"), "high")
-    else:
-        mcf = manure.baseline_mcf(model, shares, "high")
-    waiting = model.parameter("stored_share") * potential
-    methane = released * mcf * (waiting if fed is None or fed is potential else minimum(waiting, fed))
     return [model.term("project", "storage", model.gwp() * methane, "Methane from manure that waits for the digester")]
 
 
-def storage_eligibility(model: Model) -> None:
-    if model.given("dry_matter") and model.value("dry_matter") > DRY_MANURE:
-        model.show("storage_time", False, Message("methods.shown.dry_matter", share=model.value("dry_matter")))
-    elif model.given("storage_time"):
-        days = round(model.value("storage_time"), 9)
-        model.show("storage_time", days > LONGEST_WAIT_DAYS, Message("methods.shown.storage_time", days=days))
+def storage_eligibility(model: Model, longest_days: float = LONGEST_WAIT_DAYS, labels: Sequence[str] = ("",)) -> None:
+    """The longest wait of any class's wet manure decides. A class with no declared wait leaves the matter open."""
+    dry = {label: _of_store(model, "dry_matter", label) for label in labels}
+    times = [_of_store(model, "storage_time", label) for label in labels if not _is_dry(model, dry[label])]
+    if not times:
+        share = min(map(model.value, dry.values()))
+        model.show("storage_time", False, Message("methods.shown.dry_matter", share=share))
+    elif declared := [round(model.value(key), 9) for key in times if model.given(key)]:
+        days = max(declared)
+        if days > longest_days or len(declared) == len(times):
+            model.show("storage_time", days > longest_days, Message("methods.shown.storage_time", days=days))
 
 
 METHODOLOGY = Methodology(

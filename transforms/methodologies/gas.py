@@ -3,13 +3,14 @@
 from checks import burning
 from checks.balances import MOST_TOLERANCE
 from checks.methods import DEFAULT_USED, NO_GAS_METER
-from transforms.equations.expression import Expr, Grain, maximum, minimum, step, total, year_total
+from transforms.equations.expression import Expr, Grain, Operand, maximum, minimum, step, total, year_total
 from transforms.methodologies import flaring, stacks
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
 
 SENT = tuple(f"methane_to_{use}" for use in USES)
+COLLECTED = (*SENT, "methane_exported")
 BALANCE_MADE, BALANCE_USED = "balance_produced", "balance_used"  # t of methane, as measured
 TONNES_PER_MG = 1e-9
 FLARE = flaring.PARAMETERS
@@ -66,21 +67,26 @@ def _flare_constant(model: Model, name: str) -> Expr:
 
 def planned_unburnt(model: Model, label: str) -> Expr:
     """A plan has no hours, so its flare is taken to work as it should."""
-    sent = model.read(key_of("methane_to_flare", label), "high")
+    return model.read(key_of("methane_to_flare", label), "high") * (1 - working_efficiency(model, label))
+
+
+def working_efficiency(model: Model, label: str) -> Operand:
+    """η of a flare that works as it should: the default of its type, 0 with no type, or what a plan declares."""
     own, kind, low = (
         key_of(name, label) if model.given(key_of(name, label)) else name
         for name in ("flare_efficiency", "flare_type", flaring.LOW_HEIGHT)
     )
-    if model.given(own):
-        return sent * (1 - model.parameter(own))
+    if model.given(own) and not model.monitored:
+        return model.parameter(own)
     if model.given(kind):
         efficiency = _flare_constant(model, f"{model.choice(kind)}_flare_efficiency")
         may_be_low = model.methodology.flare_rules.low_height and model.choice(kind) == "enclosed"
         if may_be_low and model.choice(low, "true", source="CDM TOOL06 v4, paragraph 23") == "true":
             efficiency = efficiency - _flare_constant(model, "low_flare_deduction")
-        return sent * (1 - efficiency)
-    model.add(burning.FLARE.found("planned_without_type", key=key_of("flare_type", label)), "methane_to_flare")
-    return sent
+        return efficiency
+    if not model.monitored:
+        model.add(burning.FLARE.found("planned_without_type", key=key_of("flare_type", label)), "methane_to_flare")
+    return 0
 
 
 def flare_by_policy(model: Model) -> None:
@@ -121,15 +127,24 @@ def stack(model: Model, *, n2o: bool = False, expected: bool = False) -> None:
 
 
 def cap_by_measured_methane(
-    model: Model, claimed: Expr, *lost: Expr, title: str = "Methane claimed beyond that which was measured"
+    model: Model,
+    claimed: Expr,
+    *lost: Expr,
+    title: str = "Methane claimed beyond that which was measured",
+    unmetered: Expr | None = None,
 ) -> None:
-    """A year may claim no more methane than was sent to be burnt, beside what is already deducted as lost."""
+    """A year may claim no more methane than was sent to be burnt, beside what is already deducted as lost.
+
+    `unmetered` is a month's t CH4 that is shown to have been destroyed, though no gas meter reads it.
+    """
     if not model.monitored:
         return
     deducted = total(each if each.grain == Grain.YEAR else year_total(each) for each in lost)
     unproven = year_total(claimed) - deducted
     if model.has(*SENT):
         unproven = unproven - model.gwp() * year_total(methane_sent(model, "low"))
-    else:
+    if unmetered is not None:
+        unproven = unproven - year_total(unmetered) * model.gwp()
+    elif not model.has(*SENT):
         model.add(NO_GAS_METER.found("none", "error"))
     model.term("cap", "measured_methane", maximum(0, unproven), title)

@@ -181,7 +181,7 @@ def animals(model: Model) -> list[Animal]:
     counted, produced = model.labels("animals"), model.labels(PRODUCED.name) * (PRODUCED in model.methodology.channels)
     for label in sorted({*counted} & {*produced}):
         raise model.site.refusal(f"animals_produced.{label}", "methods.animals_twice", label=label)
-    herd = [_animal(model, label) for label in sorted((*counted, *produced))]
+    herd = of_classes(model, [*counted, *produced])
     for label in filter(None, model.labels("animal_weight")):
         _require_class(model, f"animal_weight.{label}", label, [each.label for each in herd])
     for name in BY_CLASS:
@@ -189,11 +189,18 @@ def animals(model: Model) -> list[Animal]:
     return herd
 
 
+def of_classes(model: Model, labels: list[str]) -> list[Animal]:
+    """The classes with these labels, in order, each with its IPCC type and region."""
+    return [_animal(model, label) for label in sorted(labels)]
+
+
 def require_classes(model: Model, parameter: str) -> None:
     """Each label of a parameter, or of the channel with its name, is a class on one basis or the other."""
     declared = [(each.channel.name, each.label) for each in model.site.plan]
     declared += [(each.channel.name, each.label) for source in model.site.sources for each in source.mappings]
-    known = sorted({label for channel, label in declared if channel in (ANIMALS.name, PRODUCED.name)})
+    known = sorted(
+        {label for channel, label in declared if channel in (ANIMALS.name, PRODUCED.name, *model.methodology.feed)}
+    )
     for label in filter(None, model.labels(parameter)):
         _require_class(model, f"{parameter}.{label}", label, known)
     for label in model.given_labels(parameter):

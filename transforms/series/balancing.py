@@ -15,7 +15,7 @@ from transforms.series.derivation import rests_on
 from transforms.series.gas_balance import tolerance
 from transforms.series.rebounding import Cause, keys_of, lowered, overall, raised
 from transforms.series.result import Monthly, SiteSeries
-from transforms.vocabulary.channels import OUTLETS, key_of
+from transforms.vocabulary.channels import GENERATED, OUTLETS, key_of
 from transforms.vocabulary.months import Flags, Floats, Months
 from transforms.vocabulary.site import Site
 
@@ -97,7 +97,7 @@ def _gas(failure: Failure) -> None:
 
 
 def _methane(failure: Failure) -> None:
-    failure.unread(keys_of(failure.channels, *(MADE if failure.cause[1] in MADE else USED)))
+    failure.unread(keys_of(failure.channels, *(MADE if failure.cause[1] in MADE else (*USED, GENERATED))))
 
 
 def _feed(failure: Failure) -> None:

@@ -16,6 +16,7 @@ GapRule = Literal[
 Slip = Literal["fahrenheit", "percent", "concentration", "mass"]  # the mistakes of unit that are commonly made
 METHANE_T_PER_NM3 = 0.716e-3  # CDM flaring tool (EB28 annex 13), table 1
 USES = ("flare", "power", "heat")  # the burners
+GENERATED = "electricity_generated"  # gross; it may stand in for the meter of an engine's gas
 OUTLETS = (*(f"to_{use}" for use in USES), "exported")  # every place that gas can go
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, maximum, step, total, where
-from transforms.methodologies import gas
 from transforms.methodologies.model import Category, Model
 from transforms.methodologies.specification import Tool
+from transforms.methodologies.tools import tool04, tool13
 from transforms.vocabulary.channels import Channel, Sampling, cod
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, choice
@@ -14,11 +14,13 @@ from transforms.vocabulary.parameters import Parameter, choice
 KG_PER_T = 1000
 M3_PER_NM3 = 293.15 / 273.15  # the tool's volumes are at 20 °C, and the channels' at 0 °C
 DEEP_M, SHALLOW_M = 2, 1
-NONE, MONITORED = "none", "monitored"
-COLLECTED = (*gas.SENT, "methane_exported")
+NONE, MONITORED, COMPOSTED = "none", "monitored", "composted"
 STORED = Channel("digestate_stored", "amount", "m3", "Liquid digestate stored without air", deducted=True)
 STORED_COD = replace(
     cod("digestate_cod", "COD of the liquid digestate"), sampling=Sampling(12, "TOOL14 v3", steady=True)
+)
+DISPOSED = Channel(
+    "digestate_disposed", "amount", "t", "Wet solid digestate sent to a disposal site", labels=(), deducted=True
 )
 CONSTRUCTION = choice(
     "digester_construction", "How the digester is built, by its maker. Default: other", "monolithic", "uasb", "other"
@@ -34,7 +36,13 @@ LIQUID = choice(
     *("covered_lagoon", "uasb", "conventional", "two_stage", MONITORED, NONE),
 )
 SOLID = choice(
-    "solid_digestate", "The kind of digester, if solid digestate goes to a disposal site", "two_phase", "other", NONE
+    "solid_digestate",
+    "The kind of digester, if solid digestate goes to a disposal site",
+    "two_phase",
+    "other",
+    MONITORED,
+    COMPOSTED,
+    NONE,
 )
 DEPTH = Parameter("digestate_depth", "m", "Depth of the store of liquid digestate. Default: 2 m or more", highest=50)
 BOUNDARY = Parameter(
@@ -68,6 +76,12 @@ def methane_produced(model: Model, unmetered: Expr | None = None) -> Expr:
     by_default = biogas * fraction * _published(model, "methane_density_20c", "Density of methane")
     # `measured` is the larger only where the methane has a meter of its own.
     return step("digester_methane", maximum(by_default, measured), "t CH4", "Q, methane produced (TOOL14 equation 2)")
+
+
+def rests_on_methane(model: Model) -> bool:
+    """Whether the site has picked an option that is worked from Q."""
+    words = (model.site.word(each.name) for each in (CONSTRUCTION, ELECTRICITY, LIQUID, SOLID))
+    return any(word not in (None, NONE, MONITORED, COMPOSTED, "gravity_fed", "renewable") for word in words)
 
 
 def electricity(model: Model, methane: Expr | None = None) -> None:
@@ -105,12 +119,12 @@ def _option(model: Model, key: Parameter, channel: str) -> str | None:
     A record of stored digestate overrules the word that there is none.
     """
     word = model.choice(key.name) if model.given(key.name) else None
-    if word not in (None, NONE, MONITORED):
+    if word not in (None, NONE, MONITORED, COMPOSTED):
         return word
     if model.has(channel) or (word == MONITORED and model.monitored):
         model.require(channel)
         return MONITORED
-    if word != NONE:
+    if word in (None, MONITORED):
         basis = named("of_basis", model.basis)
         if word is None:
             model.add(OMITTED_DEDUCTION.found("digestate", basis=basis, name=key.name, choices=list(key.choices)))
@@ -151,18 +165,26 @@ def liquid_digestate(model: Model, methane: Expr) -> None:
 
 
 def solid_digestate(model: Model, methane: Expr) -> None:
-    """`digestate_solid`: equation 8, F × Q × GWP."""
-    option, category = _option(model, SOLID, "digestate_disposed"), _category(model, "solid")
-    if option:
+    """`digestate_solid`: by TOOL04 from the tonnes disposed of (paragraph 30), or equation 8, F × Q × GWP."""
+    option, category = _option(model, SOLID, DISPOSED.name), _category(model, "solid")
+    if option == MONITORED:
+        decayed = tool04.methane(model, "digestate", {"digestate": model.sum(DISPOSED.name, "high")}, baseline=False)
+        model.term(category, "digestate_solid", decayed * model.gwp(), "Solid digestate at a disposal site (TOOL04)")
+    elif option:
         share = _published(model, f"solid_digestate_factor.{option}", "Methane left in solid digestate, over Q")
         emitted = share * methane * model.gwp()
         model.term(category, "digestate_solid", emitted, "Solid digestate at a disposal site (TOOL14 equation 8)")
 
 
 def digestate(model: Model, methane: Expr) -> None:
-    """Equation 5: the terms of stored and composted digestate, from Q in t CH4."""
+    """Equation 5: stored and composted digestate, from Q in t CH4. The methodology must have TOOL04 and TOOL13."""
     liquid_digestate(model, methane)
     solid_digestate(model, methane)
+    if model.site.word(SOLID.name) == COMPOSTED and not model.has(tool13.COMPOSTED.name):
+        if model.monitored:
+            model.require(tool13.COMPOSTED.name)
+        model.add(OMITTED_DEDUCTION.found("planned_digestate", name=SOLID.name, channel=tool13.COMPOSTED.name))
+    tool13.composting(model, _category(model, COMPOSTED))
 
 
 def terms(model: Model) -> None:
@@ -181,7 +203,7 @@ TOOL = Tool(
     role="digester",
     terms=terms,
     parameters=(CONSTRUCTION, ELECTRICITY, LIQUID, DEPTH, SOLID, BOUNDARY),
-    channels=(STORED, STORED_COD),
+    channels=(STORED, STORED_COD, DISPOSED),
     defaults_tables=("tool14",),
     checked="Its text, and the monitoring report of Bergama. Tests are worked by hand",
 )
