@@ -138,3 +138,11 @@ WARMING_POTENTIALS = Rule(
     asset="terms",
     open_point=True,
 )
+SECOND_HAND = Rule(
+    "second_hand",
+    trips="The product knows the methodology, or a tool that the site's equations use, only second-hand",
+    effect=f"{OPEN_POINT}, until `[checked]` says who checked it against the publication",
+    source=POLICY,
+    asset="terms",
+    open_point=True,
+)

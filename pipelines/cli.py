@@ -12,7 +12,7 @@ import typer
 from pipelines import shells, streams
 from pipelines.arguments import Folder, Lang, SiteId, remember_language, speak
 from pipelines.failures import described, is_interruption
-from pipelines.setup_commands import add, init
+from pipelines.setup_commands import Settings, Version, add, init
 from transforms.stages import memory
 from transforms.vocabulary.messages import Message
 
@@ -173,6 +173,33 @@ def check(
     speak(lang, folder)
     if print_check(Workspace.at(folder), site, period):
         raise typer.Exit(1)
+
+
+@app.command()
+def methods(lang: Lang = None) -> None:
+    """List the methodologies and tools: their versions, what replaced what, and how each was checked."""
+    from pipelines.versions import print_methods
+
+    speak(lang, Path())
+    print_methods()
+
+
+@app.command()
+def compare(
+    folder: Folder,
+    site: SiteId,
+    methodology: Annotated[str, typer.Option(metavar="M", help="The one to renew under, such as ACM0022.")],
+    version: Version = None,
+    settings: Settings = None,
+    lang: Lang = None,
+) -> None:
+    """Show, term by term, what a site would earn on renewal, and which new inputs it would need. Changes nothing."""
+    from pipelines.onboarding import typed_settings
+    from pipelines.versions import print_comparison
+    from transforms.workspace.layout import Workspace
+
+    speak(lang, folder)
+    print_comparison(Workspace.at(folder), site, methodology, version, typed_settings(settings or ()))
 
 
 @app.command()

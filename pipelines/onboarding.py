@@ -89,6 +89,11 @@ def _dialogue(answers: dict[str, str], yes: bool) -> Dialogue:
     return Dialogue(answers, prompt, lambda text: terminal.say(text, "red"), terminal.paragraph, skip_optional=yes)
 
 
+def typed_settings(settings: Sequence[str]) -> dict[str, str]:
+    """The KEY=VALUE texts of --set, by key."""
+    return _pairs(settings, SET)
+
+
 def _pairs(given: Sequence[str], flag: str) -> dict[str, str]:
     """KEY=VALUE texts by key. A heading may hold an equals sign, and so may the value of a setting."""
     pairs = {}

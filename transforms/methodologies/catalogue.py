@@ -60,3 +60,27 @@ def channels(name: str) -> dict[str, Channel]:
     """Every channel that any methodology knows, as this one defines it."""
     others = (channel for each in methodologies().values() for channel in each.channels)
     return {channel.name: channel for channel in (*others, *SHARED, *methodology(name).channels)}
+
+
+def predecessor(own: Methodology) -> Methodology | None:
+    return methodology(own.replaces) if own.replaces else None
+
+
+def successors(own: Methodology) -> list[Methodology]:
+    """Those that a project under `own` may renew under."""
+    return [each for each in methodologies().values() if each.replaces and methodology(each.replaces).key == own.key]
+
+
+def owners(parameter: str, beside: Methodology) -> list[Methodology]:
+    """The other methodologies that have a parameter. If versions or kin of `beside` have it, only those."""
+    having = [each for each in methodologies().values() if parameter in each.parameter and each.key != beside.key]
+    kin = {each.key for each in (predecessor(beside), *successors(beside)) if each}
+    return [each for each in having if each.name == beside.name or each.key in kin] or having
+
+
+def counterparts(parameter: str, own: Methodology) -> list[str]:
+    """The parameters of `own` that do the work of another methodology's. Either of the two may declare them."""
+    if parameter in own.counterpart:
+        return [own.counterpart[parameter]]
+    pairs = (pair for each in methodologies().values() for pair in each.counterpart.items())
+    return list(dict.fromkeys(old for old, new in pairs if new == parameter and old in own.parameter))

@@ -47,6 +47,7 @@ class ToolDeclaration(Generic[Runner]):
     flare_rules: Callable[[Mapping[str, factors.Factor]], FlareRules] = hourly_rules  # of a flaring tool, from defaults
     checked: str = ""  # what it was checked against
     second_hand: str = ""  # where its equations were taken from, if its own text was not seen
+    counterparts: Mapping[str, str] = field(default_factory=dict)  # as a methodology's
 
     @property
     def label(self) -> str:
@@ -92,6 +93,8 @@ class Declaration(Generic[Runner]):
     replaces: str = ""  # the key of the methodology that a project leaves for this one when it renews
     checked: str = ""  # what it was checked against
     second_hand: str = ""  # where its equations were taken from, if its own text was not seen
+    # By a parameter that it lacks and another version or methodology has, its own that does that work.
+    counterparts: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in LISTS:
@@ -116,6 +119,7 @@ class Declaration(Generic[Runner]):
             changes[name] = _by_name(kept, changes.get(name, ()))
         fixed = tuple(each for each in self.fixed if each not in self._of_tools("fixed"))
         usual = {"implied": False, "replaces": self.key, "fixed": fixed, "checked": ""}
+        usual["title"] = self.title.replace(f"v{self.version}", f"v{version}", 1) if self.version else self.title
         return replace(self, version=version, tools=_by_name(self.tools, tools, key="role"), **usual | changes)
 
     @property
@@ -139,6 +143,14 @@ class Declaration(Generic[Runner]):
     @cached_property
     def parameter(self) -> dict[str, Parameter]:
         return {each.name: each for each in (*MONITORING, *self.parameters)}
+
+    @cached_property
+    def counterpart(self) -> dict[str, str]:
+        """`counterparts`, with those of its tools."""
+        pairs = (
+            pair for each in (*(tool.counterparts for tool in self.tools), self.counterparts) for pair in each.items()
+        )
+        return {old: new for old, new in pairs if old not in self.parameter and new in self.parameter}
 
     @cached_property
     def defaults(self) -> dict[str, factors.Factor]:

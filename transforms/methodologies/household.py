@@ -143,7 +143,7 @@ METHODOLOGY = Methodology(
     sector="manure",
     gwp="SAR",
     build=build,
-    checked="Annex 2 of the LCASP report. Tests are worked by hand",
+    checked="Annex 2 of the LCASP report, whose figures lack the inputs to be reproduced. Tests are worked by hand",
     defaults_tables=("herd", "household"),
     parameters=(
         manure.TEMPERATURE,

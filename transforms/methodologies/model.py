@@ -120,6 +120,7 @@ class Model:
         self.doubted: dict[str, dict[str, float]] = {}  # by unlikely setting: best estimates of what it gives
         self.inputs: dict[str, Input] = {}
         self.consulted: set[str] = set()  # channels that shaped the result without entering an equation
+        self.applied: set[Role] = set()  # the roles whose tools have added a term
         self.terms: dict[tuple[Category, str], Expr] = {}
         self.recorded: list[Recorded] = []
         self.findings: list[Finding] = []
@@ -316,7 +317,10 @@ class Model:
         for role in roles:
             terms = self.methodology.tool[role].terms
             assert terms, f"the tool for {role} has no terms of its own"
+            before = len(self.terms)
             terms(self)
+            if len(self.terms) > before:
+                self.applied.add(role)
 
     def term(self, category: Category, name: str, value: Operand, title: str) -> Expr:
         self.terms[category, name] = step(f"{category}_{name}", value, "t CO2e", title)

@@ -97,7 +97,7 @@ def _value(draft: Draft, path: tuple[str, ...], text: str) -> Any:
             return text
     with suppress(tomllib.TOMLDecodeError):
         value = tomllib.loads(f"value = {text}")["value"]
-        if path[0] not in ("eligibility", "report") or isinstance(value, bool | dict | list):
+        if path[0] not in ("eligibility", "report", "checked") or isinstance(value, bool | dict | list):
             return value
     known = (
         _methodology(draft).parameter.get(path[1].partition(".")[0]) if path[0] == "parameters" and path[1:] else None

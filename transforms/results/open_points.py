@@ -18,6 +18,7 @@ from transforms.results.meter_points import meter_points
 from transforms.results.narrative_points import narrative_points
 from transforms.results.overrides import loosened_thresholds, overrides, uncited_dry_gas
 from transforms.results.standards import gwp_points
+from transforms.results.texts import second_hand_points
 from transforms.vocabulary.findings import Finding, midnight
 from transforms.vocabulary.months import Flags
 from transforms.vocabulary.site import Site
@@ -36,6 +37,7 @@ def open_points(calculated: Sequence[Calculated]) -> list[Finding]:
         monitored, planned = bases.get("monitored"), bases.get("planned")
         site = next(iter(bases.values())).model.site
         found = [*_carry_on(site), *_uncharged_stages(site), *gwp_points(site)]
+        found += second_hand_points([each.model for each in bases.values()])
         if monitored:
             found += [*loosened_thresholds(monitored.model), *uncited_dry_gas(monitored.model)]
         if not site.model:

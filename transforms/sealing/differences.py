@@ -33,6 +33,8 @@ def differences(old: Seal, old_folder: Path, new: Seal, copy: Workspace, found: 
     monitored = figures.monitored_of(found)
     earlier = attempted(lambda own: _recomputed(old, own), old_folder)
     told = [Message("seal.difference.total", revision=old.revision, before=old.credited, now=new.credited)]
+    if change := figures.changed_method(old, monitored):
+        told.append(Message("versions.seal_difference", **change))
     if parameters := figures.changed_parameters(old, monitored, old.parameters.keys() & new.parameters.keys()):
         told.append(Message("seal.difference.changed.parameters", changes=parameters))
     if files := figures.changed_files(old, {name: each.sha256 for name, each in new.files.items()}):

@@ -146,6 +146,8 @@ def _compared(
     current = figures.recounted(monitored, seal)
     has_its_files = not figures.changed_files(seal, hashes)
     if not (moves := figures.movements(seal, current)):
+        if not has_its_files and (change := figures.changed_method(seal, monitored)):
+            return current, SEAL.found("other_method", "error", first=first, last=last, **change)
         # Format 1 has no hash of its content, but what it says can be held against the same files.
         is_checked = seal.format_version == 1 and has_its_files
         edits = figures.record_faults(seal, monitored, has_moved=False) if is_checked else []
@@ -164,6 +166,8 @@ def _since(seal: Seal, monitored: Calculated, hashes: dict[str, str]) -> Message
     shared = None if figures.is_of_this_build(seal) else seal.parameters.keys() & monitored.model.used.keys()
     kept_by = monitored.model.kept_by
     causes: list[str] = [Message("withheld.same_readings", site=quoted(kept_by))] if kept_by else []
+    if change := figures.changed_method(seal, monitored):
+        causes.append(Message("versions.seal_changed", **change))
     causes += figures.changed_parameters(seal, monitored, shared)
     if seal.product_version != product_version():
         causes.append(Message("seal.since.release", before=seal.product_version, now=product_version()))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 
+from transforms.methodologies.catalogue import methodologies
 from transforms.results.account import account
 from transforms.results.calculation import Calculated
 from transforms.sealing.record import Figures, Period, Seal, SealedParameter, credited_in
@@ -13,6 +14,7 @@ from transforms.stages.store import NOTED
 from transforms.vocabulary.findings import LEFT_OUT, message_of
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal
+from transforms.vocabulary.text import labelled
 
 DAY = timedelta(days=1)
 
@@ -170,7 +172,19 @@ def record_faults(seal: Seal, monitored: Calculated, *, has_moved: bool) -> list
         faults += changed_citations(seal, monitored, {key for key in declared if model.site.settings[key].source})
     if seal.methodology != (methodology := monitored.model.site.methodology):
         faults.append(Message("seal.fault.methodology", now=methodology, before=quoted(seal.methodology)))
+    elif change := changed_method(seal, monitored):
+        faults.append(Message("seal.fault.methodology", now=change["now"], before=quoted(change["before"])))
     return faults
+
+
+def changed_method(seal: Seal, monitored: Calculated) -> dict[str, str]:
+    """The methodology and version `before` and `now`; empty if they are the sealed ones."""
+    now = monitored.model.methodology
+    if seal.methodology == now.name and (seal.version == now.version if seal.version else now.implied):
+        return {}
+    implied = methodologies().get(seal.methodology)
+    version = seal.version or (implied.version if implied else "")
+    return {"before": labelled(seal.methodology, version), "now": now.label}
 
 
 def _plain(value: float | str | None) -> str:

@@ -144,6 +144,9 @@ class Seal(Part):
     open_points: tuple[OpenPoint, ...] = ()
     earlier_seals: dict[SealFolder, str] = {}  # the SHA-256 of each seal.json that the site had, superseded or not
     fingerprints: dict[str, str] = {}  # by channel that earns, those of its readings, with spaces between
+    # Nor have the first seals of format 2 these two.
+    version: str = ""  # of the methodology; empty means the one that its name implies
+    tools: tuple[str, ...] = ()  # those that the equations used, each with its version
     content_sha256: str = ""  # of seal.json with zeros in the place of this value
 
     @property
@@ -178,6 +181,7 @@ class Seal(Part):
 
 
 SINCE_FORMAT_2 = {name for name, each in Seal.model_fields.items() if not each.is_required()} - {"sealed_before"}
+SINCE_FORMAT_2 -= {"version", "tools"}
 
 
 def credited_in(figures: Figures) -> float:

@@ -12,6 +12,7 @@ from filelock import FileLock
 
 from transforms.reports.period import Covered
 from transforms.results.account import Account
+from transforms.results.texts import tools_used
 from transforms.results.withheld import SHOWN, withheld
 from transforms.sealing import figures
 from transforms.sealing.continuity import refuse_if_discontinued
@@ -209,6 +210,8 @@ def _made(
         revision=old.revision + 1 if old else 1,
         reason=reason,
         methodology_version=monitored.model.methodology.title.partition(":")[0],
+        version=found.site.version,
+        tools=tuple(tool.label for tool in tools_used([monitored.model])),
         rules_version=RULES_VERSION,
         build=build_fingerprint(),
         overcredited_tco2e=overcredited,

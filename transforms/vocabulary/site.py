@@ -160,6 +160,7 @@ class Site(Record):
     version: str = ""  # of the methodology; empty means the one that its name implies
     standard: str = DEFAULT_STANDARD  # whose outline the monitoring report follows
     potentials: tuple[Potentials, ...] = ()  # in order of time; empty where the one set `gwp` applies throughout
+    checked: dict[str, str] = {}  # by the name of a text that is known second-hand, who checked it against the original
     narrative: Narrative = Narrative()
     money: Money | None = None
     meters: tuple[Meter, ...] = ()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
-from transforms.methodologies.catalogue import channels
+from transforms.methodologies.catalogue import channels, counterparts, owners
 from transforms.methodologies.specification import Methodology
 from transforms.vocabulary.findings import unit_name
 from transforms.vocabulary.messages import Message, sentences
@@ -49,12 +49,7 @@ def settings(written: Mapping[str, Any], methodology: Methodology, first_year: i
         with at_key(f"parameters.{name}"):
             known = methodology.parameter.get(name)
             if known is None:
-                if name in channels(methodology.key):
-                    raise refusal("workspace.channel_as_parameter", methodology=methodology.name, key=name)
-                raise BadInput(
-                    Message("workspace.unknown_parameter", methodology=methodology.name),
-                    suggest(name, methodology.parameter, most=25),
-                )
+                raise _unknown(name, methodology)
             cited = _cited(entry, f"parameters.{name}", first_year if known.by_year else None)
             if known.labels != () and isinstance(cited.value, dict):
                 for label, each in cited.value.items():
@@ -68,6 +63,21 @@ def settings(written: Mapping[str, Any], methodology: Methodology, first_year: i
             else:
                 found |= _by_year(name, known, cited, methodology)
     return found
+
+
+def _unknown(key: str, methodology: Methodology) -> BadInput:
+    """The error for a key that is no parameter of this methodology. It says whose it is, and what does its work."""
+    name = key.partition(".")[0]
+    others, having = counterparts(name, methodology), owners(name, methodology)
+    if key in channels(methodology.key) and not others:
+        return refusal("workspace.channel_as_parameter", methodology=methodology.name, key=key)
+    whose, remedy = "", suggest(key, methodology.parameter, most=25)
+    if having and name not in methodology.parameter:
+        whose = Message("versions.parameter_of", key=name, labels=[each.label for each in having])
+    if others:
+        remedy = Message("versions.counterpart", label=methodology.label, others=others)
+    told = methodology.label if any(each.name == methodology.name for each in having) else methodology.name
+    return BadInput(Message("workspace.unknown_parameter", methodology=told), sentences(whose, remedy))
 
 
 def _by_year(key: str, known: Parameter, cited: Cited, methodology: Methodology) -> dict[str, Setting]:

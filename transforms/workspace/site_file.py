@@ -9,6 +9,7 @@ from transforms.methodologies import catalogue
 from transforms.vocabulary import provinces
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Site
+from transforms.workspace.checked_texts import checked_texts
 from transforms.workspace.decisions import declared_stops, with_decisions
 from transforms.workspace.document import Block, at_key, document, validated
 from transforms.workspace.layout import Workspace
@@ -48,6 +49,7 @@ class SiteFile(Block):
     decisions: Any = None
     monitoring_periods: list[PeriodBlock] = Field(default_factory=list)
     eligibility: dict[str, Any] = Field(default_factory=dict)
+    checked: dict[str, Any] = Field(default_factory=dict)
 
 
 def load_site(workspace: Workspace, site_id: str) -> Site:
@@ -57,12 +59,17 @@ def load_site(workspace: Workspace, site_id: str) -> Site:
     if not (workspace.root / name).resolve().is_relative_to(workspace.root):
         raise refusal("workspace.outside_site").at(file=name)
     with document(workspace.root / name, name) as content:
-        site = _with_tables(workspace, site_of(site_id, content))
-        if "report" in content:
-            site = with_narrative(workspace, site, content["report"])
-        if "decisions" in content:
-            site = with_decisions(workspace, site, content["decisions"])
-        return with_meters(workspace, site, content["meters"]) if "meters" in content else site
+        return whole_site(workspace, site_id, content)
+
+
+def whole_site(workspace: Workspace, site_id: str, content: dict[str, Any]) -> Site:
+    """The site of a file's content, with all that its other files add."""
+    site = _with_tables(workspace, site_of(site_id, content))
+    if "report" in content:
+        site = with_narrative(workspace, site, content["report"])
+    if "decisions" in content:
+        site = with_decisions(workspace, site, content["decisions"])
+    return with_meters(workspace, site, content["meters"]) if "meters" in content else site
 
 
 def _with_tables(workspace: Workspace, site: Site) -> Site:
@@ -127,6 +134,7 @@ def site_of(site_id: str, content: dict[str, Any]) -> Site:
             for number, block in enumerate(written.sources, 1)
         ),
         monitoring_periods=monitoring_periods(written.monitoring_periods, written.start, written.end, known),
+        checked=checked_texts(written.checked, methodology),
         eligibility=declarations(written.eligibility, methodology),
     )
     return site.model_copy(update={"decisions": declared_stops(site)})

@@ -101,6 +101,7 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
         "[eligibility]",
         "# Give the evidence for each condition, or false if it is not met.",
         *(f'# {condition.name} = "…"   # {condition.text}' for condition in methodology.conditions),
+        *_checked_lines(methodology),
         "",
         "[plan]",
         "# Expected values give the basis 'planned'. They never stand in for a missing reading.",
@@ -119,6 +120,13 @@ def site_text(site_id: str, methodology: Methodology, today: date) -> str:
     lines += ['# channels = ["…"]', '# error = "… %"   # maximum permissible', '# required_accuracy = "… %"']
     lines += ['# serial = "…"', '# location = "…"', '# calibrations = [{ date = 2024-01-15, certificate = "….pdf" }]']
     return "\n".join(lines) + "\n"
+
+
+def _checked_lines(methodology: Methodology) -> list[str]:
+    names = [methodology.name] * bool(methodology.second_hand)
+    names += [tool.name for tool in methodology.tools if tool.second_hand]
+    head = ["", "[checked]", "# These are known second-hand. Say who checked each against its publication, and when."]
+    return [*head, *(f'# {json.dumps(name)} = "…"' for name in names)] if names else []
 
 
 def _quantity(number: str, unit: str) -> str:

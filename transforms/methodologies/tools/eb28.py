@@ -11,5 +11,5 @@ TOOL = Tool(
     terms=gas.flare,
     parameters=flaring.PARAMETERS,
     defaults_tables=("flare",),
-    checked="Second-hand: as the Viet Ma and Can Tho design documents apply it. Tests are worked by hand",
+    checked="The design documents of Viet Ma and Can Tho; its own text was not seen. Tests are worked by hand",
 )

@@ -25,7 +25,7 @@ from transforms.reports.pages.period_rows import PeriodRows
 from transforms.reports.pages.report_boxes import fixed_boxes, monitored_boxes
 from transforms.reports.pages.report_equations import Working
 from transforms.reports.pages.report_outlines import CDM, OUTLINES
-from transforms.reports.pages.site import open_points, site_facts
+from transforms.reports.pages.site import SECOND_HAND, TOOLS, VERSION, open_points, site_facts
 from transforms.reports.pages.words import (
     TONNES,
     Text,
@@ -175,7 +175,9 @@ def _contents(site: PeriodRows) -> dict[str, Content]:
     contents |= {key: partial(working.blocks, key) for key in ("baseline", "project", "leakage")}
     return contents | {
         "participants": lambda: [Facts("participants", _parties(own))],
-        "methodology": box("methodology", say("page.methodology"), say("page.warming_potentials")),
+        "methodology": box(
+            "methodology", say("page.methodology"), VERSION, TOOLS, SECOND_HAND, say("page.warming_potentials")
+        ),
         "crediting": box("crediting", say("page.crediting_period")),
         "eligibility": lambda: site_evidence.eligibility(site).blocks,
         "history": lambda: [_history(site)],

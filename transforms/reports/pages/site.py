@@ -1,6 +1,7 @@
 """A site's monitoring report: what it opens with, and the order of its sections."""
 
 from transforms.methodologies.catalogue import methodology
+from transforms.methodologies.specification import Methodology
 from transforms.methodologies.warming import potentials_of
 from transforms.reports.dossier import Dossier
 from transforms.reports.pages import (
@@ -34,15 +35,17 @@ from transforms.reports.pages.words import (
     text,
     translated,
 )
+from transforms.results.texts import second_hand, tools_used
 from transforms.tables import doubt, results, seals
 from transforms.vocabulary.findings import LEFT_OUT, SEAL
-from transforms.vocabulary.messages import Message
+from transforms.vocabulary.messages import Message, phrase
 from transforms.vocabulary.site import Site
 
 COSTLIEST = 5
 PACK_WORKBOOK = "workbook.xlsx"
 KIND = say("page.site_report")
 TO_NATIONAL = Link(say("page.national_report"), NATIONAL)
+VERSION, TOOLS, SECOND_HAND = say("versions.version"), say("versions.tools_used"), say("versions.second_hand")
 FINDINGS = say("page.all_findings")
 
 
@@ -144,11 +147,29 @@ def site_facts(site: SiteRows) -> list[tuple[Text, Words]]:
     facts = [
         (say("page.site_id"), about["site_id"]),
         (METHODOLOGY, method and translated(method.title)),
+        *(_texts(site, method) if method else ()),
         (PROVINCE, province),
         (say("page.crediting_period"), about["start_date"] and days(about["start_date"], about["end_date"])),
         (say("page.warming_potentials"), about["gwp"] and _potentials(site.dossier.site)),
     ]
     return [(name, value) for name, value in facts if value]
+
+
+def _texts(site: SiteRows, method: Methodology) -> list[tuple[Text, Words]]:
+    """The version where the title lacks it, the tools that the equations use, and what is known only second-hand."""
+    models = [each.model for each in site.dossier.calculated.values()] if site.dossier.computed else []
+    unseen = []
+    for each in second_hand(models):
+        label, taken_from = each.label, phrase(each.second_hand)
+        if who := site.dossier.site.checked.get(each.name):
+            unseen.append(say("versions.second_hand_checked", label=label, taken_from=taken_from, who=who))
+        else:
+            unseen.append(say("versions.second_hand_unchecked", label=label, taken_from=taken_from))
+    return [
+        (VERSION, method.label if method.version and f"v{method.version}" not in method.title else ""),
+        (TOOLS, ", ".join(tool.label for tool in tools_used(models))),
+        (SECOND_HAND, joined("; ", *unseen) if unseen else ""),
+    ]
 
 
 def _potentials(site: Site) -> Text:

@@ -61,8 +61,6 @@ def _decay(site: SiteRows, basis: str) -> list[Block]:
 
 
 def _methane(site: SiteRows, basis: str) -> list[Block]:
-    if site.about["methodology"] == "household":
-        return _households(site, basis)
     channels = grouped(site.rows(inputs.MONTHLY_CHANNELS, basis=basis), "channel")
     drawn = [(f"methane_to_{use}", colour, "bar") for use, colour in zip(USES, charts.PALE, strict=True)]
     drawn.append(("methane_produced", charts.GREEN, "line"))
@@ -78,7 +76,7 @@ def _methane(site: SiteRows, basis: str) -> list[Block]:
         most = say("page.most_feed_could_give")
         series.append(Series(most, potential, charts.INK, "dashes"))
     if not series:
-        return []
+        return _households(site, basis)
     remark = say("page.best_estimate_shown")
     series += _baseline_methane(site, basis)
     caption = site.captioned(basis, say("page.where_methane_comes_from_and_goes"))
@@ -94,8 +92,10 @@ def _baseline_methane(site: SiteRows, basis: str) -> list[Series]:
 
 
 def _households(site: SiteRows, basis: str) -> list[Block]:
-    """No gas is metered in a household, so the balance is that of the terms."""
+    """Where manure earns with no gas metered and no potential recorded, as in households, the terms are drawn."""
     terms = grouped(site.rows(results.MONTHLY_TERMS, basis=basis), "category", "term")
+    if HOUSEHOLD_METHANE[0] not in terms:
+        return []
     looks = ((charts.BLUES[0], "line"), (charts.ORANGES[0], "bar"), (charts.ORANGES[1], "bar"))
     series = [
         Series(term_name(*key), by_month(terms[key], "tco2e"), *look)

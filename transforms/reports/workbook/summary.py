@@ -17,6 +17,7 @@ from transforms.reports.workbook.layout import HEAD_ROWS, Layout
 from transforms.reports.workbook.periods import write_identity, write_periods
 from transforms.results.account import Account
 from transforms.results.crediting import EARNED, LIMIT, OWED, STILL_OWED, credit, credited
+from transforms.results.texts import second_hand, tools_used
 from transforms.tables.inputs import SITES
 from transforms.tables.results import FINDINGS, YEARLY_REDUCTIONS
 
@@ -31,7 +32,10 @@ def write_summary(sheet: Sheet, dossier: Dossier, layouts: Sequence[Layout]) -> 
     _start(sheet, dossier)
     model, site = layouts[0].model, dossier.site
     facts = (site.site_id, model.methodology.title, f"crediting {site.start} to {site.end}", f"GWP of {site.gwp}")
-    sheet.text(1, 0, " · ".join(facts), "note")
+    models = [each.model for each in layouts]
+    unseen = (f"{each.label} is known second-hand" for each in second_hand(models))
+    texts = ", ".join((model.methodology.label, *(tool.label for tool in tools_used(models))))
+    sheet.text(1, 0, " · ".join((*facts, texts, *unseen)), "note")
     sheet.page.set_column(FIRST_YEAR - 1, FIRST_YEAR + site.end.year - site.start.year, 14)
     row = write_identity(sheet, 3, dossier) if dossier.period else 3
     for layout in layouts:
