@@ -144,7 +144,8 @@ def cap(model: Model) -> None:
     lost = [model.terms[key] for name in ONLY_IN_DIFFERENCE if (key := ("project", name)) in model.terms]
     title = "Claimed beyond the methane destroyed (equations 15 and 16)"
     if claimed:
-        gas.cap_by_measured_methane(model, total(claimed), *lost, title=title)
+        whole = step("old_plant_emissions", total(claimed), "t CO2e", "The baseline of equation 1")
+        gas.cap_by_measured_methane(model, whole, *lost, title=title)
 
 
 def eligibility(model: Model, old: OldPlant | None) -> None:

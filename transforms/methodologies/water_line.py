@@ -247,6 +247,8 @@ def project(model: Model, old: OldPlant) -> None:
     """
     effluent = am0013.effluent_load(model)
     am0013.assumed_effluent(model)
+    if model.has("discharge"):
+        model.require("discharge_cod")
     mcfs, removals = _project_mcfs(model, old)
     receiving, sampled = declared_mcf(model, "discharge_mcf", RECEIVERS[0]), model.has("discharge_cod")
     if mcfs and sampled:

@@ -58,7 +58,7 @@ def _carry_on(site: Site) -> Iterator[Finding]:
 def _uncharged_stages(site: Site) -> Iterator[Finding]:
     """The manure methodologies charge the methane of a digester and of aerobic treatment, and of no other stage."""
     for stage in dict.fromkeys(site.words("project_stages")):
-        if SYSTEM_OF_STAGE[stage] not in (DIGESTER, AEROBIC):
+        if SYSTEM_OF_STAGE.get(stage) not in (None, DIGESTER, AEROBIC):  # a stage of wastewater has its own term
             yield UNCHARGED_STAGE.found("open", stage=stage, methodology=site.methodology)
 
 
