@@ -10,7 +10,8 @@ from pathlib import Path
 
 from checks.rulebook import RULES, Rule
 from pipelines.published import HEADERS, comparison
-from transforms.methodologies.catalogue import methodologies, methodology
+from transforms.methodologies.catalogue import methodologies, methodology, predecessor
+from transforms.methodologies.specification import Methodology
 from transforms.series.journal import quantity
 from transforms.tables.catalogue import WAREHOUSE
 from transforms.vocabulary import factors
@@ -93,12 +94,44 @@ def sampling(_: str) -> str:
     return table(("Channel", "Samples a year", "Confidence / precision", "Source"), rows)
 
 
+def versions(_: str) -> str:
+    def row(each: Methodology) -> tuple[str, ...]:
+        old, tools = predecessor(each), ", ".join(sorted(tool.label for tool in each.tools))
+        return each.label, old.label if old else "", tools, each.gwp or "required", each.checked, each.second_hand
+
+    headers = ("Methodology", "Replaces", "Tools", "`gwp`", "Checked against", "Second-hand, from")
+    return table(headers, map(row, methodologies().values()))
+
+
+def tools(_: str) -> str:
+    known = {tool.label: tool for each in methodologies().values() for tool in each.tools}
+    rows = ((label, each.title, each.checked, each.second_hand) for label, each in sorted(known.items()))
+    return table(("Tool", "For", "Checked against", "Second-hand, from"), rows)
+
+
+def counterparts(_: str) -> str:
+    pairs = ((each.label, *pair) for each in methodologies().values() for pair in each.counterpart.items())
+    return table(("Under", "In place of", "Write"), ((label, f"`{old}`", f"`{new}`") for label, old, new in pairs))
+
+
 def published(_: str) -> str:
     return table(HEADERS, comparison())
 
 
 PARTS: dict[str, Callable[[str], str]] = {
-    each.__name__: each for each in (dictionary, channels, parameters, conditions, rules, sampling, published)
+    each.__name__: each
+    for each in (
+        dictionary,
+        channels,
+        parameters,
+        conditions,
+        rules,
+        sampling,
+        versions,
+        tools,
+        counterparts,
+        published,
+    )
 }
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from transforms.equations.arrays import Arrays
 from transforms.equations.expression import NAMED, Expr, Grain, named_in
 from transforms.equations.formulas import Notation
+from transforms.methodologies.catalogue import methodology
 from transforms.reports.dossier import Dossier
 from transforms.reports.origins import LinesOfDays, cited, origins
 from transforms.results.account import Account, account
@@ -20,7 +21,7 @@ from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
 from transforms.vocabulary.findings import SEAL, message_of
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, quoted, refusal, suggest
-from transforms.vocabulary.site import Basis
+from transforms.vocabulary.site import Basis, Site
 
 ACROSS_YEARS = ("stock", "previous", "total_where")
 NOISE = 1e-9
@@ -81,7 +82,7 @@ def explanation(dossier: Dossier, year: int, term: str | None, basis: Basis | No
     tracer = Tracer(dossier, calculated, year)
     return Branch(
         [
-            f"{site.name} ({site.site_id}), {site.methodology}, {row['basis']}, {year}",
+            f"{site.name} ({site.site_id}), {_method(site)}, {row['basis']}, {year}",
             _headline(row["reduction_tco2e"], totals, row["creditable_tco2e"]),
             *_crediting(account(calculated), year),
         ],
@@ -114,7 +115,7 @@ def period_explanation(
 
     totals = {category: each.sum() for category, each in found.totals.items()}
     heading = [
-        f"{site.name} ({site.site_id}), {site.methodology}, monitored, {period.name}, {period.first} to {period.last}",
+        f"{site.name} ({site.site_id}), {_method(site)}, monitored, {period.name}, {period.first} to {period.last}",
         _headline(found.reduction.sum(), totals, found.creditable.sum()),
     ]
     if period.overcredited:
@@ -125,6 +126,11 @@ def period_explanation(
     with np.errstate(all="ignore"):  # the branch that an `if` does not take is computed too
         vintages = [vintage(at, own) for at, own in enumerate(found.years.tolist()) if year in (None, own)]
     return Branch(heading, vintages)
+
+
+def _method(site: Site) -> str:
+    """The methodology's name, with the version where the name alone means another."""
+    return methodology(site.method).key
 
 
 def _headline(reduction: float, totals: Mapping[str, float], creditable: float) -> str:
