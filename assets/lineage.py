@@ -187,7 +187,7 @@ ROLL_UPS = Product(
     (CONTRIBUTIONS, *programmes.TABLES),
     reads=(
         *(SITES, PERIODS, results.YEARLY_TERMS, results.YEARLY_REDUCTIONS, appraisal.YEARLY_GASES),
-        *(SHARED_READINGS, "programmes", "settings", "factors"),
+        *(results.DIGESTER_YEARS, SHARED_READINGS, "programmes", "settings", "factors"),
     ),
 )
 UNCERTAINTY = Product(

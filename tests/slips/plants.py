@@ -1,6 +1,6 @@
 """Every kind of invented, sound site."""
 
-from tests.slips import manure_plants, waste_plants, wastewater_plants
+from tests.slips import manure_plants, small_farm_plants, waste_plants, wastewater_plants
 from tests.slips.operation import Operation
 from tests.slips.records import Plant
 
@@ -22,6 +22,8 @@ KINDS = {
         (manure_plants.dairy, 6),
         (manure_plants.villages, 6),
         (manure_plants.commune, 6),
+        (small_farm_plants.smallholders, 6),
+        (small_farm_plants.hamlets, 6),
     )
 }
 

@@ -85,6 +85,7 @@ class Declaration(Generic[Runner]):
     fixed: tuple[str, ...] = ()  # the parameters whose defaults the publication lets no site change
     charges_venting: bool = False  # no term or cap of the publication takes unused gas, so `build` adds `vented`
     feed: tuple[str, ...] = ()  # the channels of what goes into the digester; `build` records their methane potential
+    digester_limit: float | None = None  # t CO2e a year that its small digesters may average and stay eligible
     version: str = ""
     tools: tuple[ToolDeclaration[Runner], ...] = ()
     factor_set: FactorSet = IPCC_2006

@@ -1,6 +1,6 @@
 """The editions of default factors that a methodology may name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class FactorSet:
     landfill_mcf: str
     wastewater_mcf: str
     fuels: str
+    by_productivity: bool = False  # `animals` has rows for high and low productivity, with solids per t of animal
+    by_zone: bool = False  # `manure_mcf` goes by climate zone, and not by degree
 
 
 IPCC_2006 = FactorSet(
@@ -32,4 +34,13 @@ IPCC_2006 = FactorSet(
     landfill_mcf="ipcc2006_swds_mcf",
     wastewater_mcf="ipcc2006_wastewater_mcf",
     fuels="ipcc2006_fuels",
+)
+# Of the Refinement, only the tables for manure methane are held.
+IPCC_2019 = replace(
+    IPCC_2006,
+    name="IPCC 2019",
+    animals="ipcc2019_animals",
+    manure_mcf="ipcc2019_manure_mcf",
+    by_productivity=True,
+    by_zone=True,
 )

@@ -1,5 +1,7 @@
 """Terms for the methane that is made, lost and burnt, which the methodologies share."""
 
+from collections.abc import Sequence
+
 from checks import burning
 from checks.balances import MOST_TOLERANCE
 from checks.methods import DEFAULT_USED, NO_GAS_METER
@@ -139,12 +141,16 @@ def cap_by_measured_methane(
     """
     if not model.monitored:
         return
-    deducted = total(each if each.grain == Grain.YEAR else year_total(each) for each in lost)
-    unproven = year_total(claimed) - deducted
-    if model.has(*SENT):
-        unproven = unproven - model.gwp() * year_total(methane_sent(model, "low"))
-    if unmetered is not None:
-        unproven = unproven - year_total(unmetered) * model.gwp()
-    elif not model.has(*SENT):
+    burnt = [methane_sent(model, "low")] if model.has(*SENT) else []
+    burnt += [] if unmetered is None else [unmetered]
+    if not burnt:
         model.add(NO_GAS_METER.found("none", "error"))
+    cap_at(model, claimed, lost, burnt, title)
+
+
+def cap_at(model: Model, claimed: Expr, lost: Sequence[Expr], burnt: Sequence[Expr], title: str) -> None:
+    """Cap `measured_methane`: a year's `claimed` t CO2e, beyond the t CO2e `lost` and the t CH4 `burnt`."""
+    unproven = year_total(claimed) - total(each if each.grain == Grain.YEAR else year_total(each) for each in lost)
+    for methane in burnt:
+        unproven = unproven - model.gwp() * year_total(methane)
     model.term("cap", "measured_methane", maximum(0, unproven), title)

@@ -1,6 +1,6 @@
 """A herd's volatile solids and nitrogen, from which every manure methodology starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, step, total
 from transforms.methodologies.factor_sets import IPCC_2006
@@ -95,6 +95,7 @@ class Animal:
     label: str
     ipcc_type: str
     region: str
+    productivity: str = ""  # high or low, where the factor set tells them apart
 
     @property
     def family(self) -> str:
@@ -105,8 +106,9 @@ class Animal:
         return key_of(name, self.label)
 
     def ipcc(self, column: str, percent_column: str, unit: str) -> Factor:
-        table = self.model.methodology.factor_set.animals
-        return within_percent(table, column, percent_column, unit, animal=self.ipcc_type, region=self.region)
+        match = {"animal": self.ipcc_type, "region": self.region}
+        match |= {"productivity": self.productivity} if self.productivity else {}
+        return within_percent(self.model.methodology.factor_set.animals, column, percent_column, unit, **match)
 
     def head(self, side: Side) -> Expr:
         model = self.model
@@ -119,7 +121,8 @@ class Animal:
         return step(self.key(f"head_{side}"), present, "head", step_title("step.head", label=self.label, side=side))
 
     def default_weight(self) -> Expr:
-        weight = self.ipcc("mass_kg", "mass_unc_pct", "kg")
+        """kg a head. Where IPCC gives two, that of low productivity (AMS-III.R v5, table 2)."""
+        weight = replace(self, productivity=self.productivity and "low").ipcc("mass_kg", "mass_unc_pct", "kg")
         return self.model.constant(self.key("default_weight"), weight, f"IPCC's live weight ({self.label})")
 
     @property
@@ -131,6 +134,8 @@ class Animal:
 
     def volatile_solids(self, side: Side) -> Expr:
         """kg a head a day: a national figure, or from feed, or IPCC's default scaled by weight."""
+        if self.productivity:
+            return self._from_rate(side)
         model, national, feed = self.model, self.key("volatile_solids"), self.key("gross_energy")
         if model.given(national) and model.given(feed):
             raise model.site.refusal(f"parameters.{national}", "methods.solids_twice", national=national, feed=feed)
@@ -145,6 +150,15 @@ class Animal:
         scaled = solids * self.weight(side) / self.default_weight()
         return step(self.key(f"vs_{side}"), scaled, "kg/day", step_title("step.solids", label=self.label, side=side))
 
+    def _from_rate(self, side: Side) -> Expr:
+        """kg a head a day: weight / 1000 × IPCC 2019's rate for each tonne of animal."""
+        rate, title = (
+            self.ipcc("vs_kg_per_t_day", "vs_unc_pct", "kg/(t*day)"),
+            step_title("step.vs_rate", label=self.label),
+        )
+        solids = self.weight(side) / KG_PER_T * self.model.constant(self.key("vs_rate"), rate, title)
+        return step(self.key(f"vs_{side}"), solids, "kg/day", step_title("step.solids", label=self.label, side=side))
+
     def _from_feed(self) -> Expr:
         model, feed = self.model, self.key("gross_energy")
         usual = Factor(URINARY_ENERGY.get(self.family, URINARY_ENERGY["other"]), "fraction", FEED_SOURCE)
@@ -153,12 +167,24 @@ class Animal:
         solids = (energy * (1 - digested) + urinary * energy) * (1 - ash) / model.parameter("feed_energy_density")
         return step(self.key("vs"), solids, "kg/day", step_title("step.solids_from_feed", label=self.label))
 
-    def methane_potential(self, side: Side) -> Expr:
-        """P = head × VS × B0 × days × density, in t CH4."""
-        model = self.model
-        b0 = model.parameter(self.key("manure_b0"), self.ipcc("b0_m3_per_kg_vs", "b0_unc_pct", "m3/kg"))
+    def b0(self) -> Expr:
+        """m3 CH4 a kg of volatile solids: IPCC's, or the site's own where the methodology takes one."""
+        model, name, default = self.model, self.key("manure_b0"), self.ipcc("b0_m3_per_kg_vs", "b0_unc_pct", "m3/kg")
+        if "manure_b0" in model.methodology.parameter:
+            return model.parameter(name, default)
+        return model.constant(name, default, step_title("step.default_b0", label=self.label))
+
+    def methane_potential(self, side: Side, days: Expr | None = None) -> Expr:
+        """P = head × VS × B0 × days × density, in t CH4. `days` are by default those on which the plant ran."""
+        model, b0 = self.model, self.b0()
         density = model.constant("methane_density", model.methodology.defaults["methane_density"], "Density of methane")
-        methane = self.head(side) * self.volatile_solids(side) * b0 * operating_days(model) * density
+        methane = (
+            self.head(side)
+            * self.volatile_solids(side)
+            * b0
+            * (operating_days(model) if days is None else days)
+            * density
+        )
         title = step_title("step.potential_of", label=self.label, side=side)
         return step(self.key(f"potential_{side}"), methane, "t CH4", title)
 
@@ -214,20 +240,24 @@ def _require_class(model: Model, key: str, label: str, known: list[str]) -> None
 
 def _animal(model: Model, label: str) -> Animal:
     mapped, origin = f"animal_type.{label}", f"animal_region.{label}"
-    if label not in TYPES and not model.given(mapped):
+    table = model.methodology.factor_set.animals
+    types = factors.names(table, "animal")
+    if label not in types and not model.given(mapped):
         raise model.site.refusal(
-            f"animals.{label}", "methods.unknown_animal", label=quoted(label), choices=suggest(label, TYPES), key=mapped
+            f"animals.{label}", "methods.unknown_animal", label=quoted(label), choices=suggest(label, types), key=mapped
         )
     ipcc_type = model.choice(mapped) if model.given(mapped) else label
     region = model.choice(origin) if model.given(origin) else "Asia"
-    table = model.methodology.factor_set.animals
     if factors.row(table, animal=ipcc_type, region=region) is None:
-        regions = [each for each in REGIONS if factors.row(table, animal=ipcc_type, region=each)]
+        regions = [each for each in factors.names(table, "region") if factors.row(table, animal=ipcc_type, region=each)]
         choices = suggest(region, regions)
         raise model.site.refusal(
             f"parameters.{origin}", "methods.no_regional_default", animal=ipcc_type, region=region, choices=choices
         )
-    return Animal(model, label, ipcc_type, region)
+    if not model.methodology.factor_set.by_productivity:
+        return Animal(model, label, ipcc_type, region)
+    own = key_of("productivity", label)
+    return Animal(model, label, ipcc_type, region, model.choice(own if model.given(own) else "productivity"))
 
 
 def operating_days(model: Model) -> Expr:

@@ -86,6 +86,11 @@ def system_mcf(model: Model, system: str, side: Side) -> Expr:
     if model.given(f"mcf.{system}"):
         return model.parameter(f"mcf.{system}", range_of=within(MCF_MARGIN))
     table = model.methodology.factor_set.manure_mcf
+    if model.methodology.factor_set.by_zone:
+        found = factors.factor(table, "mcf", "fraction", system=system, zone=model.choice("climate_zone"))
+        low, high = within(MCF_MARGIN).range_around(found.value, 0, 1)
+        ranged = Factor(found.value, found.unit, f"{found.source}; ±20% from LCASP report annex 1", low, high)
+        return model.constant(f"mcf.{system}", ranged, step_title("step.zone_mcf", system=system))
     source = f"{factors.factor(table, 'mcf', '', system=system).source}; ±20% from LCASP report annex 1"
     mcf = at_temperature(model, side, table, "mcf", system=system)
     mcf = mcf * table_scale(model, f"mcf_scale.{system}", source, MCF_MARGIN)
@@ -121,13 +126,18 @@ def digester_leak(model: Model, potential: Expr) -> Expr:
     return gas.digester_leak(model, potential)
 
 
-def eligibility(model: Model, shares: dict[str, Operand]) -> None:
+def show_temperature(model: Model) -> None:
+    """Settle the condition `temperature`, where the site gives an annual mean or the weather."""
     if model.given(TEMPERATURE.name):
         celsius = model.value(TEMPERATURE.name)
         model.show("temperature", celsius <= COLDEST_C, Message("methods.shown.annual_temperature", celsius=celsius))
     elif model.has(TEMPERATURE.name):
         low = model.channels[TEMPERATURE.name].low
         model.show("temperature", low <= COLDEST_C, Message("methods.shown.coldest_year", celsius=float(low.min())))
+
+
+def eligibility(model: Model, shares: dict[str, Operand]) -> None:
+    show_temperature(model)
     if LAGOON not in shares:
         model.show("lagoon_depth", False, Message("methods.shown.no_lagoon"))
     elif model.given("lagoon_depth"):

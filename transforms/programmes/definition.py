@@ -118,6 +118,11 @@ class ProgrammeFile(Block):
     def given(self, key: str) -> bool:
         return getattr(self, "digesters" if key == "register" else key) is not None
 
+    @property
+    def units_basis(self) -> str:
+        """The basis of counts, scenarios or a register."""
+        return self.basis or ("planned" if self.counts else "monitored" if self.scenarios is None else "scenario")
+
     def kind(self) -> str:
         """Refuses keys that this kind would ignore."""
         kinds = [kind for kind in KINDS if self.given(kind)]

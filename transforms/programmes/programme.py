@@ -97,14 +97,12 @@ def load_programme(workspace: Workspace, programme_id: str, results: Results, ot
 
 def _of_units(programme: Programme, written: ProgrammeFile, results: Results) -> None:
     dossier, about, units = programme.dossier, programme.about, None
+    about["basis"] = written.units_basis
     if written.counts:
-        about["basis"] = written.basis or "planned"
         units = counted_units(dossier, written, written.counts)
     elif written.scenarios is not None:
-        about |= {"basis": "scenario", "lead_scenario": f"{programme.id}/{lead_scenario(written, written.scenarios)}"}
+        about["lead_scenario"] = f"{programme.id}/{lead_scenario(written, written.scenarios)}"
         units = scenario_units(dossier, written, written.scenarios).filter(_within(written))
-    else:
-        about["basis"] = written.basis or "monitored"
     years = _register_years(written) if units is None else units["year"].unique().sort().to_list()
     if not years:
         raise refusal("programme.no_year_has_units").at(key="first_year")

@@ -33,6 +33,7 @@ UNITS = pl.Schema(
         "province_34": pl.String,
         "counted": pl.Boolean,
         "units": pl.Float64,
+        "commissioned": pl.Float64,  # digester-years, in use or not
         "survey_low": pl.Float64,
         "survey_high": pl.Float64,
     }
@@ -130,5 +131,6 @@ def _units(register: Register, usage: Usage, days: Floats, counted: bool) -> pl.
         year=usage.year,
         counted=counted,
         units=(days * usage.rates).sum(axis=1) / days_in(usage.year),
+        commissioned=days.sum(axis=1) / days_in(usage.year),
     )
     return units.filter(days.sum(axis=1) > 0).select(UNITS.names()).cast(UNITS)

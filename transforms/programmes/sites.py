@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -24,6 +24,7 @@ class Results:
     terms: pl.DataFrame
     known: frozenset[str]  # every site of the workspace, computed or not
     common_gwp: str
+    digesters: pl.DataFrame = field(default_factory=pl.DataFrame)  # by site, basis and year, where it has small ones
 
     def of(self, site_id: str) -> pl.DataFrame:
         return self.years.filter(site_id=site_id)

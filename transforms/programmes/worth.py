@@ -9,6 +9,7 @@ from checks.totals import DOUBLE_COUNTING, PROGRAMME
 from transforms.methodologies.catalogue import methodologies
 from transforms.methodologies.model import GWP_SETS, warming_potential
 from transforms.programmes.definition import Dossier, Gases, ModelSite, ProgrammeFile, Rate, listed, quantity
+from transforms.programmes.digesters import Digesters, of_model
 from transforms.programmes.sites import Results
 from transforms.results.crediting import HAIR
 from transforms.tables.contributions import CREDIT_NAMES
@@ -26,9 +27,12 @@ class Worth:
     years: pl.DataFrame  # the columns of contributions, for one unit
     sector: str | None
     gwp: str | None
+    digesters: Digesters | None = None  # in place of `years`, where each unit is one digester of the model site
 
     def times(self, units: pl.DataFrame) -> pl.DataFrame:
         """The contributions of some units. Creditable tonnes are rounded down once a row, not once a unit."""
+        if self.digesters:
+            return self.digesters.times(units).with_columns(sector=pl.lit(self.sector, pl.String))
         rows = units.join(self.years, on="year", maintain_order="left")
         rows = rows.with_columns(col(PER_UNIT) * col("units"), sector=pl.lit(self.sector, pl.String))
         return rows.with_columns((col("creditable_tco2e") + HAIR).floor())
@@ -45,7 +49,7 @@ def worth(dossier: Dossier, written: ProgrammeFile, years: Sequence[int], result
         return Worth(served.with_columns(**_cited(dossier, written.rate, gwp, results.common_gwp)), sector, gwp)
     if written.rate or not written.model:
         raise refusal("programme.rate_and_model").at(key="model") if written.rate else refusal("programme.no_rate")
-    found = _modelled(dossier, written.model, served, results)
+    found = _modelled(dossier, written.model, served, results, written.units_basis)
     for key, declared, own in (("gwp", gwp, found.gwp), ("sector", sector, found.sector)):
         if declared not in (None, own):
             raise refusal("programme.model_differs", own=str(own)).at(key=key)
@@ -93,7 +97,7 @@ def _on_common_gwp(gases: Gases, gwp: str | None, common_gwp: str) -> float:
     return (shares["CO2"] + sum(scaled)) / total
 
 
-def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results: Results) -> Worth:
+def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results: Results, of_units: str) -> Worth:
     rows, name = _result(model, results), quoted(model.site)
     own = rows["year"].to_list()
     year = own[0] if model.year is None and len(own) == 1 else model.year
@@ -109,7 +113,9 @@ def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results:
     rows = served.join(rows.rename({"year": "model_year"}), on="model_year", maintain_order="left")
     first = rows.row(0, named=True)
     basis = named("programme.basis", first["basis"])
-    if year == "same":
+    if digesters := of_model(dossier, rows, results, of_units):
+        dossier.add(PROGRAMME.found("model_digesters", "info", basis=basis, site=name))
+    elif year == "same":
         dossier.add(PROGRAMME.found("model_each_year", "info", basis=basis, site=name))
     else:
         tonnes = first["reduction_tco2e"] / first["units"]
@@ -127,7 +133,7 @@ def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results:
         model_basis="basis",
         model_weight=1 / col("units"),
     )
-    return Worth(years, first["sector"], first["gwp"])
+    return Worth(years, first["sector"], first["gwp"], digesters)
 
 
 def _result(model: ModelSite, results: Results) -> pl.DataFrame:

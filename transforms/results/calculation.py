@@ -41,7 +41,13 @@ from transforms.vocabulary.months import Floats
 from transforms.vocabulary.problems import refusal
 from transforms.vocabulary.site import Setting, Site
 
-METHOD_TABLES = (results.TEMPERATURE_FACTORS, results.COD_STOCK, results.DECAY_SUMS, METHANE_POTENTIAL)
+METHOD_TABLES = (
+    results.TEMPERATURE_FACTORS,
+    results.COD_STOCK,
+    results.DECAY_SUMS,
+    results.DIGESTER_YEARS,
+    METHANE_POTENTIAL,
+)
 TABLES = (
     *METHOD_TABLES,
     PARAMETERS,

@@ -9,6 +9,7 @@ import polars as pl
 
 from transforms.programmes import overlaps
 from transforms.programmes.definition import FOLDER, Dossier
+from transforms.programmes.digesters import digester_years, own_terms
 from transforms.programmes.places import PLACE, region
 from transforms.programmes.programme import Programme, load_programme, programme_ids
 from transforms.programmes.register import Registers, register_units
@@ -20,7 +21,7 @@ from transforms.tables.appraisal import YEARLY_GASES
 from transforms.tables.contributions import CONTRIBUTIONS, CREDIT_NAMES
 from transforms.tables.inputs import PERIODS, SITES
 from transforms.tables.programmes import PROGRAMME_FILES, PROGRAMME_REDUCTIONS, PROGRAMME_TERMS, PROGRAMMES, TARGETS
-from transforms.tables.results import YEARLY_REDUCTIONS, YEARLY_TERMS
+from transforms.tables.results import DIGESTER_YEARS, YEARLY_REDUCTIONS, YEARLY_TERMS
 from transforms.tables.sharing import SHARED_READINGS
 from transforms.vocabulary.faults import attempted, isolated
 from transforms.vocabulary.findings import left_out
@@ -79,7 +80,7 @@ def _tables(workspace: Workspace, results: Results, programmes: list[Programme])
         PROGRAMME_FILES: PROGRAMME_FILES.of_rows(row for each in programmes for row in _files(each)),
         TARGETS: TARGETS.of_rows(row | {"programme_id": each.id} for each in programmes for row in each.targets),
         PROGRAMME_REDUCTIONS: _reductions(rows, about),
-        PROGRAMME_TERMS: _terms(rows, results.terms),
+        PROGRAMME_TERMS: _terms(rows, results.terms, programmes),
         NOTED: noted(finding for each in programmes for finding in each.dossier.findings),
     }
 
@@ -91,7 +92,8 @@ def _results(store: Store, computed: list[str]) -> Results:
     )
     sharing = set(store.read(SHARED_READINGS, computed)["site_id"])
     years = site_years(sites, reductions, gases, periods, common_gwp, sharing)
-    return Results(years, terms, frozenset(sites["site_id"]), common_gwp)
+    digesters = digester_years(store.read(DIGESTER_YEARS, computed), gases)
+    return Results(years, terms, frozenset(sites["site_id"]), common_gwp, digesters)
 
 
 def _fill_registers(workspace: Workspace, programmes: list[Programme]) -> None:
@@ -126,7 +128,8 @@ def _earns(programme: Programme, registers: Registers) -> bool:
         if programme.register:
             units = registers.units.filter(programme_id=programme.id).cast({"year": pl.Int64})
             programme.earn(
-                units.select("year", *PLACE, "counted", "units", "survey_low", "survey_high"), programme.register[2]
+                units.select("year", *PLACE, "counted", "units", "commissioned", "survey_low", "survey_high"),
+                programme.register[2],
             )
     except Exception as error:
         programme.leave_out(error)
@@ -159,10 +162,14 @@ def _reductions(rows: pl.DataFrame, about: pl.DataFrame) -> pl.DataFrame:
     return PROGRAMME_REDUCTIONS.of_frames([sums.sort(keys)])
 
 
-def _terms(rows: pl.DataFrame, terms: pl.DataFrame) -> pl.DataFrame:
+def _terms(rows: pl.DataFrame, terms: pl.DataFrame, programmes: list[Programme]) -> pl.DataFrame:
+    """Multiples of the sites' terms, but for the programmes that have worked out their own."""
+    own = {each.id: found for each in programmes if (found := own_terms(each.rows)) is not None}
     of_models = terms.rename({"site_id": "model_site_id", "basis": "model_basis", "year": "model_year"})
-    joined = rows.drop_nulls("programme_id").join(
+    joined = rows.filter(~col("programme_id").is_in(list(own))).join(
         of_models, on=("model_site_id", "model_basis", "model_year"), maintain_order="left"
     )
-    sums = joined.group_by(PROGRAMME_TERMS.key).agg((col("tco2e") * col("model_weight")).sum())
+    parts = (joined.with_columns(col("tco2e") * col("model_weight")), *own.values())
+    every = pl.concat((each.select(*PROGRAMME_TERMS.key, "tco2e") for each in parts), how="vertical_relaxed")
+    sums = every.group_by(PROGRAMME_TERMS.key).agg(col("tco2e").sum())
     return PROGRAMME_TERMS.of_frames([sums.sort(PROGRAMME_TERMS.key)])

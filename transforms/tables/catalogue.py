@@ -21,6 +21,7 @@ WAREHOUSE = (
     results.COD_STOCK,
     results.ANNUAL_MCF,
     results.DECAY_SUMS,
+    results.DIGESTER_YEARS,
     doubt.METHANE_POTENTIAL,
     inputs.SITES,
     results.SITE_DRAFTS,

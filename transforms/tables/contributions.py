@@ -37,7 +37,9 @@ CONTRIBUTIONS = Table(
         Column(
             "counted", "BOOLEAN", "False where another row already counts this site, its readings or these digesters"
         ),
-        text("model_site_id", "The site whose result this row is a multiple of; null for a cited rate").optional,
+        text(
+            "model_site_id", "The site whose result this row is a multiple of; null for a cited rate, or if it is none"
+        ).optional,
         text("model_basis", "The basis of that result").optional,
         count("model_year", "The year of that result").optional,
         amount("model_weight", "The multiple").optional,

@@ -65,6 +65,21 @@ ANNUAL_MCF = Table(
         from cod_stock group by all""",
 )
 STREAMS = ("waste", "residue", "digestate", "compost", "biomass")
+DIGESTER_YEARS = Table(
+    "digester_years",
+    "A site's small digesters and the methane that they burnt. A programme works out one digester's terms from it.",
+    (
+        SITE_ID,
+        BASIS,
+        MONTH,
+        amount("commissioned", "Digester-years commissioned, on the low bound"),
+        amount("in_use", "Digester-years in use, on the low bound"),
+        amount("burnt_tco2e", "Methane that meters show to be burnt; 0 with no metering"),
+        amount("burnt_if_asked_tco2e", "The same, if a questionnaire gives the share in use"),
+        amount("gwp_ch4", "The warming potential of methane"),
+    ),
+    ("site_id", "basis", "month"),
+)
 DECAY_SUMS = Table(
     "decay_sums",
     "First-order decay by waste type. Baseline waste takes its low bound, and residue its high one.",

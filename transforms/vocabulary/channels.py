@@ -34,6 +34,7 @@ class Sampling:
     carried_confidence: float | None = None  # and is judged at this confidence in them
     steady: bool = False  # analyses of one stream, so that one far from the others is suspect
     likely: tuple[float, float] | None = None  # of one sample, where it is not the channel's
+    of_households: bool = False  # a survey, though it stands for its own year alone
     per_quarter: int = 0  # this many are due in every quarter of a year, and may be of one day
     latest: int = 0  # a month rests on this many latest samples and not on its year's, if the site declares `latest_if`
     latest_if: tuple[str, str] = ("", "")  # a parameter and its word
@@ -41,7 +42,7 @@ class Sampling:
     @property
     def survey(self) -> bool:
         """Whether the samples are households' answers."""
-        return self.carried_years > 0
+        return self.of_households or self.carried_years > 0
 
 
 @dataclass(frozen=True)
