@@ -135,7 +135,7 @@ def _apply(journal: Journal, decision: Decision, files: Files, log: Log, mapping
 
 def _to_correct(mapping: Mapping, rows: Ints, read: Flags) -> Ints:
     """Those of the rows in a correction's time that take its value. `read` says which of them have one already."""
-    is_survey = mapping.form == "sample" and mapping.channel.sampling and mapping.channel.sampling.carried_years
+    is_survey = mapping.form == "sample" and mapping.channel.sampling and mapping.channel.sampling.survey
     if mapping.form == "events" or is_survey:  # each row is another load or household: fill the blanks, if any
         return rows if read.all() else rows[~read]
     if mapping.form == "sample":  # a blank row is no sample, so fill at most one

@@ -183,7 +183,7 @@ def _monitored_period(journal: Journal, readings: Readings) -> Clock | None:
 
 def _surveyed_period(site: Site, readings: Readings) -> Clock | None:
     """A site with surveys and no log is monitored to the end of the year of its last survey."""
-    surveys = (key for key, each in readings.mappings.items() if (how := each.channel.sampling) and how.carried_years)
+    surveys = (key for key, each in readings.mappings.items() if (how := each.channel.sampling) and how.survey)
     last = max((end for key in surveys if (end := readings.covers_until(key)) is not None), default=None)
     if last is None or (day := day_of(last - 1, site.timezone)) < site.start:
         return None

@@ -93,7 +93,7 @@ def _is_read(log: Log, mark: int) -> bool:
 def _stands_outside_period(mapping: Mapping) -> bool:
     """Weather of other years serves a plan, a survey serves later years, and an invoice comes when it comes."""
     channel = mapping.channel
-    return bool(channel.weather or channel.invoice_of or (channel.sampling and channel.sampling.carried_years))
+    return bool(channel.weather or channel.invoice_of or (channel.sampling and channel.sampling.survey))
 
 
 def _reaches_into(log: Log, clock: Clock) -> bool:
