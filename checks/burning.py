@@ -44,10 +44,25 @@ SHARED_SIGNAL = Rule(
     source=POLICY,
     asset="monthly_channels",
 )
+FLARE_TESTS = Rule(
+    "flare_tests",
+    trips="Under TOOL06 option B, a flare's tests or its maintenance do not meet the tool's conditions",
+    effect="An open point. Under B.1 that time has no efficiency, unless option A is the declared backup",
+    source="CDM TOOL06 v4, equation 1 and data tables 2, 3 and 11",
+    asset="monthly_channels",
+    open_point=True,
+)
+FLARE_EFFICIENCY = Rule(
+    "flare_efficiency",
+    trips="A flare is judged by the minute; once a year, and for each test that counts",
+    effect=f"{REPORTS}: it gives the good minutes, the rule applied and the mean efficiency",
+    source="CDM TOOL06 v4",
+    asset="monthly_channels",
+)
 FLARE = Rule(
     "flare",
     trips="Gas goes to a flare that is cold, unlit, outside its ranges or not monitored",
-    effect="That hour's efficiency falls",
+    effect="The efficiency of that hour falls, or under TOOL06 of that minute",
     source=FLARING_TOOL,
     asset="terms",
 )

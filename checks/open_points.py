@@ -51,9 +51,9 @@ METER_ACCURACY = Rule(
 )
 READING_FREQUENCY = Rule(
     "reading_frequency",
-    trips="A rate is read less often than the threshold, or a flare's gas or temperature less often than hourly",
+    trips="A rate is read less often than the threshold, or a flare's gas or temperature less often than its tool asks",
     effect=OPEN_POINT,
-    source="CDM flaring tool (EB28 annex 13); for other rates, our policy",
+    source="CDM flaring tool (EB28 annex 13) and TOOL06; for other rates, our policy",
     thresholds=("longest_rate_interval",),
     asset="monthly_channels",
     open_point=True,

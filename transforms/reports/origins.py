@@ -6,6 +6,7 @@ from datetime import date
 
 import polars as pl
 
+from checks.burning import FLARE_EFFICIENCY, FLARE_TESTS
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.model import UNCITED, Model
 from transforms.reports.dossier import Dossier
@@ -13,6 +14,7 @@ from transforms.series.derivation import rests_on
 from transforms.series.gas import GAS_LEVELS
 from transforms.series.substitution import SIGNS
 from transforms.tables.inputs import INPUT_LINES, PARAMETERS
+from transforms.tables.results import FINDINGS
 from transforms.vocabulary.channels import USES, key_of, split_key
 from transforms.vocabulary.problems import sheet_place
 from transforms.vocabulary.site import Planned
@@ -129,10 +131,24 @@ def cited(source: str, *, overridden: bool) -> str:
     return source if source == UNCITED else f"{'declared' if overridden else 'default'}: {source}"
 
 
+def _efficiency(dossier: Dossier, model: Model, label: str, years: range) -> list[str]:
+    """How the η of the flare with this label came about in some calendar years."""
+    if not model.methodology.flare_rules.by_minute:
+        return ["of the methane sent, a share η is burnt; η is found hour by hour"]
+    start, last = pl.col("period_start"), pl.col("period_end") - pl.duration(seconds=1)
+    told = dossier.tables[FINDINGS].filter(
+        pl.col("rule").is_in([FLARE_EFFICIENCY.name, FLARE_TESTS.name]),
+        pl.col("label").fill_null("") == label,
+        (start.dt.year() < years.stop) & (last.dt.year() >= years.start),
+    )
+    messages = told.sort("period_end", "period_start", descending=[False, True], maintain_order=True)["message"]
+    return ["of the methane sent, a share η is burnt; η is found minute by minute", *messages]
+
+
 def origins(dossier: Dossier, model: Model, key: str, years: range, ledger: pl.DataFrame | None = None) -> list[str]:
     """`origin_of` as lines of text, for `explain`."""
     origin, flared = origin_of(dossier, model, key, years, ledger), split_key(key)[0] == UNBURNT_IN_FLARE
-    shaping = ["of the methane sent, a share η is burnt; η is found hour by hour"] if flared else []
+    shaping = _efficiency(dossier, model, split_key(key)[1], years) if flared else []
     for each in origin.parameters:
         value = each.value if isinstance(each.value, str) else f"{each.value:.6g}"
         amount = f"{value} {each.unit.removesuffix('fraction')}".rstrip()

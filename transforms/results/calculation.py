@@ -184,7 +184,7 @@ def _add_parameters(blocks: Blocks, model: Model) -> None:
 
 def _listed(own: Setting) -> str | None:
     days = (str(first) if first == last else f"{first} to {last}" for first, last in own.periods)
-    return ", ".join((*own.words, *(f"{number:g}" for number in own.numbers), *days)) or None
+    return ", ".join((*own.words, *(f"{number:g}" for number in own.numbers), *days, *map(str, own.tests))) or None
 
 
 def _unused_channels(calculated: Sequence[Calculated]) -> list[Finding]:

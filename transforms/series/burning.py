@@ -1,6 +1,8 @@
 """Methane that is sent to be burnt, and is not."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -8,7 +10,10 @@ from checks.burning import BURNER_OFF, SHARED_SIGNAL
 from transforms.methodologies import flaring
 from transforms.methodologies.catalogue import methodology
 from transforms.series.feed import CAUSE, Feed, Logs, Shift, key_for, signal_for, unwatched
+from transforms.series.flare_efficiency import FLOW
 from transforms.series.flares import METHANE, unburnt_in_flare
+from transforms.series.gas import GAS_LEVELS, serving
+from transforms.series.grid import grid_of, union
 from transforms.series.journal import Journal
 from transforms.series.result import ChannelInput
 from transforms.series.signals import Signal
@@ -16,6 +21,7 @@ from transforms.vocabulary.channels import SHARED, Channel, key_of, split_key
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import SIGNALS
+from transforms.vocabulary.site import Site
 
 BURNERS = {name: named("burner", name) for name in (each.running for each in flaring.BURNERS.values())}
 
@@ -47,6 +53,23 @@ def unburnt(journal: Journal, signals: Mapping[str, Signal], logs: Logs) -> dict
             journal.add(BURNER_OFF.found("no_gas", channel=channel_name(key, typed=True)), key)
     _report_shared(journal, signals)
     return {key: (Channel(split_key(key)[0], "amount", "t", "Methane"), signal) for key, signal in found.items()}
+
+
+def linked_in_time(site: Site, signals: Mapping[str, Signal]) -> dict[str, Signal]:
+    """The gas of each flare that is judged by the minute, on a grid that also holds its levels' readings.
+
+    Gas from one file otherwise takes the hourly means of a fraction, temperature or pressure from another, where
+    TOOL06 (paragraph 41) wants those of the same minute.
+    """
+    method, linked = methodology(site.method), {}
+    for key, gas in signals.items() if "flaring" in method.tool and method.flare_rules.by_minute else ():
+        name, label = split_key(key)
+        levels = (signals.get(serving(site, level, label, signals)) for level in GAS_LEVELS if name == FLOW)
+        grids = [each.grid for each in levels if each and each.grid is not gas.grid and not each.grid.is_clock]
+        if grids:
+            edges = reduce(union, (each.edges for each in grids), gas.grid.edges)
+            linked[key] = gas.on(replace(grid_of(gas.grid.clock, edges), parts=(gas.grid, *grids)))
+    return linked
 
 
 def _report_shared(journal: Journal, known: Collection[str]) -> None:

@@ -1,6 +1,6 @@
 """What lies between a site's readings and its monthly channels, kept by day, sample and flare hour for the workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 from weakref import WeakValueDictionary
@@ -11,6 +11,7 @@ from transforms.vocabulary.months import Floats
 
 if TYPE_CHECKING:
     from transforms.series.flare_efficiency import Flare
+    from transforms.series.flare_tests import TestedYear
     from transforms.series.sample_statistics import Summary
     from transforms.series.signals import Signal
 
@@ -61,6 +62,7 @@ class FlareHours(NamedTuple):
 
     flare: "Flare"
     hours: pl.DataFrame
+    tested: Sequence["TestedYear"] = ()
 
 
 class AirDays(NamedTuple):

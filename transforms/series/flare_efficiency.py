@@ -120,7 +120,8 @@ def verdict(flare: Flare, feed: Feed, seen: Mapping[str, Seen], strict: set[str]
         outside = {name: steps.ever(_beyond(seen[name], *limits[name], name in strict)) for name in limits}
         astray = outside[TEMPERATURE] | outside[FLOW]
     good = steps.spread(lit & ~astray)
-    efficiency = np.where(good, _when_good(flare, feed, seen, strict, good), steps.spread(lit) * rules.outside_ranges)
+    when_good = _when_good(flare, feed, seen, strict, good)
+    efficiency = np.where(good, when_good, steps.spread(lit) * rules.outside_ranges)
 
     too_cold = np.zeros(len(efficiency), np.bool_)
     if TEMPERATURE in seen and flare.rules.cold_gas_unburnt:
@@ -131,6 +132,8 @@ def verdict(flare: Flare, feed: Feed, seen: Mapping[str, Seen], strict: set[str]
         efficiency[~read] = feed.typical(efficiency, read, flare.default)
         if rules.needs_ranges:
             efficiency[steps.spread(astray)] = 0
+        if flare.tested is not None:
+            efficiency = np.minimum(efficiency, when_good)
     return Verdict(efficiency, lit, too_cold, outside)
 
 

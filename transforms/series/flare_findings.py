@@ -8,7 +8,7 @@ import numpy as np
 from checks.burning import FLARE, FLARE_HOT, GAS_BASIS
 from checks.methods import DEFAULT_USED
 from checks.sampling import SAMPLING_FREQUENCY
-from transforms.methodologies.flaring import FlareRules
+from transforms.methodologies.flaring import OPTION, FlareRules
 from transforms.series.clock import SECOND
 from transforms.series.feed import CAUSE, Feed, Logs, Seen, is_coarse, key_for
 from transforms.series.flare_efficiency import (
@@ -69,6 +69,10 @@ class FlareReport:
     def no_type(self) -> None:
         case = "undeclared_type_by_minute" if self.by_minute else "undeclared_type"
         self.journal.add(FLARE.found(case, flare=self.name, key=key_of("flare_type", self.label)), self.meter)
+
+    def unused_tests(self) -> None:
+        key = key_of(OPTION, self.label)
+        self.journal.add(DEFAULT_USED.found("flare_tests_unused", flare=self.name, key=key), self.meter)
 
     def frequency(self, logs: Logs, keys: Iterable[str]) -> None:
         """A fraction that is sampled has a frequency of its own."""

@@ -23,6 +23,7 @@ class Grid:
     seconds: Floats
     even: bool
     ticks: Ints
+    parts: tuple["Grid", ...] = ()  # grids whose edges are all among its own, and whose readings it keeps apart
 
     def __len__(self) -> int:
         return len(self.seconds)

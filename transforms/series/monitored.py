@@ -10,7 +10,7 @@ from transforms.ingest.parsed import Parsed
 from transforms.methodologies.catalogue import methodology
 from transforms.series import oxygen
 from transforms.series.accepted_slips import without_accepted_slips
-from transforms.series.burning import unburnt
+from transforms.series.burning import linked_in_time, unburnt
 from transforms.series.calibration import report_lapses, widened_signal
 from transforms.series.climate import annual_weather
 from transforms.series.clock import Clock, clock_of, day_of
@@ -101,6 +101,7 @@ def _as_decided(site: Site, files: Sequence[Sequence[Parsed]], detail: Detail | 
     signals = {key: widened_signal(journal, key, readings.mappings[key].channel, each) for key, each in signals.items()}
     signals = {key: unearning(journal, readings.mappings[key], each) for key, each in signals.items()}
     signals |= without_copied_labels(journal, readings, prints, signals)
+    signals |= linked_in_time(site, signals)
     journal.detail.note("logged", signals)
 
     report_rare_readings(journal, readings.logs)

@@ -108,9 +108,12 @@ class Signal:
         )
 
     def on(self, grid: Grid) -> "Signal":
-        """This signal on another grid of the same clock, where each cell takes the mean of its hour."""
+        """This signal on another grid of its clock: cell for cell if its own is a part of that one, else by hours."""
         if grid is self.grid:
             return self
+        if self.grid in grid.parts:
+            alike = len(grid) == len(self.grid)
+            return replace(self, grid=grid) if alike else _spread(self, grid, grid.edges.searchsorted(self.grid.edges))
         hourly = self.hourly()
         return replace(hourly, grid=grid) if grid.is_clock else _spread(hourly, grid, grid.ticks)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["number", "integer", "choice", "choices", "flag", "dates", "periods", "range", "table"]
+Kind = Literal["number", "integer", "choice", "choices", "flag", "dates", "periods", "range", "table", "tests"]
 
 
 @dataclass(frozen=True)

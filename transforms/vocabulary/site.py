@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 from transforms.vocabulary import factors
 from transforms.vocabulary.channels import Channel, key_of
 from transforms.vocabulary.decisions import Decision
+from transforms.vocabulary.flare_tests import FlareTest
 from transforms.vocabulary.messages import Message, Value
 from transforms.vocabulary.meters import Meter
 from transforms.vocabulary.monitoring import MonitoringPeriod
@@ -35,6 +36,7 @@ class Setting(Record):
     periods: tuple[tuple[date, date], ...] = ()
     low: float | None = None
     high: float | None = None
+    tests: tuple[FlareTest, ...] = ()
 
 
 class Planned(Record):

@@ -16,6 +16,7 @@ from transforms.vocabulary.site import Declaration, Setting
 from transforms.vocabulary.text import unaccented
 from transforms.vocabulary.units import convert
 from transforms.workspace.document import Block, at_key, validated
+from transforms.workspace.flare_tests import flare_tests
 
 
 class Cited(Block):
@@ -135,6 +136,8 @@ def _setting(known: Parameter, cited: Cited, methodology: Methodology) -> Settin
         fields["words"] = (str(value).lower(),)
     elif known.kind in ("dates", "periods"):
         fields["periods"] = periods(listed)
+    elif known.kind == "tests":
+        fields["tests"] = flare_tests(listed, f"parameters.{known.name}")
     elif known.kind == "range":
         if len(listed) != 2 or _number(known, listed[0]) >= _number(known, listed[1]):
             raise refusal("workspace.bad_range", unit=known.unit)

@@ -22,6 +22,7 @@ EXAMPLES = {
     "periods": "[[2024-03-01, 2024-03-09]]",
     "flag": "true",
     "choices": '["…"]',
+    "tests": '[{ start = 2024-03-01T09:00:00, end = 2024-03-01T10:00:00, exhaust_ch4 = "… kg", by = "…" }]',
     "table": '"table.csv"',
 }
 

@@ -47,7 +47,7 @@ def flare(model: Model) -> None:
         return
     for key, own in model.site.settings.items():
         name = split_key(key)[0]
-        if (name, own.words) in ((flaring.LOW_HEIGHT, ("false",)), (flaring.BACKUP, ("true",))):
+        if own.tests or (name, own.words) in ((flaring.LOW_HEIGHT, ("false",)), (flaring.BACKUP, ("true",))):
             model.expect_source(key, Message("flare.raises_efficiency"))
 
 
@@ -65,6 +65,7 @@ PARAMETERS = (
         *flaring.OPTIONS,
     ),
     _of_each(flaring.BACKUP, "flag", "Whether the design document lets option A stand in for B. Default: false"),
+    _of_each(flaring.TESTS, "tests", "Measurements of the methane in the exhaust by an accredited body, for B.1"),
     _of_each(flaring.MAINTAINED, "dates", "Days on which the flare's maintenance was completed"),
     Parameter(
         flaring.MAINTENANCE_INTERVAL,

@@ -1,5 +1,6 @@
 """The picture of each method's own working. Which are drawn follows from the tables that a site has rows in."""
 
+from checks.burning import FLARE_EFFICIENCY
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.warming import in_year
 from transforms.reports.pages import charts
@@ -9,6 +10,7 @@ from transforms.reports.pages.site_rows import SiteRows, by_month
 from transforms.reports.pages.words import TONNES, channel_name, joined, named, say, term_name
 from transforms.tables import doubt, inputs, results
 from transforms.vocabulary.channels import USES
+from transforms.vocabulary.findings import message_of
 
 METHANE = say("page.t_of_methane")
 HOUSEHOLD_METHANE = (("baseline", "manure_ch4"), ("project", "manure_ch4"), ("project", "digester_leak"))
@@ -19,7 +21,26 @@ def sections(site: SiteRows) -> list[Section]:
         Section("lagoon", say("page.lagoon_temperature_and_cod"), site.by_basis(_lagoon)),
         Section("decay", say("page.decay_of_waste"), site.by_basis(_decay)),
         Section("methane", say("page.methane_balance"), site.by_basis(_methane)),
+        Section("flare", say("flare.section"), _flares(site)),
     ]
+
+
+def _flares(site: SiteRows) -> list[Block]:
+    """Of flares that are judged by the minute: each month's η, and the findings that say how it came about."""
+    told = site.rows(results.FINDINGS, rule=FLARE_EFFICIENCY.name)
+    if not told:
+        return []
+    series, rows = [], grouped(site.rows(inputs.MONTHLY_CHANNELS, basis="monitored"), "channel", "label")
+    for number, label in enumerate(label for channel, label in rows if channel == UNBURNT_IN_FLARE):
+        sent, lost = (by_month(rows.get((name, label), []), "high") for name in ("methane_to_flare", UNBURNT_IN_FLARE))
+        shares = {month: max(1 - lost.get(month, 0) / each, 0) for month, each in sent.items() if each > 0}
+        series.append(
+            Series(joined(": ", "η", label) if label else "η", shares, charts.nth(charts.DISTINCT, number), "line")
+        )
+    caption = site.captioned("monitored", say("flare.mean_efficiency"))
+    told = sorted(told, key=lambda row: (row["label"] or "", row["period_end"]))
+    notes = [Note(say("format.value", value=message_of(row))) for row in told]
+    return [*charts.monthly("flare-efficiency", caption, say("page.fraction"), series, 3), *notes]
 
 
 def _lagoon(site: SiteRows, basis: str) -> list[Block]:

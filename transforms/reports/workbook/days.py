@@ -205,7 +205,12 @@ class Days:
         hours = self.new_sheet(
             f"Flare hours {split_key(key)[1]}", "Each hour with gas: the flare's readings and efficiency"
         )
-        formulas, shares = add_hours(hours, self.detail.flares[key], self.months.day, gas)
+        recorded, tests = self.detail.flares[key], None
+        if any(year.tests for year in recorded.tested):
+            tests = self.new_sheet(
+                f"Flare tests {split_key(key)[1]}", "Each test of the flare, and its year's efficiency"
+            )
+        formulas, shares = add_hours(hours, recorded, self.months.day, gas, tests)
         cell = sheet.add(
             "Share left unburnt", "fraction", f"From the sheet {hours.name}; 1 with no gas", shares, formulas
         )

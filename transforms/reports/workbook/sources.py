@@ -31,8 +31,10 @@ def source_of(model: Model, value: Expr) -> str:
     places += [place for key in roots.logged for place in _columns(model, key)]
     listed = "; ".join(dict.fromkeys([*places, *roots.parameters]))
     as_given = not roots.parameters and [*(each.key for each in roots.plan), *roots.logged] == [given.key]
-    hourly = split_key(given.key)[0] == UNBURNT_IN_FLARE
-    return listed if as_given else f"Worked out {'hour by hour ' * hourly}from {listed}"
+    how = ""
+    if split_key(given.key)[0] == UNBURNT_IN_FLARE:
+        how = "minute by minute " if model.methodology.flare_rules.by_minute else "hour by hour "
+    return listed if as_given else f"Worked out {how}from {listed}"
 
 
 def _columns(model: Model, key: str) -> list[str]:
