@@ -78,7 +78,7 @@ def add_tests(sheet: Working, years: Sequence[TestedYear], hours: Days, applied:
     formulas = [None if each.slip is None else f"MIN({exhaust}/{inlet},1)" for each in tests]
     slip = sheet.add("Share unburnt", "fraction", "Exhaust ÷ sent", slips, formulas)
 
-    of_years, values, first_rows = list[str | None](), [], {}
+    of_years, values, first_rows = list[str | None](), list[float | None](), {}
     for year in (each for each in years if each.tests):
         row = len(values)
         own, counted = (sheet.cells(cell, row, row + len(year.tests) - 1, outside=False) for cell in (slip, counts))
