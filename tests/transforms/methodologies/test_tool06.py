@@ -12,11 +12,11 @@ from tests.spreadsheets import Spreadsheet, needs_libreoffice, recalculated
 from tests.workspaces import compute, write_site
 from transforms.reports.explain import explanation
 from transforms.reports.pages.site import site_page
+from transforms.reports.period import Covered
 from transforms.reports.workbook import write_workbook
 from transforms.series import flare_tests
 from transforms.stages.site_dossier import dossier_of
 from transforms.vocabulary.flare_tests import FlareTest
-from transforms.vocabulary.monitoring import Covered
 from transforms.workspace.layout import Workspace
 
 START = datetime(2024, 3, 1)
@@ -207,6 +207,7 @@ def test_option_b2_needs_good_minutes_and_asks_for_maintenance():
 TESTED = SOUND | {FLOW: runs((120, 40), (60, 80), (120, 40), (120, 90), rest=0)}
 FIRST = {"start": "2024-03-01T02:00:00", "end": "2024-03-01T03:00:00", "exhaust_ch4": '"343.68 g"'}
 SECOND = {"start": "2024-03-01T05:00:00", "end": "2024-03-01T07:00:00", "exhaust_ch4": '"2.31984 kg"'}
+IDLE = SECOND | {"start": "2024-03-01T08:00:00", "end": "2024-03-01T09:00:00"}
 POOR = {"start": "2024-03-01T04:00:00", "end": "2024-03-01T04:30:00", "exhaust_ch4": '"1.7184 kg"'}  # 20% of 8.592 kg
 
 
@@ -227,7 +228,7 @@ def declared_tests(*tests, key="flare_tests"):
         (TALL + MAINTAINED + BACKUP, (POOR,), 0.75, "Option A stands in"),
         (TALL + MAINTAINED, (FIRST | {"previous_flow": '"80 Nm3/h"'}, SECOND), 0, "is not above"),
         (TALL + MAINTAINED, (FIRST | {"previous_flow": None}, SECOND), 0, "previous_flow"),
-        (TALL + MAINTAINED, (FIRST, SECOND | {"start": "2024-03-01T08:00:00", "end": "2024-03-01T09:00:00"}), 0, "no minute"),
+        (TALL + MAINTAINED, (FIRST, IDLE), 0, "no minute"),
         (TALL, (FIRST, SECOND), 0, "maintenance schedule"),
         (TALL + MAINTAINED.replace("90", "10"), (FIRST, SECOND), 0.93, ""),  # 1 March is the tenth day after
         (TALL + MAINTAINED.replace("90", "9"), (FIRST, SECOND), 0, "maintenance schedule"),
