@@ -1,4 +1,4 @@
-"""Invented logs of a large pig farm, and a survey of households."""
+"""Invented logs of a large pig farm and of a central plant, and a survey of households."""
 
 from datetime import date
 
@@ -44,5 +44,31 @@ def household_survey() -> Files:
     return {"sites/households/invented_survey.csv": answers.write_csv(float_precision=0)}
 
 
+def central_plant() -> Files:
+    """Slurry of two farms, the power made from it, and an analysis of each slurry every month."""
+    first, last = date(2024, 1, 1), date(2024, 12, 31)
+    days, visits = days_of(first, last), days_of(date(2024, 1, 10), last, "1mo")
+    around = noise(24, len(days))
+    weighed = pl.when(~day.is_between(date(2024, 6, 10), date(2024, 6, 13))).then(around(44, 0.1))
+    generated = around(3400, 0.06)
+    daily = days.select(
+        day,
+        pig_slurry_t=around(78, 0.07),
+        cow_slurry_t=weighed,
+        trucked_t=weighed,
+        generated_kwh=generated,
+        exported_kwh=generated * around(0.9, 0.01),
+        bought_kwh=around(95, 0.12),
+    )
+    around = noise(25, len(visits))
+    analyses = visits.select(
+        day, pig_dm=around(5, 0.08), cow_dm=around(11, 0.06), pig_vs=around(77, 0.03), cow_vs=around(81, 0.03)
+    )
+    return {
+        "sites/central-plant/logs/invented_daily.csv": daily.write_csv(float_precision=1),
+        "sites/central-plant/logs/invented_laboratory.csv": analyses.write_csv(float_precision=1),
+    }
+
+
 def files() -> Files:
-    return pig_farm() | household_survey()
+    return pig_farm() | household_survey() | central_plant()

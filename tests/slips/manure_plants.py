@@ -107,6 +107,45 @@ def fattening_farm(run: Operation) -> Plant:
     )
 
 
+def central_plant(run: Operation) -> Plant:
+    """Under v21. It weighs two farms' manure, and its methane is worked from the power generated."""
+    slurry, dry = 80 * run.level * run.around(1, 0.08) * run.running, 5 * run.feed
+    methane = 0.7 * 0.8 * 0.67 * run.digesting(4 * 0.29 * run.level + 5 * 0.13 * run.level)
+    generated = methane * GJ_PER_T / 3.6 * run.around(0.3, 0.02)
+    return run.plant(
+        "AMS-III.D v21",
+        f'absent = ["fuel", "biogas_to_flare", "electricity_consumed"]\nbaseline_system = "{LAGOON}"\n'
+        'annual_temperature = "26 degC"\nstorage_time = "0 day"\ngrid_factor = "0.66 t/MWh"\nclimate = "tropical-wet"\n'
+        'liquid_digestate = "monitored"\nsolid_digestate = "monitored"\nbmp.digestate = "0.02 t/t"',
+        {
+            "manure_density.market_swine": (1.02, "t/m3"),
+            "engine_efficiency": (0.34, ""),
+            "truck_capacity": (12, "t"),
+            "extra_distance": (30, "km"),
+            "truck_factor": (0.95, "kg/km"),
+            "digestate_depth": (3, "m"),
+        },
+        daily=run.daily(
+            {
+                "wet_manure.market_swine": Readings("m3", slurry),
+                "dry_manure.dairy": Readings("t", dry),
+                "hauled": Readings("t", 9 * dry * run.around(1, 0.03)),
+                "electricity_generated": Readings("MWh", generated),
+                "digestate_stored": Readings("m3", 100 * run.level * run.around(1, 0.08) * run.running),
+                "digestate_disposed": Readings("t", 2 * run.level * run.around(1, 0.1) * run.running),
+            }
+        ),
+        laboratory=run.samples(
+            10,
+            {
+                "manure_dry_matter": (5, 0.06, "%"),
+                "specific_solids": (78, 0.03, "%"),
+                "digestate_cod": (2500, 0.1, "mg/L"),
+            },
+        ),
+    )
+
+
 def large_farm(run: Operation) -> Plant:
     """An engine takes the gas. On the days of its service, a flare with a monitored exhaust does."""
     (heads, weights), hours = run.herd(40_000, 60), len(run.hours)

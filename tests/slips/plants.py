@@ -18,6 +18,7 @@ KINDS = {
         (waste_plants.fish_market, 18),
         (manure_plants.flaring_farm, 6),
         (manure_plants.fattening_farm, 6),
+        (manure_plants.central_plant, 6),
         (manure_plants.large_farm, 6),
         (manure_plants.dairy, 6),
         (manure_plants.villages, 6),

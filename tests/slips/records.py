@@ -76,6 +76,7 @@ class Plant:
     @property
     def toml(self) -> str:
         lines = [
+            "" if methodology(self.methodology).gwp else 'gwp = "AR5"',
             f'methodology = "{self.methodology}"\nstart = {self.start}\nend = {self.end}\n[parameters]',
             self.words,
         ]

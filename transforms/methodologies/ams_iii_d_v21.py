@@ -6,23 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from checks.methods import DEFAULT_USED
-from transforms.equations.expression import Expr, step, total
+from transforms.equations.expression import Expr, total
 from transforms.methodologies import ams_iii_d, destruction, energy, gas, herd, manure, manure_lots
 from transforms.methodologies.manure_lots import OldSystem
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition
-from transforms.methodologies.titles import step_title
-from transforms.methodologies.tools import tool03, tool04, tool05, tool06, tool08, tool13, tool14
-from transforms.vocabulary.channels import Channel, Sampling, key_of
-from transforms.vocabulary.findings import channel_name
+from transforms.methodologies.tools import ams_iii_ao, tool03, tool04, tool05, tool06, tool08, tool13, tool14
+from transforms.vocabulary.channels import Sampling
 from transforms.vocabulary.messages import Message
-from transforms.vocabulary.parameters import Parameter
 
 V16 = ams_iii_d.METHODOLOGY
 LONGEST_WAIT_DAYS = 45  # paragraph 4(c)
 OTHER_FEED = ("waste",)
 HOME_REGION = "Asia"
-HAULED = Channel("hauled", "amount", "t", "Manure and residue carried by road, by route", deducted=True)
 
 
 def build(model: Model) -> None:
@@ -41,7 +37,9 @@ def build(model: Model) -> None:
     model.apply("fuel")
     # Equation 10. Digestate is outside both sides of its minimum, so it is deducted whichever is the lower.
     unmetered = destruction.unmetered_engine(model) if model.monitored else None
-    gas.cap_by_measured_methane(model, baseline, *lost, unmetered=unmetered)
+    gas.cap_by_measured_methane(
+        model, baseline, *lost, unmetered=unmetered, title="Methane claimed beyond that destroyed (equation 10)"
+    )
     tool14.digestate(model, methane)
 
     ams_iii_d.expect_cited_fraction(model)
@@ -96,22 +94,12 @@ def storage(model: Model, systems: Sequence[OldSystem]) -> list[Expr]:
 
 
 def transport(model: Model) -> list[Expr]:
-    """Project `transport`, after AMS-III.AO: Σ routes tonnes ÷ truck capacity × extra km a trip × CO2 per km."""
-    if not model.has(HAULED.name):
-        model.omit("added_transport", HAULED.name)
+    """Project `transport` of equation 6, by AMS-III.AO."""
+    if not model.has(ams_iii_ao.HAULED.name):
+        model.omit("added_transport", ams_iii_ao.HAULED.name)
         return []
-    emitted = total(_route(model, route) for route in model.labels(HAULED.name))
-    return [model.term("project", "transport", emitted, "Added transport (AMS-III.AO, second-hand)")]
-
-
-def _route(model: Model, route: str) -> Expr:
-    key = key_of(HAULED.name, route)
-    capacity, distance, factor = (
-        model.parameter(key_of(name, route), needed_for=channel_name(key, typed=True))
-        for name in ("truck_capacity", "extra_distance", "truck_factor")
-    )
-    trips = step(key_of("trips", route), model.read(key, "high") / capacity, "", step_title("step.trips_of", flow=key))
-    return trips * distance * factor / herd.KG_PER_T
+    model.apply("transport")
+    return [model.terms["project", "transport"]]
 
 
 def eligibility(model: Model, systems: Sequence[OldSystem]) -> None:
@@ -128,16 +116,12 @@ def eligibility(model: Model, systems: Sequence[OldSystem]) -> None:
         model.show("manure_only", fed > 0, Message("manure.shown.other_feed", keys=other))
 
 
-def _by_route(name: str, unit: str, description: str, lowest: float, highest: float) -> Parameter:
-    return Parameter(name, unit, description, lowest, highest, labels=None, bare=True)
-
-
 METHODOLOGY = V16.revised(
     "21",
     title="CDM AMS-III.D v21 with AMS-I.D: manure of small-scale farms",
     gwp="",
     build=build,
-    tools=(tool06.TOOL, tool08.TOOL, tool03.TOOL, tool05.TOOL, tool14.TOOL, tool04.TOOL, tool13.TOOL),
+    tools=(tool06.TOOL, tool08.TOOL, tool03.TOOL, tool05.TOOL, tool14.TOOL, tool04.TOOL, tool13.TOOL, ams_iii_ao.TOOL),
     checked="Its text; transport is second-hand. Tests are worked by hand",
     feed=(*V16.feed, manure_lots.DRY.name, manure_lots.WET.name),
     defaults_tables=("herd", "ams_iii_d_v21"),
@@ -146,14 +130,10 @@ METHODOLOGY = V16.revised(
         *manure_lots.PARAMETERS,
         *(replace(V16.parameter[name], labels=None, bare=True) for name in ams_iii_d.OF_A_STORE),
         *destruction.PARAMETERS,
-        _by_route("truck_capacity", "t", "The load of one truck", 0.05, 100),
-        _by_route("extra_distance", "km", "Distance of a trip, there and back, that the project adds", 0, 2000),
-        _by_route("truck_factor", "kg/km", "CO2 that a truck emits", 0, 10),
     ),
     channels=(
         *manure_lots.CHANNELS,
         *destruction.CHANNELS,
-        HAULED,
         replace(ams_iii_d.FED, sampling=Sampling(12, "AMS-III.D v21")),
         replace(
             ams_iii_d.CH4_FRACTION,
@@ -172,4 +152,10 @@ METHODOLOGY = V16.revised(
         *destruction.CONDITIONS,
     ),
     needed=(*V16.needed, "liquid_digestate", "solid_digestate"),
+    logs={
+        "herd": manure.HERD_LOG,
+        "gas": {"biogas_to_power": "Nm3", "ch4_fraction": "%"}
+        | dict.fromkeys(("electricity_generated", "electricity_exported", "electricity_consumed"), "kWh"),
+        "flare": {"biogas_to_flare": "Nm3/h", "flare_temperature": "degC", "flame_detected": "fraction"},
+    },
 )

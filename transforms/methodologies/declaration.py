@@ -15,7 +15,7 @@ from transforms.vocabulary.parameters import MONITORING, Parameter
 from transforms.vocabulary.text import labelled
 
 Runner = TypeVar("Runner")
-Role = Literal["flaring", "mass_flow", "fuel", "electricity", "disposal", "digester", "composting"]
+Role = Literal["flaring", "mass_flow", "fuel", "electricity", "disposal", "digester", "composting", "transport"]
 LISTS = ("parameters", "channels", "conditions")  # what a tool adds to a methodology, each entry known by its name
 
 

@@ -24,7 +24,10 @@ def report_rare_readings(journal: Journal, logs: Mapping[str, Sequence[Log]]) ->
             if mapping.channel.name in HOURLY:
                 case, longest = "flare", of_flare
             elif mapping.form == "rate" and not mapping.channel.invoice_of:
-                case, longest = "rate", journal.site.threshold("longest_rate_interval") * DAY
+                case, longest = (
+                    "rate",
+                    min(journal.site.threshold("longest_rate_interval") * DAY, mapping.channel.rate_every_s),
+                )
             else:
                 continue
             if (seconds := log.interval.seconds or log.interval.months * 30 * DAY) > longest:

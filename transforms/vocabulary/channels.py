@@ -80,6 +80,7 @@ class Channel:
     only_rises: bool = False  # it counts what has been built so far, so a step up is no spike unless it is undone
     breached_above: float | None = None  # one sample above this is the value of its year and of every later one
     steady_within: float = math.inf  # it barely moves, so this ratio replaces a larger spike_ratio for steps and spikes
+    rate_every_s: float = math.inf  # as a rate it must be read this often, where that is stricter than the site's rule
     energy_gj: float = 0.0  # of an energy input: roughly the GJ in one unit, to tell when another takes its place
 
     @property

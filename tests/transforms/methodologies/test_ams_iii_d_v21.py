@@ -280,3 +280,8 @@ def test_volatile_solids_are_judged_at_90_and_10():
         GWP * 0.94 * 0.79 * P_WEIGHED * (0.72 - margin) / 0.78, rel=1e-4
     )
     assert terms["project.digester_leak"] == pytest.approx(2.8 * P_WEIGHED * (0.72 + margin) / 0.78, rel=1e-4)
+
+
+@pytest.mark.parametrize(("unit", "too_rare"), [("kg/day", True), ("kg", False)])
+def test_a_rate_at_the_outlet_is_read_hourly(unit, too_rare):
+    assert bool(farm({}, {"methane_produced": (UNEVEN, unit)}).messages("reading_frequency")) == too_rare

@@ -11,7 +11,17 @@ from tests.workspaces import daily_csv, lagoon_toml, query, run_cli, source_toml
 from transforms.reports.pages import words
 from transforms.reports.pages.filenames import stem_of
 
-SITES = ("can-tho", "city-plant", "flaring-farm", "households", "market", "nama-farm", "sure", "viet-ma")
+SITES = (
+    "can-tho",
+    "central-plant",
+    "city-plant",
+    "flaring-farm",
+    "households",
+    "market",
+    "nama-farm",
+    "sure",
+    "viet-ma",
+)
 UNITS = {"wastewater": "m3", "cod_in": "kg/m3", "air_temperature": "degC", "methane_to_heat": "t"}
 TENTH, WHOLE = 0.0501, 0.501  # what rounding may move a figure by
 

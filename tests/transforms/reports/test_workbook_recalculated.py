@@ -15,7 +15,18 @@ from tests.workspaces import compute_site, query, run_cli
 from transforms.methodologies import catalogue
 from transforms.workspace.demo import write_demo
 
-DEMO = ("can-tho", "city-plant", "flaring-farm", "households", "market", "nama-farm", "starch", "sure", "viet-ma")
+DEMO = (
+    "can-tho",
+    "central-plant",
+    "city-plant",
+    "flaring-farm",
+    "households",
+    "market",
+    "nama-farm",
+    "starch",
+    "sure",
+    "viet-ma",
+)
 EVERY_SITE = (*SITES, *DEMO)
 ONE_CHANGE = {  # the site, the parameter, and its new value in the workbook's unit
     "lagoon-shallower": ("lagoon", "lagoon_depth", 3.0),  # f_d falls from 0.7 to 0.5

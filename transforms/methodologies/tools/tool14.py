@@ -7,7 +7,7 @@ from transforms.equations.expression import Expr, maximum, step, total, where
 from transforms.methodologies.model import Category, Model
 from transforms.methodologies.specification import Tool
 from transforms.methodologies.tools import tool04, tool13
-from transforms.vocabulary.channels import Channel, Sampling, cod
+from transforms.vocabulary.channels import SHARED, Channel, Sampling, cod
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.parameters import Parameter, choice
 
@@ -21,6 +21,9 @@ STORED_COD = replace(
 )
 DISPOSED = Channel(
     "digestate_disposed", "amount", "t", "Wet solid digestate sent to a disposal site", labels=(), deducted=True
+)
+AT_THE_OUTLET = tuple(  # paragraph 16(c)
+    replace(each, rate_every_s=3600.0) for each in SHARED if each.name in ("biogas_produced", "methane_produced")
 )
 CONSTRUCTION = choice(
     "digester_construction", "How the digester is built, by its maker. Default: other", "monolithic", "uasb", "other"
@@ -203,7 +206,7 @@ TOOL = Tool(
     role="digester",
     terms=terms,
     parameters=(CONSTRUCTION, ELECTRICITY, LIQUID, DEPTH, SOLID, BOUNDARY),
-    channels=(STORED, STORED_COD, DISPOSED),
+    channels=(*AT_THE_OUTLET, STORED, STORED_COD, DISPOSED),
     defaults_tables=("tool14",),
     checked="Its text, and the monitoring report of Bergama. Tests are worked by hand",
 )
