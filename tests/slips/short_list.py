@@ -58,7 +58,8 @@ SHORT_LIST = (
         "Another deduction that is too small throughout",
         dict.fromkeys(
             ("heat_consumed", "sludge", "residue", "wastewater", "vehicle_trips", "methane_leaked"), TOO_SMALL
-        ),
+        )
+        | dict.fromkeys(("digestate_stored", "digestate_disposed"), TOO_SMALL),
         with_second_record,
     ),
     Unseen(

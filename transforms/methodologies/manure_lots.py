@@ -48,18 +48,17 @@ PARAMETERS = (
 class WeighedManure(herd.Animal):
     """One class under paragraph 17(b), whose manure is weighed and analysed."""
 
-    def methane_potential(self, side: Side) -> Expr:
-        """P of equations 5 and 8: dry manure × specific volatile solids × B0 × density, in t CH4."""
+    def methane_potential(self, side: Side, days: Expr | None = None) -> Expr:
+        """P of equations 5 and 8: dry manure × specific volatile solids × B0 × density, in t CH4. No `days` enter it."""
         model = self.model
         if self.key(DRY.name) in model.channels:
             dry = model.read(self.key(DRY.name), side)
         else:
             dry = model.read(self.key(WET.name), side) * model.matching(DRY_MATTER.name, self.label, side)
         solids_kg = dry * herd.KG_PER_T * model.matching(SOLIDS.name, self.label, side)
-        b0 = model.parameter(self.key("manure_b0"), self.ipcc("b0_m3_per_kg_vs", "b0_unc_pct", "m3/kg"))
         density = model.constant("methane_density", model.methodology.defaults["methane_density"], "Density of methane")
         title = step_title("step.potential_of", label=self.label, side=side)
-        return step(self.key(f"potential_{side}"), solids_kg * b0 * density, "t CH4", title)
+        return step(self.key(f"potential_{side}"), solids_kg * self.b0() * density, "t CH4", title)
 
 
 def classes(model: Model) -> list[herd.Animal]:

@@ -120,8 +120,10 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("basis", ["planned", "monitored"])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("case", "basis"),
+    [(case, "planned") for case in CASES] + [(case, "monitored") for case in CASES if CASES[case][1]],
+)
 def test_terms(case, basis):
     parameters, channels, expected = CASES[case]
     terms = farm(parameters, channels, basis).terms()

@@ -17,7 +17,9 @@ DEEP_M, SHALLOW_M = 2, 1
 NONE, MONITORED, COMPOSTED = "none", "monitored", "composted"
 STORED = Channel("digestate_stored", "amount", "m3", "Liquid digestate stored without air", deducted=True)
 STORED_COD = replace(
-    cod("digestate_cod", "COD of the liquid digestate"), sampling=Sampling(12, "TOOL14 v3", steady=True)
+    cod("digestate_cod", "COD of the liquid digestate"),
+    sampling=Sampling(12, "TOOL14 v3", steady=True),
+    likely=(0.1, 150.0),
 )
 DISPOSED = Channel(
     "digestate_disposed", "amount", "t", "Wet solid digestate sent to a disposal site", labels=(), deducted=True
