@@ -85,7 +85,10 @@ def _rows(sides: Sides) -> Iterator[tuple[str, ...]]:
         yield ".".join(term), *cells, _change(before, after)
     for name in ("reduction", "creditable"):
         before, after = getattr(now, name), getattr(renewed, name)
-        yield named("terminal.column", name), _figure(before), _figure(after), _change(before, after)
+        shown = _figure(after)
+        if renewed.at_most and after is not None:
+            shown = Message("versions.at_most", tonnes=shown)
+        yield named("terminal.column", name), _figure(before), shown, _change(before, after)
 
 
 def _tonnes(figures: Figures, term: Term) -> float | None:

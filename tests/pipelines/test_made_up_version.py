@@ -214,6 +214,7 @@ def test_compare_names_every_missing_input_at_once_and_credits_nothing_on_them(t
     given = ["floor=lined", "bank_area=200 m2", "gwp=AR5", "absent=lime"]
     for left_out in given:
         assert compared(root, *(each for each in given if each != left_out))[1]["Creditable"][1] == "?", left_out
+    assert compared(root, *given[:3])[1]["Reduction"][1:3] == ["at", "most"]
     renewed = compute(new_site(lime=False), FILES).reductions("creditable_tco2e", basis="monitored")
     assert float(compared(root, *given)[1]["Creditable"][1]) == renewed[0] > 0
     assert {path: path.is_file() and path.read_bytes() for path in root.rglob("*")} == before

@@ -94,6 +94,7 @@ METHODOLOGY = Methodology(
     gwp="",
     build=build,
     tools=(tool14.TOOL, tool04.TOOL, tool13.TOOL, tool06.TOOL, tool08.TOOL, tool05.TOOL, tool03.TOOL),
+    counterparts={"residue_fate": "solid_digestate", "residue_n2o_factor": "compost_n2o_factor"},
     replaces="AM0025",
     checked="Its text, and the figures of Bergama and Soc Son. The lagoon has only tests worked by hand",
     fixed=("conservativeness", "b0"),

@@ -162,6 +162,7 @@ METHODOLOGY = Methodology(
     gwp="",
     build=build,
     tools=(tool03.TOOL, tool04.TOOL, tool05.TOOL, tool06.TOOL, tool08.TOOL),
+    counterparts={"digester_leak_fraction": "capture_efficiency", "digester_yield": "b0"},
     replaces="AM0013",
     checked="Second-hand, and with no published project to reproduce. Tests are worked by hand",
     second_hand="Hedera Guardian's workbooks of AMS-III.H, AMS-I.C and AMS-I.D, and UNFCCC review notes",

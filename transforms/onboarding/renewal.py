@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from checks.methods import ELIGIBILITY, OMITTED_DEDUCTION
+from checks.methods import ELIGIBILITY, OMITTED_DEDUCTION, UNUSED_CHANNEL
 from transforms.methodologies import catalogue
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Methodology
@@ -40,6 +40,7 @@ class Figures:
     reduction: float | None = None
     creditable: float | None = None
     in_want: dict[Term, list[str]] = field(default_factory=dict)  # by term, the keys of the inputs that it lacks
+    at_most: bool = False  # the reduction leaves out a deduction whose input is missing
     built: bool = False  # whether the terms are known, so that one which is absent does not apply
 
     @classmethod
@@ -89,6 +90,7 @@ def compare(workspace: Workspace, site_id: str, new: Methodology, typed: Mapping
     found.conditions = list(_conditions(new, after.site, built))
     rows = [*after.tables[NOTED].to_dicts(), *(each.row for each in second_hand_points(built))]
     found.findings = [*_new_findings(before, rows), *_usual_logs(found, after.site)]
+    found.gone += _unused(before, after)
     found.assumed = list(_assumed(found, carried, before, built))
     found.needed = list(dict.fromkeys(found.needed))
     return found
@@ -117,11 +119,30 @@ def _add_basis(
     known = {each.message for each in now.model.findings} if now else set()
     omitted = (each for each in (tried.model.findings if tried.model else ()) if each.rule == OMITTED_DEDUCTION.name)
     unanswered = [each.message for each in omitted if each.message not in known and each.severity != "info"]
-    found.needed += unanswered
+    told = set(map(_on_any_basis, found.needed))
+    found.needed += [each for each in unanswered if _on_any_basis(each) not in told]
+    renewed.at_most = bool(unanswered)
+    if carried.refused:  # a default has taken the place of the site's own value
+        renewed.reduction = None
     if unanswered or carried.lacks_gwp or carried.refused:
         renewed.creditable = None
     found.bases.append(Sides(series.basis, series.months, Figures.of(now) if now else Figures(), renewed))
     return tried.model
+
+
+def _on_any_basis(sentence: str) -> str:
+    """What is the same in two sentences that differ only in the basis that they name."""
+    if not isinstance(sentence, Message):
+        return sentence
+    return f"{sentence.id} {[value for name, value in sentence.values.items() if name != 'basis']}"
+
+
+def _unused(before: OneSite, after: OneSite) -> Iterator[str]:
+    """The parameters and channels that the new methodology accepts, but whose values no longer reach an equation."""
+    old, new = ({name for each in own.calculated for name in each.model.used} for own in (before, after))
+    for key in sorted((old - new) & after.site.settings.keys()) if after.calculated else ():
+        yield Message("versions.gone.unused", key=key)
+    yield from map(message_of, after.tables[NOTED].filter(rule=UNUSED_CHANNEL.name).to_dicts())
 
 
 def _conditions(new: Methodology, site: Site, models: list[Model]) -> Iterator[Message]:

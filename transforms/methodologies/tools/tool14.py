@@ -210,5 +210,6 @@ TOOL = Tool(
     parameters=(CONSTRUCTION, ELECTRICITY, LIQUID, DEPTH, SOLID, BOUNDARY),
     channels=(*AT_THE_OUTLET, STORED, STORED_COD, DISPOSED),
     defaults_tables=("tool14",),
+    counterparts={"digester_leak_fraction": CONSTRUCTION.name},
     checked="Its text, and the monitoring report of Bergama. Tests are worked by hand",
 )
