@@ -32,6 +32,13 @@ UNCITED = Rule(
     asset="terms",
     open_point=True,
 )
+BELOW_IPCC_RANGE = Rule(
+    "below_ipcc_range",
+    trips="A fuel's declared carbon fraction or calorific value is below IPCC's 95% range",
+    effect=f"{REPORTS}: the tool lets the value stand once the laboratory justifies it",
+    source="CDM TOOL03 v3, tables 2 and 4",
+    asset="terms",
+)
 MIXED_AND_SORTED = Rule(
     "mixed_and_sorted",
     trips="Waste is given both mixed and by type",

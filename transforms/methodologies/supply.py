@@ -15,6 +15,7 @@ from transforms.equations.expression import NEGLIGIBLE, Expr, maximum, minimum, 
 from transforms.methodologies import captive, grid, yearly
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
+from transforms.vocabulary.findings import Finding
 from transforms.vocabulary.messages import Message
 
 WHOLE_PLANT = ("fuel", "capacity")  # options B3 and B4, which need no meter on the power used
@@ -44,8 +45,11 @@ def of_project(model: Model) -> str:
 
 
 def captive_option(model: Model) -> str:
-    """The option of scenario B. With none declared, it is B1 where the generator's fuel is given, and else B2."""
+    """The option of scenario B. With none declared: B2, or B1 where fuel or a factor is given, or B3 with no meter."""
     usual = "measured" if model.has("captive_fuel") or model.given("captive_factor") else "default"
+    unmetered = not model.has("electricity_consumed", "electricity_displaced") and not model.given("rated_power")
+    if unmetered and model.has("captive_fuel") and model.site.word("power_supply") == "captive":
+        usual = "fuel"
     return model.choice("captive_option", usual, source="TOOL05 v3")
 
 
@@ -83,8 +87,7 @@ class Factors:
             return published(self.model, own)
         return where(self.outdrawn[kind], published(self.model, other), published(self.model, own))
 
-    def _note(self, case: Literal["tool05_grid", "tool05_losses"]) -> None:
-        finding = DEFAULT_USED.found("tool05_grid" if case == "tool05_grid" else "tool05_losses", "info")
+    def _note(self, finding: Finding) -> None:
         if all(each.message != finding.message for each in self.model.findings):
             self.model.add(finding)
 
@@ -98,7 +101,7 @@ class Factors:
             raise model.site.refusal("parameters.grid_factor", "methods.factor_and_margins")
 
         def default() -> Expr:
-            self._note("tool05_grid")
+            self._note(DEFAULT_USED.found("tool05_grid", "info"))
             little_hydro = model.given("grid_hydro_share") and model.value("grid_hydro_share") < MOSTLY_HYDRO
             return self._default(
                 "grid", "high_power_factor", "low_power_factor" if little_hydro else "hydro_power_factor"
@@ -117,7 +120,7 @@ class Factors:
         def otherwise() -> Expr:
             if model.given("tdl"):
                 return model.parameter("tdl")
-            self._note("tool05_losses")
+            self._note(DEFAULT_USED.found("tool05_losses", "info"))
             return self._default("grid", "high_tdl", "low_tdl")
 
         return yearly.chosen(model, names, model.parameter, otherwise)
@@ -143,6 +146,8 @@ class Factors:
 
         With cogeneration, equation 5: (Σ fuel × NCV − heat ÷ boiler efficiency) × CO2 factor ÷ MWh made. Of several
         fuels, the project then takes the highest CO2 factor; the baseline always takes the lowest (paragraph 26).
+        Against wrong records, by policy: the project takes off no heat in a year whose heat and power exceed the
+        fuel's energy, and the baseline's factor is at most the tool's high default.
         """
         model, side = self.model, self.side
         other: Side = "low" if side == "high" else "high"
@@ -153,6 +158,7 @@ class Factors:
         if heat_ignored and model.choice("captive_cogeneration", needed_for=Message("methods.use.captive")) == "true":
             model.require("captive_heat")
         fuels = model.labels("captive_fuel")
+        output = self._step("generator_output", model.sum("captive_generation", other), "MWh")
         energies = [
             model.read(f"captive_fuel.{each}", side) * captive.ncv_at_limit(model, each, side) for each in fuels
         ]
@@ -165,10 +171,15 @@ class Factors:
                 if own
                 else published(model, f"{self.user}_boiler_efficiency")
             )
-            emitted = (total(energies) - model.sum("captive_heat", other) / boiler) * cautious
+            heat = model.sum("captive_heat", other)
+            if self.user == "project":
+                spare = self._step("generator_losses", total(energies) - heat - output * captive.GJ_PER_MWH, "GJ")
+                heat = where(model.whole_year(spare) >= 0, heat, 0)
+            emitted = (total(energies) - heat / boiler) * cautious
         elif self.user == "baseline":
             emitted = total(energies) * cautious
         else:
             emitted = total(each * factor for each, factor in zip(energies, factors, strict=True))
-        made = model.whole_year(self._step("generator_output", model.sum("captive_generation", other), "MWh"))
-        return maximum(model.whole_year(self._step("generator_co2", emitted, "t CO2")), 0) / maximum(made, NEGLIGIBLE)
+        emitted = maximum(model.whole_year(self._step("generator_co2", emitted, "t CO2")), 0)
+        factor = emitted / maximum(model.whole_year(output), NEGLIGIBLE)
+        return factor if self.user == "project" else minimum(factor, published(model, "high_power_factor"))

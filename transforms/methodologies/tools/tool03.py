@@ -1,11 +1,13 @@
 """CDM TOOL03 v3: CO2 from the fossil fuel that a project burns."""
 
+from checks.methods import BELOW_IPCC_RANGE
 from transforms.equations.expression import Expr, step
 from transforms.methodologies import captive, energy, yearly
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Tool
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import FUELS
+from transforms.vocabulary.findings import quantity
 from transforms.vocabulary.gap_rules import Allowance, AmountGaps
 from transforms.vocabulary.parameters import Parameter
 
@@ -34,9 +36,23 @@ def coefficient(model: Model, fuel: str) -> Expr:
     def option_a(name: str) -> Expr:
         return model.parameter(name) * CO2_PER_CARBON * share
 
+    _report_low_values(model, fuel)
     own = {year: f"{key}.{year}" for year in yearly.declared_years(model, key)}
     value = yearly.chosen(model, own, option_a, lambda: option_a(key) if model.given(key) else option_b())
     return step(f"fuel_coefficient.{fuel}", value, "t CO2/t", step_title("step.fuel_coefficient", label=fuel))
+
+
+def _report_low_values(model: Model, fuel: str) -> None:
+    """Tables 2 and 4: a value below IPCC's range needs the laboratory's justification."""
+    table = model.methodology.factor_set.fuels
+    ncv, co2 = energy.fuel_ncv(fuel, table).low or 0.0, energy.fuel_co2(fuel, table).low or 0.0
+    for name, least in (("fuel_carbon", ncv * co2 / CO2_PER_CARBON), ("fuel_ncv", ncv)):
+        for key, own in model.site.settings.items():
+            if f"{key}.".startswith(f"{name}.{fuel}.") and own.number is not None and own.number < least:
+                values = {"value": quantity(own.number, own.unit), "least": quantity(least, own.unit)}
+                finding = BELOW_IPCC_RANGE.found("declared", name=key, **values)
+                if all(each.message != finding.message for each in model.findings):
+                    model.add(finding)
 
 
 def burnt(model: Model, *, expected: bool = True) -> None:

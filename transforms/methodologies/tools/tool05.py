@@ -70,7 +70,7 @@ def consumed(model: Model) -> None:
         _whole_plant(model, option)
     elif (used := _charged(model, "high", credited=credited)) is not None:
         model.term("project", "electricity", used * factors.delivered(source), "Electricity used (TOOL05 equation 1)")
-    elif not (credited and _is_net(model)):
+    elif not (credited and _is_net(model) and _by_day(model, EXPORTED, "low")[model.counted].all()):
         model.omit("electricity", CONSUMED)
     if model.has(OUTSIDE):
         emitted = model.sum(OUTSIDE, "high") * factors.delivered("grid")
@@ -116,7 +116,10 @@ def _year(model: Model, amounts: list[Expr], user: str, kind: str, side: Side) -
 
 
 def _is_net(model: Model) -> bool:
-    return model.given("export_is_net") and model.choice("export_is_net") == "true"
+    net = model.given("export_is_net") and model.choice("export_is_net") == "true"
+    if net and supply.of_project(model) != "grid":
+        raise model.site.refusal("parameters.export_is_net", "methods.net_export_with_generator")
+    return net
 
 
 def _charged(model: Model, side: Side, *, credited: bool) -> Expr | None:
@@ -126,27 +129,24 @@ def _charged(model: Model, side: Side, *, credited: bool) -> Expr | None:
     used = model.sum(CONSUMED, side)
     if not (credited and _is_net(model)):
         return used
-    if supply.of_project(model) != "grid":
-        raise model.site.refusal("parameters.export_is_net", "methods.net_export_with_generator")
     title = "Share of the month's purchases that fell on days with no net export"
     return used * model.schedule("share_not_netted", _not_netted(model), "fraction", title, "site.toml")
 
 
+def _by_day(model: Model, channel: str, side: Side) -> Floats:
+    """One bound of an amount on each day, over all its labels. A plan's months are spread evenly."""
+    months, own = model.months, (model.channels[key] for key in model.keys(channel))
+    days = [
+        getattr(each.daily, side) if each.daily else months.by_day(getattr(each, side) / months.days) for each in own
+    ]
+    return np.asarray(np.sum(days, axis=0))
+
+
 def _not_netted(model: Model) -> Floats:
     """By month, the share of the power bought on days with no export shown, from which it cannot have been taken."""
-    months = model.months
-
-    def daily(channel: str, side: Side) -> Floats:
-        own = (model.channels[key] for key in model.keys(channel))
-        days = (
-            getattr(each.daily, side) if each.daily else months.by_day(getattr(each, side) / months.days)
-            for each in own
-        )
-        return np.asarray(np.sum(list(days), axis=0))
-
-    bought = daily(CONSUMED, "high")
-    whole = months.total(bought)
-    return np.asarray(months.total(bought * (daily(EXPORTED, "low") <= 0)) / np.where(whole > 0, whole, 1))
+    bought, idle = _by_day(model, CONSUMED, "high"), _by_day(model, EXPORTED, "low") <= 0
+    whole = model.months.total(bought)
+    return np.asarray(model.months.total(bought * idle) / np.where(whole > 0, whole, 1))
 
 
 TOOL = Tool(
