@@ -10,6 +10,8 @@ KINDS = {
     for build, months in (
         (wastewater_plants.starch, 6),
         (wastewater_plants.distillery, 6),
+        (wastewater_plants.palm_oil_mill, 6),
+        (wastewater_plants.brewery, 6),
         (waste_plants.city, 6),
         (waste_plants.cannery, 6),
         (waste_plants.canteens, 6),

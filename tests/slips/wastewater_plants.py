@@ -1,4 +1,4 @@
-"""Invented, sound sites under AM0013."""
+"""Invented, sound sites under AM0013 and AMS-III.H."""
 
 from tests.slips.operation import GJ_PER_T, NM3_PER_T, Operation
 from tests.slips.records import Plant, Readings
@@ -110,4 +110,74 @@ def distillery(run: Operation) -> Plant:
         ),
         stack=run.samples(30, {"stack_ch4": (600, 0.15, "mg/Nm3")}),
         invoices=run.invoice("electricity_sold", "MWh", 0.7 * made),
+    )
+
+
+def palm_oil_mill(run: Operation) -> Plant:
+    """A digester before its old lagoons (AMS-III.H, equation 15). The gas replaces coal in a cogeneration plant."""
+    water, methane = 400 * run.feed * run.storm, 4.2 * run.gas  # t a day, from 20 t of COD
+    return run.plant(
+        "AMS-III.H",
+        'absent = ["biogas_to_flare", "fuel", "electricity_consumed"]\nbaseline_cod_records = "year"\n'
+        'baseline_stages = ["lagoon_over_2m", "lagoon_under_2m"]\nsludge_origin = "industrial"\n'
+        'project_stages = ["lagoon_over_2m", "aerobic_well_managed"]\nclimate = "tropical-wet"',
+        {
+            "baseline_cod_removed.lagoon_over_2m": (0.85, ""),
+            "project_cod_removed.lagoon_over_2m": (0.6, ""),
+            "baseline_sludge_mcf": (0.2, ""),
+            "baseline_final_sludge_mcf": (0.1, ""),
+            "baseline_sludge_yield": (0.05, "t/t"),
+            "project_sludge_yield": (0.05, "t/t"),
+            "sludge_mcf": (0.2, ""),
+            "baseline_discharge_mcf": (0.1, ""),
+            "discharge_mcf": (0.1, ""),
+            "final_sludge_mcf": (0.4, ""),
+            "project_conservativeness": (1.12, ""),
+            "capture_efficiency": (0.9, ""),
+            "old_plant_electricity": (1.2, "kWh/m3"),
+            "old_plant_fuel.diesel": (0.1, "kg/m3"),
+            "heat_factor": (0.0946, "t/GJ"),
+            "cogeneration_efficiency": (0.8, ""),
+            "thermal_capacity": (3, "MW"),
+        },
+        daily=run.daily(
+            {
+                "wastewater": Readings("m3", water),
+                "discharge": Readings("m3", water * run.around(0.9, 0.03)),
+                "methane_to_heat": Readings("t", methane),
+                "heat_displaced": Readings("GJ", methane * GJ_PER_T * run.around(0.7, 0.03)),
+                "sludge": Readings("t", 0.7 * run.feed * run.around(1, 0.1)),
+                "final_sludge": Readings("t", 0.5 * run.feed * run.around(1, 0.1)),
+                "stored_biomass.garden": Readings("t", 2 * run.feed * run.around(1, 0.1)),
+            }
+        ),
+        laboratory=run.samples(
+            7, {"cod_in": (50, 0.08, "kg/m3"), "cod_out": (6, 0.12, "kg/m3"), "discharge_cod": (0.5, 0.15, "kg/m3")}
+        ),
+    )
+
+
+def brewery(run: Operation) -> Plant:
+    """A sludge digester in place of overloaded aeration (AMS-III.H, equation 17). Its engine replaces a diesel set."""
+    methane = 0.5 * run.gas  # t a day, from 4 t of dry sludge
+    return run.plant(
+        "AMS-III.H",
+        'absent = ["biogas_to_flare", "fuel", "electricity_consumed", "sludge", "stored_biomass"]\n'
+        'project_kind = "aerobic_replaced"\nsludge_origin = "domestic"\nbaseline_sludge_mcf = "aerobic_overloaded"\n'
+        'final_sludge_mcf = "spread_on_land"\nelectricity_source = "fossil"',
+        {
+            "baseline_sludge_yield": (0.3, "t/t"),
+            "project_sludge_yield": (0.3, "t/t"),
+            "old_sludge_electricity": (600, "kWh/t"),
+            "old_generator_efficiency": (0.33, ""),
+            "old_generator_co2": (0.0741, "t/GJ"),
+        },
+        daily=run.daily(
+            {
+                "sludge_digested": Readings("t", 4 * run.feed * run.around(1, 0.05)),
+                "methane_produced": Readings("t", methane),
+                "methane_to_power": Readings("t", methane * run.around(0.98, 0.004)),
+                "electricity_displaced": Readings("MWh", methane * GJ_PER_T / 3.6 * run.around(0.33, 0.02)),
+            }
+        ),
     )

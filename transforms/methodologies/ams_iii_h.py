@@ -25,7 +25,7 @@ KINDS = {
 }
 UNCAPPED = ("aerobic_replaced", "untreated_stream")  # equation 17
 OF_SLUDGE = ("aerobic_replaced", "sludge_digester_added", "sludge_recovery")  # these may digest sludge alone
-OLD_POWER = "old_plant_electricity"
+OLD_POWER, OLD_SLUDGE_POWER = "old_plant_electricity", "old_sludge_electricity"
 # The project's terms that equation 15 sets against the baseline, but not against the methane destroyed.
 ONLY_IN_DIFFERENCE = ("lagoon_ch4", "sludge", "discharge_ch4", "residue_ch4", "digester_leak")
 STORED = Channel(
@@ -44,7 +44,7 @@ def build(model: Model) -> None:
 
     ams_i.power(model)
     ams_i.heat(model)
-    old_plant_energy(model)
+    old_plant_energy(model, old)
     model.apply("flaring", "electricity", "fuel")
     gas.burners(model)
     am0013.heat_bought(model)
@@ -55,6 +55,7 @@ def build(model: Model) -> None:
     else:
         gas.vented(model)
     eligibility(model, old)
+    evidence(model, kind)
 
 
 def wastewater(model: Model, kind: str) -> OldPlant | None:
@@ -83,19 +84,21 @@ def leak(model: Model, old: OldPlant | None) -> None:
     gas.record_potential(model, total(most))
 
 
-def old_plant_energy(model: Model) -> None:
-    """The power and fuel of equation 1: the old plant's use for each m3, on the wastewater that it would have had."""
+def old_plant_energy(model: Model, old: OldPlant | None) -> None:
+    """The power and fuel of equation 1: the old plant's use for each m3 or dry tonne, on what the digester takes."""
 
-    def used(name: str, size: float) -> Expr:
-        model.require("wastewater")
-        return model.sum("wastewater", "low") * model.parameter(name) * size * water_line.records_factor(model)
+    def used(name: str, channel: str = "wastewater") -> Expr:
+        """MWh or t, from kWh or kg. Wastewater that the project does not treat saves nothing."""
+        model.require("cod_in" if channel == "wastewater" and old is None else channel)
+        return model.sum(channel, "low") * model.parameter(name) / 1000 * water_line.records_factor(model)
 
-    if model.given(OLD_POWER):
-        saved = step("old_plant_power", used(OLD_POWER, 1e-3), "MWh", "Power that the old plant would have used")
+    uses = ((OLD_POWER, "wastewater"), (OLD_SLUDGE_POWER, sludge_line.DIGESTED.name))
+    if power := [used(name, channel) for name, channel in uses if model.given(name)]:
+        saved = step("old_plant_power", total(power), "MWh", "Power that the old plant would have used")
         tool05.displaced(model, saved=saved, generated=False, term=OLD_POWER)
     if fuels := model.given_labels("old_plant_fuel"):
         burnt = (
-            used(f"old_plant_fuel.{each}", 1e-3)
+            used(f"old_plant_fuel.{each}")
             * captive.ncv_at_limit(model, each, "low")
             * captive.co2_at_limit(model, each, "low")
             for each in fuels
@@ -148,6 +151,14 @@ def cap(model: Model) -> None:
         gas.cap_by_measured_methane(model, whole, *lost, title=title)
 
 
+def evidence(model: Model, kind: str) -> None:
+    """Ask for the source of each statement about the plants that has no default to be priced against."""
+    names = ["project_stages", "sludge_mcf", "final_sludge_mcf"]
+    names += ["project_kind"] * (kind in UNCAPPED) + ["baseline_stages"] * (not model.given("lagoon_depth"))
+    for name in names:
+        model.expect_source(name, Message("methods.why_cite.sets_the_terms"))
+
+
 def eligibility(model: Model, old: OldPlant | None) -> None:
     if old is None or not any(water_line.LAGOON in each for each in old.stages):
         for name in ("lagoon_unaerated", "lagoon_rarely_desludged"):
@@ -179,6 +190,7 @@ METHODOLOGY = Methodology(
         fraction("capture_efficiency", "CFE, the share of the methane potential that the recovery captures"),
         Parameter(OLD_POWER, "kWh/m3", "Electricity that the old plant used for its wastewater", highest=200),
         Parameter("old_plant_fuel", "kg/m3", "Fuel that the old plant burnt for its wastewater", 0, 50, labels=FUELS),
+        Parameter(OLD_SLUDGE_POWER, "kWh/t", "Electricity that the old plant used for its dry sludge", highest=20_000),
         *ams_i.PARAMETERS,
         am0013.METHODOLOGY.parameter["project_heat_factor"],
     ),

@@ -68,6 +68,15 @@ def _disposed_of(model: Model, name: str, dry: Expr, side: Side) -> Expr:
     return _methane(model, dry, mcf, side) * model.gwp()
 
 
+def _within_yield(model: Model, channel: str, dry: Expr, made_per_cod: Expr, old: OldPlant) -> Expr:
+    """Dry tonnes, held to the yield on the COD removed. Sludge leaves in batches, so a whole year is judged."""
+    if not old.stages:
+        raise model.site.refusal("parameters.baseline_sludge_yield", "wastewater.no_old_sludge")
+    most = step("most_old_sludge", made_per_cod * old.cod_removed, "t", "Most dry sludge that the old plant could make")
+    dry = step(f"{channel}_by_yields", dry, "t", "The project's dry sludge × the ratio of the yields")
+    return dry * minimum(1, model.whole_year(most) / maximum(model.whole_year(dry), NEGLIGIBLE))
+
+
 def _as_the_old_plant(model: Model, channel: str, old: OldPlant | None) -> Expr:
     """Equation 5: the project's dry sludge × the ratio of the two plants' yields.
 
@@ -79,9 +88,7 @@ def _as_the_old_plant(model: Model, channel: str, old: OldPlant | None) -> Expr:
         before, now = (model.parameter(name, needed_for=Message("methods.use.baseline_sludge")) for name in YIELDS)
         dry = dry * before / maximum(now, NEGLIGIBLE) * water_line.records_factor(model)
         if old is not None:
-            # Sludge leaves in batches, so the year is judged, and each month keeps its share.
-            most = model.whole_year(before * old.cod_removed)
-            dry = dry * minimum(1, most / maximum(model.whole_year(dry), NEGLIGIBLE))
+            dry = _within_yield(model, channel, dry, before, old)
     return step(f"baseline_{channel}_dry", dry, "t", "Dry sludge that the old plant would have made (equation 5)")
 
 

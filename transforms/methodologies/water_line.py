@@ -8,7 +8,7 @@ import numpy as np
 from checks.methods import DEFAULT_USED
 from checks.open_points import UNDECLARED_HISTORY
 from transforms.equations.arrays import Arrays
-from transforms.equations.expression import Expr, Operand, maximum, minimum, step, total, where
+from transforms.equations.expression import NEGLIGIBLE, Expr, Operand, maximum, minimum, step, total, where
 from transforms.methodologies import am0013
 from transforms.methodologies.am0013 import cod_load
 from transforms.methodologies.model import Model, Side
@@ -128,15 +128,16 @@ def _in_series(
 ) -> tuple[list[Expr], Expr]:
     """The t of COD that each stage removes from `inflow`, and the t that are left.
 
-    A stage takes its share of what reaches it, or with None all of it, but no stage goes below the plant's `outflow`.
+    A stage takes its share of what reaches it, or with None all that is above the plant's `outflow`. A share gives
+    way to the outflow only in the baseline, where that earns less.
     """
     left, removed = inflow, []
     for number, share in enumerate(removals, 1):
-        most = maximum(0, left - outflow)
+        taken = maximum(0, left - outflow)
+        if share is not None:
+            taken = minimum(left * share, taken) if case == "baseline" else left * share
         title = step_title("step.cod_removed", case=case, number=number)
-        removed.append(
-            step(f"{name}_removed_{number}", most if share is None else minimum(left * share, most), "t COD", title)
-        )
+        removed.append(step(f"{name}_removed_{number}", taken, "t COD", title))
         left = left - removed[-1]
     return removed, left
 
@@ -208,11 +209,14 @@ def _discharged(model: Model, side: Side) -> Expr:
 def _shown_to_leave(model: Model, effluent: Expr) -> Operand:
     """The t of COD that are shown to leave the last stage, and so gave no methane in it.
 
-    More than entered the stages shows nothing: one of the two records is wrong.
+    No more water counts than left the digester. More COD than that held shows nothing: one of two records is wrong.
     """
     if not model.has("discharge_cod"):
         return 0
     least = _discharged(model, "low")
+    if model.has("discharge"):
+        volume = maximum(model.sum("discharge", "low"), NEGLIGIBLE)
+        least = least * minimum(1, model.sum(_outflow(model), "low") / volume)
     if months := _months_where(model, least > effluent):
         model.add(DEFAULT_USED.found("discharge_above_effluent", months=months), "discharge_cod")
     title = "COD shown to leave the last stage; 0 if it is more than entered the first"

@@ -133,6 +133,12 @@ def test_the_samples_give_the_removal_of_the_digester_and_of_the_stages():
     assert "more COD" not in site.messages("default_used")
 
 
+def test_no_more_water_is_shown_to_leave_a_lagoon_than_entered_it():
+    terms = monitored({"cod_out": (2, "kg/m3"), "discharge": (500, "m3"), "discharge_cod": (0.3, "kg/m3")}).terms()
+    assert terms["project.lagoon_ch4"] == pytest.approx(PROJECT * 7.58 * (2 - 0.3) * 0.8)
+    assert terms["project.discharge_ch4"] == pytest.approx(PROJECT * 59 * 0.5 * 0.3 * 0.1)
+
+
 def test_more_cod_out_than_in_lowers_no_deduction():
     site = monitored({"cod_out": (1.5, "kg/m3"), "discharge_cod": (7, "kg/m3")})
     assert site.terms()["project.lagoon_ch4"] == pytest.approx(PROJECT * 7.58 * 1.5 * 0.8)
@@ -206,6 +212,14 @@ def test_the_energy_of_both_plants_follows_the_tools():
     assert terms["baseline.electricity"] == pytest.approx(250 * 0.7)  # AMS-I.D has no losses
 
 
+def test_the_old_plants_power_for_sludge_goes_by_the_dry_tonne():
+    parameters = GRID | AEROBIC | {"sludge_origin": '"domestic"', "tdl": 0.06, "baseline_cod_records": '"campaign"'}
+    plan = {"cod_in": None, "sludge_digested": '"830 t/year"'}
+    terms = planned(parameters | {"old_sludge_electricity": '"500 kWh/t"'}, plan).terms()
+    assert terms["baseline.old_plant_electricity"] == pytest.approx(415 * 0.89 * 0.7 * 1.06)
+    assert "cod_in" in planned(parameters | {"old_plant_electricity": '"2 kWh/m3"'}, plan).problem
+
+
 GENERATOR = {"old_generator_efficiency": 0.32, "old_generator_co2": '"74 t/TJ"'}
 
 
@@ -274,6 +288,15 @@ def test_each_deduction_left_out_is_an_open_point_unless_it_is_absent():
     channels = ["sludge", "final_sludge", "stored_biomass", "electricity_consumed", "fuel"]
     assert sorted(planned().rows("findings", rule="omitted_deduction")["channel"]) == sorted(channels)
     assert planned({"absent": str(channels)}).messages("omitted_deduction") == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("project_stages", '["none"]'), ("final_sludge_mcf", '"burnt"'), ("baseline_cod_records", '"year"')],
+)
+def test_a_word_that_earns_needs_a_source(name, value):
+    assert planned({name: value}).messages("uncited").count(f"{name} has no source") == 1
+    assert name not in planned({name: f'{{ value = {value}, source = "Site visit" }}'}).messages("uncited")
 
 
 def test_a_lagoon_needs_evidence_and_a_history():

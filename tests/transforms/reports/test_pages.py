@@ -19,6 +19,7 @@ SITES = (
     "households",
     "market",
     "nama-farm",
+    "renewed-starch",
     "sure",
     "viet-ma",
 )

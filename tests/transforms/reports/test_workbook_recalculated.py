@@ -23,6 +23,7 @@ DEMO = (
     "households",
     "market",
     "nama-farm",
+    "renewed-starch",
     "starch",
     "sure",
     "viet-ma",
