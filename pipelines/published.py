@@ -1,6 +1,7 @@
-"""The published figures beside those that the demo's plans give."""
+"""The published figures beside those that the demo's plans give, and those of data/published_sites."""
 
 import csv
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,9 +12,9 @@ from transforms.results.warehouse import opened
 from transforms.workspace.demo import write_demo
 from transforms.workspace.layout import Workspace
 
-HEADERS = ("Demo site or programme", "Figure", "Years", "Published", "Computed", "Difference", "Remark")
+HEADERS = ("Site or programme", "Figure", "Years", "Published", "Computed", "Difference", "Remark")
 OF_SITE = "site_id = $site and basis = 'planned' and year between $first and $last"
-OF_TERM = f"select sum(tco2e) from yearly_terms where {OF_SITE} and category || '.' || term = $term"
+OF_TERM = f"select sum(tco2e) from yearly_terms where {OF_SITE} and category || '.' || term like $term"
 REDUCTION = f"select sum(reduction_tco2e) from yearly_reductions where {OF_SITE}"
 OF_PROGRAMME = """select sum(reduction_tco2e) from programme_reductions
     where programme_id = $site and year between $first and $last"""
@@ -22,6 +23,7 @@ OF_PROGRAMME = """select sum(reduction_tco2e) from programme_reductions
 def comparison() -> Iterator[tuple[str, ...]]:
     with TemporaryDirectory() as folder, (FOLDER / "published_figures.csv").open(encoding="utf-8") as figures:
         write_demo(Path(folder))
+        shutil.copytree(FOLDER / "published_sites", Path(folder) / "sites", dirs_exist_ok=True)
         workspace = Workspace.at(folder)
         run_job(workspace, lambda _: None, reports=False, uncertainty=False)
         with opened(workspace) as connection:

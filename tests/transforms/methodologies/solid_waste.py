@@ -11,21 +11,23 @@ SITES = {
     "JICA-18": (BY_TYPE, {"waste.food": (10, "t"), "methane_produced": (0.1, "t")}),
     "VN_AM004": ({"landfill_type": '"managed"'}, {"waste": (10, "t")}),
 }
+NO_DIGESTATE = {"liquid_digestate": '"none"', "solid_digestate": '"none"'}
+EVERY = SITES | {"ACM0022": (BY_TYPE | NO_DIGESTATE, {"waste.food": (10, "t"), "methane_produced": (0.3, "t")})}
 ENOUGH_GAS = {"methane_produced": (0.5, "t")}  # 25 GJ or 6.9 MWh a day, for the sites that give power or heat
 AMOUNT_UNITS = ("t", "MWh", "GJ", "Nm3", "m3", "trips")
 BASES = ("planned", "monitored")
 
 
-def site_toml(methodology, parameters=None, start="2023-01-01", end="2023-12-31"):
-    entries = SITES[methodology][0] | (parameters or {})
+def site_toml(methodology, parameters=None, start="2023-01-01", end="2023-12-31", top=""):
+    entries = EVERY[methodology][0] | (parameters or {})
     lines = "".join(f"{key} = {value}\n" for key, value in entries.items() if value is not None)
-    return f'methodology = "{methodology}"\nstart = {start}\nend = {end}\n[parameters]\n{lines}'
+    return f'methodology = "{methodology}"\nstart = {start}\nend = {end}\n{top}[parameters]\n{lines}'
 
 
-def site(methodology, basis, parameters=None, channels=None, *, years=1, rest=""):
+def site(methodology, basis, parameters=None, channels=None, *, years=1, rest="", top=""):
     """From 2023, 10 t of waste a day. A channel is (value, unit), an amount being that of each day; None drops it."""
-    given = {key: each for key, each in (SITES[methodology][1] | (channels or {})).items() if each}
-    head = site_toml(methodology, parameters, end=f"{2022 + years}-12-31") + rest
+    given = {key: each for key, each in (EVERY[methodology][1] | (channels or {})).items() if each}
+    head = site_toml(methodology, parameters, end=f"{2022 + years}-12-31", top=top) + rest
     if basis == "planned":
         plan = (
             f'"{key}" = "{value} {unit}{"/day" * (unit in AMOUNT_UNITS)}"\n' for key, (value, unit) in given.items()
