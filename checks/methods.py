@@ -9,6 +9,14 @@ NO_GAS_METER = Rule(
     source="AM0013 v4, AMS-III.D v16, ACM0010 v3",
     asset="terms",
 )
+BEYOND_THE_METHANE = Rule(
+    "beyond_the_methane",
+    trips="Under ACM0022, a year's wastewater could give over 8 times all the methane produced, or a month's upgraded "
+    "gas holds more energy than the methane exported",
+    effect="That year's lagoon, unless its wastewater is accepted with evidence, or that month's gas earns nothing",
+    source=POLICY,
+    asset="terms",
+)
 OMITTED_DEDUCTION = Rule(
     "omitted_deduction",
     trips="A channel behind a deduction is not declared",

@@ -58,7 +58,8 @@ def every_slip() -> tuple[Slip, ...]:
     for kind in KINDS:
         plant = plant_of(kind)
         for form, slip in _slips_of(kind, plant):
-            found.setdefault((plant.methodology, form, slip.key, slip.name), slip)
+            if slip.key not in plant.slipped_elsewhere:
+                found.setdefault((plant.methodology, form, slip.key, slip.name), slip)
     return tuple(found.values())
 
 

@@ -57,6 +57,7 @@ class Plant:
     numbers: Mapping[str, Declared]
     sheets: Mapping[str, Sheet]
     stopped: tuple[date, date] | None = None
+    slipped_elsewhere: tuple[str, ...] = ()  # keys that behave as under another methodology, and are not tried again
 
     @property
     def keys(self) -> list[str]:

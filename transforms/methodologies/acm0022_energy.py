@@ -4,7 +4,7 @@ import numpy as np
 
 from checks.balances import MOST_TOLERANCE
 from checks.ledgers import GJ_PER_MWH, METHANE_GJ_PER_T
-from checks.methods import DEFAULT_USED
+from checks.methods import BEYOND_THE_METHANE, DEFAULT_USED
 from transforms.equations.expression import Expr, Operand, minimum, step, total
 from transforms.methodologies import energy
 from transforms.methodologies.model import Model
@@ -75,7 +75,7 @@ def _sent_to_network(model: Model) -> Expr:
         if not sound.all():
             first = model.months.month[~sound][0].astype("datetime64[D]").item()
             model.add(
-                DEFAULT_USED.found("upgraded_above_methane", "error", count=int((~sound).sum()), first=first),
+                BEYOND_THE_METHANE.found("upgraded_gas", "error", count=int((~sound).sum()), first=first),
                 UPGRADED.name,
             )
             sent = sent * model.schedule(

@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from checks.methods import DEFAULT_USED
-from transforms.equations.expression import NEGLIGIBLE, Expr, exp, maximum, previous, step, stock, where, year_total
+from checks.methods import BEYOND_THE_METHANE, DEFAULT_USED
+from transforms.equations.expression import (
+    NEGLIGIBLE,
+    Expr,
+    Operand,
+    exp,
+    maximum,
+    previous,
+    step,
+    stock,
+    where,
+    year_total,
+)
 from transforms.methodologies import am0013, decay, waste, water_line
 from transforms.methodologies.model import Model, Side
 from transforms.vocabulary import factors
+from transforms.vocabulary.channels import key_of
+from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message, named
 
@@ -16,6 +29,7 @@ GAS_CONSTANT = 1.986  # cal/(K mol)
 REFERENCE_KELVIN = 303.15
 COLD_KELVIN, COLD_FACTOR = 278, 0.104
 WARM_KELVIN, WARM_FACTOR = 302.5, 0.95
+MOST_POTENTIAL = 8  # policy: times all the methane produced. A sound digester gives about half its potential or more
 OWN_METER = "methane_produced.wastewater"
 
 
@@ -87,6 +101,31 @@ def methane(model: Model) -> Expr:
     return made
 
 
+def _borne_out(model: Model) -> Operand:
+    """1 in each month, but 0 in a year whose wastewater is far too much for the methane, on the best estimates.
+
+    The solid waste's gas hides such a slip from the balance of the whole feed, and would then be credited to it.
+    """
+    months, channels = model.months, model.channels
+    load = sum(
+        channels[key_of("wastewater", label)].best * (channels.get(key_of("cod_in", label)) or channels["cod_in"]).best
+        for label in model.labels("wastewater")
+    )
+    most = load / am0013.KG_PER_T * model.methodology.defaults["cod_b0"].value
+    made = sum(channels[key].best for key in model.keys("methane_produced"))
+    proven = (each for each in model.site.decisions if each.action == "accept" and each.evidence)
+    accepted = day_shares((each for each in proven if each.concerns("wastewater")), months)
+    judged, year = months.total((1 - accepted) * model.counted) / months.days, months.year - months.year[0]
+    most, made = (np.bincount(year, each * judged) for each in (most, made))
+    doubted = most > MOST_POTENTIAL * made
+    for index in np.flatnonzero(doubted):
+        told = {"year": int(months.year[0] + index), "most": float(most[index]), "made": float(made[index])}
+        model.add(BEYOND_THE_METHANE.found("wastewater", "error", **told), "wastewater")
+    if not doubted.any():
+        return 1
+    return model.schedule("wastewater_sound", ~doubted[year], "", "1 where the methane bears out the wastewater")
+
+
 def produced_from_wastewater(model: Model) -> Expr:
     """Q of equation 2: t CH4 in each year, at the low bound.
 
@@ -95,7 +134,8 @@ def produced_from_wastewater(model: Model) -> Expr:
     """
     own = OWN_METER in model.channels
     metered = model.read(OWN_METER, "low") if own else model.sum("methane_produced", "low")
-    metered = year_total(step("methane_produced_low", metered, "t CH4", "Methane produced, at the low bound"))
+    metered = step("methane_produced_low", metered * _borne_out(model), "t CH4", "Methane produced, at the low bound")
+    metered = year_total(metered)
     if own:
         return metered
     if model.given("wastewater_methane_share"):

@@ -7,9 +7,9 @@ from tests.transforms.methodologies.solid_waste import site
 GWP = 28
 
 
-def plant(basis="planned", parameters=None, channels=None, years=1):
+def plant(basis="planned", parameters=None, channels=None, years=1, rest=""):
     """From 2023, 10 t of food waste and 0.3 t of methane a day, on AR5. See `solid_waste.site`."""
-    return site("ACM0022", basis, parameters, channels, years=years, top='gwp = "AR5"\n')
+    return site("ACM0022", basis, parameters, channels, years=years, rest=rest, top='gwp = "AR5"\n')
 
 
 def first_year(tonnes=3650, *, doc=0.15, k=0.4, phi=0.85, f=0.0, docf=0.5, mcf=1.0):

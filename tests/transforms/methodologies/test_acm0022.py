@@ -78,6 +78,27 @@ def test_the_lagoon_is_capped_by_the_methane_from_wastewater(parameters, channel
     assert terms["cap.measured_methane"] == pytest.approx(0.9 * max(0, STEADY - GWP * 365 * from_wastewater))
 
 
+ACCEPTED = """[[decisions]]
+action = "accept"
+channel = "wastewater"
+from = 2023-01-01
+to = 2023-12-31
+reason = "Most of the COD is inert"
+evidence = "Laboratory report"
+"""
+
+
+@pytest.mark.parametrize(("flow", "rest", "doubted"), [(1150, "", False), (1250, "", True), (1250, ACCEPTED, False)])
+def test_wastewater_far_beyond_the_methane_earns_nothing(flow, rest, doubted):
+    """1,200 m3 a day could give 2.4 t, which is 8 times the methane produced."""
+    found = plant(
+        "monitored", LAGOON | {"wastewater_methane_share": 0.5}, WATER | {"wastewater": (flow, "m3")}, rest=rest
+    )
+    earned = found.terms()["baseline.lagoon_ch4"] - found.terms()["cap.measured_methane"]
+    assert earned == pytest.approx(0 if doubted else GWP * 365 * 0.15, abs=1e-6)
+    assert bool(found.messages("beyond_the_methane")) == doubted
+
+
 def test_wastewater_with_no_solid_waste_earns_nothing():
     found = plant("planned", LAGOON, WATER | {"waste.food": (0, "t")})
     assert found.terms()["baseline.lagoon_ch4"] == 0
@@ -117,9 +138,9 @@ def test_upgraded_gas_holds_no_more_energy_than_its_methane():
         return plant("monitored", {}, NETWORK | {"upgraded_gas": (volume, "Nm3")})
 
     assert sent(218).terms()["baseline.gas_grid"] == pytest.approx(365 * 0.15 * 50 * 0.0543)
-    assert sent(218).rows("findings", rule="default_used", severity="error").is_empty()
+    assert sent(218).messages("beyond_the_methane") == ""
     assert sent(2000).terms()["baseline.gas_grid"] == 0
-    assert "more energy than the methane" in sent(2000).messages("default_used")
+    assert "more energy than the methane" in sent(2000).messages("beyond_the_methane")
     assert "methane_exported" in plant("monitored", {}, NETWORK | {"methane_exported": None}).problem
 
 
