@@ -59,7 +59,18 @@ SHORT_LIST = (
         dict.fromkeys(
             ("heat_consumed", "sludge", "residue", "wastewater", "vehicle_trips", "methane_leaked"), TOO_SMALL
         )
-        | dict.fromkeys(("digestate_stored", "digestate_disposed", "final_sludge", "stored_biomass"), TOO_SMALL),
+        | dict.fromkeys(
+            (
+                "digestate_stored",
+                "discharge",
+                "digestate_composted",
+                "compost_dumped",
+                "digestate_disposed",
+                "final_sludge",
+                "stored_biomass",
+            ),
+            TOO_SMALL,
+        ),
         with_second_record,
     ),
     Unseen(

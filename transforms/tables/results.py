@@ -29,7 +29,7 @@ OVER_LIMIT = amount("over_limit_tco2e", "The part of the reduction that is over 
 
 TEMPERATURE_FACTORS = Table(
     "temperature_factors",
-    "AM0013: the factors that make a lagoon's monthly methane conversion factor.",
+    "AM0013 and ACM0022: the factors that make a lagoon's monthly methane conversion factor.",
     (
         SITE_ID,
         BASIS,
@@ -44,7 +44,7 @@ TEMPERATURE_FACTORS = Table(
 )
 COD_STOCK = Table(
     "cod_stock",
-    "AM0013: the COD in each lagoon by month, and the methane that it gives.",
+    "AM0013 and ACM0022: the COD in each lagoon by month, and the methane that it gives.",
     (
         SITE_ID,
         BASIS,
@@ -59,7 +59,7 @@ COD_STOCK = Table(
 )
 ANNUAL_MCF = Table(
     "annual_mcf",
-    "AM0013: each lagoon's methane conversion factor over a year.",
+    "AM0013 and ACM0022: each lagoon's methane conversion factor over a year.",
     (SITE_ID, BASIS, LAGOON, YEAR, amount("mcf", "Σ methane ÷ (B0 × Σ inflow); null with no inflow").optional),
     sql="""select site_id, basis, lagoon, year(month) as year, sum(methane_t) / nullif(sum(b0 * inflow_t), 0) as mcf
         from cod_stock group by all""",

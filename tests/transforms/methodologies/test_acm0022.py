@@ -84,7 +84,7 @@ channel = "wastewater"
 from = 2023-01-01
 to = 2023-12-31
 reason = "Most of the COD is inert"
-evidence = "Laboratory report"
+evidence = "log.csv"
 """
 
 

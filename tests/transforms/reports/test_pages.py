@@ -15,6 +15,7 @@ SITES = (
     "can-tho",
     "central-plant",
     "city-plant",
+    "co-digestion",
     "flaring-farm",
     "households",
     "market",

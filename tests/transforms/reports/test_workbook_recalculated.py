@@ -19,6 +19,7 @@ DEMO = (
     "can-tho",
     "central-plant",
     "city-plant",
+    "co-digestion",
     "flaring-farm",
     "households",
     "market",
