@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
-from transforms.equations.arrays import Arrays
 from transforms.equations.expression import Expr, Grain, Operand, maximum, step, total, year_total
 from transforms.methodologies import ams_iii_d, gas, herd, household, manure, small_digesters
 from transforms.methodologies.factor_sets import IPCC_2019
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.ratios import ratio
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.titles import step_title
 from transforms.methodologies.tools import tool03, tool05, tool14
@@ -52,12 +52,14 @@ def build(model: Model) -> None:
     unburnt_gas(model, most * uncertain)
     gas.burners(model)
     potential = total(potential_fed(model, each, "high") for each in animals) * digesters
-    gas.record_potential(model, potential)
+    potential = step("potential_fed_high", potential, "t CH4", step_title("step.potential_fed", side="high"))
+    if model.has("methane_produced", *gas.SENT):  # a sample of the digesters is judged in `methane_burnt`
+        gas.record_potential(model, potential)
     tool14.electricity(model, potential)
     model.apply("fuel")
     crop_waste(model, digesters)
 
-    burnt, burnt_if_asked = small_digesters.methane_burnt(model)
+    burnt, burnt_if_asked = small_digesters.methane_burnt(model, potential)
     if model.monitored:
         gas.cap_at(model, baseline, [leak], [] if burnt is None else [burnt], "Methane claimed beyond MD (equation 4)")
     small_digesters.record(model, burnt, burnt_if_asked)
@@ -156,22 +158,12 @@ def show_metering(model: Model) -> None:
 
 def show_size(model: Model) -> None:
     """Paragraph 4 (a): a year is ineligible if its digesters in use average over 5 t, as booked or at best estimate."""
-    signed = (
-        (term if term.grain != Grain.MONTH else year_total(term)) * (1 if key[0] == "baseline" else -1)
-        for key, term in model.terms.items()
+    reduction = total(
+        (year_total(term) if term.grain == Grain.MONTH else term) * (1 if category == "baseline" else -1)
+        for (category, _), term in model.terms.items()
     )
-    reduction, running = total(signed), year_total(small_digesters.years_in_use(model))
-    booked = {name: np.full((1, 1), used.value or 0.0) for name, used in model.used.items()}
-    booked |= {name: each.values[:, np.newaxis] for name, each in model.inputs.items()}
-    best = booked | {
-        name: model.channels[each.key].best[:, np.newaxis] for name, each in model.inputs.items() if each.key
-    }
-    average = np.zeros(len(model.months))
-    for given in (booked, best):
-        arrays = Arrays(given, model.months.year)
-        with np.errstate(all="ignore"):
-            tonnes, years = arrays.of(reduction)[:, 0], arrays.of(running)[:, 0]
-            average = np.fmax(average, np.where(years > 0, tonnes / years, 0))
+    running = year_total(small_digesters.years_in_use(model))
+    average = np.maximum(*(ratio(model, reduction, running, best=best) for best in (False, True)))
     why = Message("farms.shown.size", tonnes=float(average.max()))
     model.show("digester_size", average > MOST_PER_DIGESTER + 1e-9, why)
 

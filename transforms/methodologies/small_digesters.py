@@ -1,14 +1,21 @@
 """A site's many small digesters under AMS-III.R v5: how many are in use, and the methane that they burn."""
 
 from dataclasses import replace
+from datetime import date
 
+import numpy as np
+
+from checks.balances import METHANE_POTENTIAL
 from checks.methods import DEFAULT_USED, NO_GAS_METER
-from transforms.equations.expression import Expr, Operand, exp, expression, maximum, minimum, step, total
+from transforms.equations.expression import Expr, Operand, exp, expression, maximum, minimum, step, total, year_total
 from transforms.methodologies import ams_iii_d, household
 from transforms.methodologies.household import surveyed
 from transforms.methodologies.model import Model, Side
+from transforms.methodologies.ratios import ratio
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import GAS_SAMPLES, Channel, Sampling, key_of
+from transforms.vocabulary.decisions import day_shares
+from transforms.vocabulary.findings import midnight
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 from transforms.vocabulary.problems import quoted
@@ -34,6 +41,7 @@ UNBURNT = Channel(
     "1 for a digester that runs with no working burner, else 0",
     highest=1,
     sampling=replace(household.USAGE_SURVEY, confidence=None, precision=None, carried_confidence=None),
+    deducted=True,
 )
 COUNTS = ("households", "usage_rate")
 CHANNELS = (
@@ -160,15 +168,41 @@ def _sampled_methane(model: Model) -> Expr | None:
     return step("methane_sampled", methane, "t CH4", "Methane that the digesters in use burnt, from the sample")
 
 
-def methane_burnt(model: Model) -> tuple[Expr | None, Expr | None]:
+def _within_potential(model: Model, sampled: Expr, potential: Expr) -> Expr:
+    """The sample's t CH4, but none in a year when it is over `potential_ratio` times what the manure could give."""
+    times, months = ratio(model, year_total(sampled), year_total(potential)), model.months
+    keys = [*model.keys(GAS.name), *model.keys(NORMAL_GAS.name)]
+    decided = (
+        each
+        for each in model.site.decisions
+        if each.action == "accept" and each.key in (*keys, GAS.name, NORMAL_GAS.name)
+    )
+    accepted = months.total(day_shares(decided, months) > 0) > 0
+    times = np.where(np.isin(months.year, months.year[accepted]), 0, times)
+    unread = times > model.site.threshold("potential_ratio")
+    for year in np.unique(months.year[times > 1 + model.site.threshold("balance_tolerance")]).tolist():
+        own = months.year == year
+        if unread[own].any():
+            finding = METHANE_POTENTIAL.found("sample_unread", "error", year=year, times=float(times[own][0]))
+        else:
+            finding = METHANE_POTENTIAL.found("sample_above", year=year, times=float(times[own][0]))
+        model.add(finding.during(midnight(date(year, 1, 1)), midnight(date(year + 1, 1, 1))), keys[0])
+    if not unread.any():
+        return sampled
+    title = "1 in a year whose sampled gas the manure could give"
+    return sampled * model.schedule("sample_possible", ~unread, "fraction", title, "The table findings")
+
+
+def methane_burnt(model: Model, potential: Expr) -> tuple[Expr | None, Expr | None]:
     """MD of equation 5 in t CH4: as the site finds its usage rate, and as if a questionnaire had found it.
 
     `biogas_to_heat` is the gas of all the digesters together, so it needs neither n nor UF. Beside a sample, the
-    lesser counts. Both are None with no metering, as in a plan.
+    lesser counts. Both are None with no metering, as in a plan. `potential` is the t CH4 that the manure could give.
     """
     if not model.monitored:
         return None, None
-    sampled = _sampled_methane(model)
+    if (sampled := _sampled_methane(model)) is not None:
+        sampled = _within_potential(model, sampled, potential)
     whole = [model.sum("methane_to_heat", "low")] if model.has("methane_to_heat") else []
     if sampled is None and not whole:
         if not model.has(GAS.name, NORMAL_GAS.name):

@@ -36,7 +36,9 @@ def potentials(sites: Mapping[str, Site], all_series: Iterable[SiteSeries]) -> p
             model = Model(method, site, series.basis, series.months, channels)
         except BadInput:  # the calculation meets it again, and leaves the site out
             continue
-        [potential] = (each.columns["potential_t"] for each in model.recorded if each.table == METHANE_POTENTIAL.name)
+        recorded = (each.columns["potential_t"] for each in model.recorded if each.table == METHANE_POTENTIAL.name)
+        if (potential := next(recorded, None)) is None:
+            continue
         given = {name: np.full((1, 1), used.value or 0.0) for name, used in model.used.items()}
         booked = given | {name: each.values[:, np.newaxis] for name, each in model.inputs.items()}
         low = booked | {name: channels[each.key].low[:, np.newaxis] for name, each in model.inputs.items() if each.key}

@@ -111,7 +111,8 @@ def suspects_of(journal: Journal, samples: Entries, blank: Flags, witnesses: Seq
     over, under = ~np.isnan(samples.at_least), ~np.isnan(samples.at_most)
     # A question that nobody answered in a year was not asked in it.
     blank = blank & np.isin(years, years[valid]) & sampling.survey
-    garbled = ((samples.written > 1) | ((judged > 0) & (judged < LEAST_YES))) & sampling.proportion
+    least_yes = 1 if channel.deducted else LEAST_YES  # a part of a yes must not lessen a deduction
+    garbled = ((samples.written > 1) | ((judged > 0) & (judged < least_yes))) & sampling.proportion
     if not (side.any() or (steps and steps.doubted.any()) or (blank | over | under | garbled).any()):
         return None
     sound = valid & (side == 0)
