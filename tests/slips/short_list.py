@@ -91,6 +91,8 @@ SHORT_LIST = (
             "fuel_before": ("one ×10", "×24"),
             "fuel_after": ("zero",),
             "usage_rate": ("frozen",),
+            "unburnt_rate": ("zero",),
+            "gas_per_digester": ("blank",),
             "oxygen_deficient": ("zero",),
         },
         None,

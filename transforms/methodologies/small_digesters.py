@@ -197,7 +197,8 @@ def methane_burnt(model: Model, potential: Expr) -> tuple[Expr | None, Expr | No
     """MD of equation 5 in t CH4: as the site finds its usage rate, and as if a questionnaire had found it.
 
     `biogas_to_heat` is the gas of all the digesters together, so it needs neither n nor UF. Beside a sample, the
-    lesser counts. Both are None with no metering, as in a plan. `potential` is the t CH4 that the manure could give.
+    lesser counts. Both are None with no metering, as in a plan.
+    `potential` is the t CH4 that the manure could give.
     """
     if not model.monitored:
         return None, None

@@ -114,6 +114,19 @@ def test_the_reduction_is_at_most_the_methane_of_equation_5(parameters, burnt):
 def test_more_gas_than_the_baseline_earns_no_more():
     found = monitored(gas={"normal_gas_per_digester": ([3 * each for each in GAS], "Nm3/day")})
     assert found.reductions() == pytest.approx([BASELINE - LEAK])
+    assert "1.34 times" in found.messages("methane_potential", severity="warning")  # 900 × 3 × BURNT / 28 / (5000 PIG)
+    assert not monitored().messages("methane_potential")
+
+
+def test_gas_that_the_manure_cannot_give_lifts_no_cap():
+    gas = {"normal_gas_per_digester": ([12 * each for each in GAS], "Nm3/day")}
+    found = monitored(gas=gas)
+    assert found.reductions() == pytest.approx([0], abs=1e-6)
+    assert found.messages("methane_potential", severity="error")
+    assert not found.messages("feed_balance")
+    accepted = 'decisions = [{ action = "accept", channel = "normal_gas_per_digester", reason = "Straw is added", '
+    accepted += "from = 2023-01-01, to = 2023-12-31 }]"
+    assert monitored(gas=gas, top=accepted).reductions() == pytest.approx([BASELINE - LEAK])
 
 
 @pytest.mark.parametrize(("basis", "water_kpa"), [('"dry"', 0), (None, 4.247 * 1.004)])  # steam tables, at 30 °C

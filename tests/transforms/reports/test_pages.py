@@ -20,6 +20,7 @@ SITES = (
     "households",
     "market",
     "nama-farm",
+    "small-farms",
     "renewed-starch",
     "sure",
     "viet-ma",

@@ -24,6 +24,7 @@ DEMO = (
     "households",
     "market",
     "nama-farm",
+    "small-farms",
     "renewed-starch",
     "starch",
     "sure",
