@@ -1,6 +1,13 @@
 """Every kind of invented, sound site."""
 
-from tests.slips import co_digestion_plants, manure_plants, small_farm_plants, waste_plants, wastewater_plants
+from tests.slips import (
+    co_digestion_plants,
+    generator_plants,
+    manure_plants,
+    small_farm_plants,
+    waste_plants,
+    wastewater_plants,
+)
 from tests.slips.operation import Operation
 from tests.slips.records import Plant
 
@@ -20,6 +27,7 @@ KINDS = {
         (waste_plants.fish_market, 18),
         (co_digestion_plants.co_digester, 6),
         (co_digestion_plants.sludge_plant, 6),
+        (generator_plants.food_factory, 6),
         (manure_plants.flaring_farm, 6),
         (manure_plants.fattening_farm, 6),
         (manure_plants.central_plant, 6),

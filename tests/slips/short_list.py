@@ -66,6 +66,7 @@ SHORT_LIST = (
                 "digestate_composted",
                 "compost_dumped",
                 "digestate_disposed",
+                "electricity_outside",
                 "final_sludge",
                 "stored_biomass",
             ),

@@ -23,7 +23,7 @@ from transforms.series.unmetered import unmetered_at
 from transforms.series.verified import outside_verified
 from transforms.series.witnesses import GAS_HOLDS, Witness, gas_share
 from transforms.vocabulary.findings import UNLIKELY, channel_name, duration
-from transforms.vocabulary.gap_rules import AmountGaps
+from transforms.vocabulary.gap_rules import AmountGaps, Window
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.months import Flags, Floats, Ints
 
@@ -189,7 +189,7 @@ def _report_excess(
 
 def _report_substitutes(journal: Journal, trace: Trace, substitute: Substitute, cells: Ints, weight: Floats) -> None:
     key, edges = trace.mapping.key, trace.grid.edges
-    ways = list(substitute.windows.items()) or [(None, cells)]
+    ways: list[tuple[Window | None, Ints]] = [*substitute.windows.items()] or [(None, cells)]
     for window, its_cells in ways:
         own = np.flatnonzero(np.isin(cells, its_cells, assume_unique=True))
         for stretch in journal.stretches(edges[cells[own]], edges[cells[own] + 1], weight[own]):

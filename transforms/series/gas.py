@@ -73,7 +73,8 @@ def at_normal_conditions(journal: Journal, key: str, flow: Signal, levels: Mappi
     temperature, of_temperature = _condition(journal, key, "gas_temperature", levels, grid)
     pressure, of_pressure = _condition(journal, key, "gas_pressure", levels, grid)
     basis = ChannelInput("parameter", "gas_basis") if journal.site.word("gas_basis") else None
-    journal.derived(key, of_temperature, of_pressure, basis)
+    probe = _moisture_key(journal.site, key, levels)
+    journal.derived(key, of_temperature, of_pressure, basis, ChannelInput("channel", probe) if probe else None)
     contraction = _contraction(temperature)
     journal.detail.note_contraction(key, flow, contraction)
     normal = flow.times(contraction).times(pressure.scaled(1 / NORMAL_KPA))
@@ -97,6 +98,12 @@ def _by_mass_flow_tool(site: Site) -> bool:
     return "mass_flow" in methodology(site.method).tool
 
 
+def _moisture_key(site: Site, key: str, levels: Container[str]) -> str | None:
+    """The channel that measures the water in the gas `key`, where the methodology can use one."""
+    probe = serving(site, MOISTURE, split_key(key)[1], levels)
+    return probe if probe in levels and _by_mass_flow_tool(site) else None
+
+
 def _less_water(
     journal: Journal, key: str, gas: Signal, temperature: Signal, pressure: Signal, levels: Mapping[str, Signal]
 ) -> Signal:
@@ -112,9 +119,8 @@ def _less_water(
     least_pressure, warmest = pressure.low_at(cells), temperature.high_at(cells)
     water = np.minimum(vapour_pressure_kpa(warmest, least_pressure) / least_pressure, 1)
     shown_dry = warmest < DRY_BELOW_DEGC
-    moisture = levels.get(serving(site, MOISTURE, split_key(key)[1], levels)) if by_tool else None
-    if moisture:
-        moisture = moisture.on(gas.grid)
+    if probe := _moisture_key(site, key, levels):
+        moisture = levels[probe].on(gas.grid)
         most, read = moisture.high_at(cells), (moisture.missing_at(cells) == 0) & (moisture.low_at(cells) > 0)
         water = np.where(read, np.minimum(water, 1 - 1 / (1 + most * NM3_PER_KG_WATER)), water)
         shown_dry |= read & (most <= DRY_KG_PER_NM3)
@@ -122,11 +128,11 @@ def _less_water(
         cells, water = cells[~shown_dry], water[~shown_dry]
     if not len(cells):
         return gas
-    told = {"channel": channel_name(key), "water": float(water.mean())}
+    name, share = channel_name(key), float(water.mean())
     if dry:
-        finding = GAS_MOISTURE.found("too_warm", "warning", celsius=DRY_BELOW_DEGC, **told)
+        finding = GAS_MOISTURE.found("too_warm", "warning", celsius=DRY_BELOW_DEGC, channel=name, water=share)
     else:
-        finding = GAS_MOISTURE.found("measured" if moisture else "saturated", "info", **told)
+        finding = GAS_MOISTURE.found("measured" if probe else "saturated", "info", channel=name, water=share)
     journal.add(finding, key, cause="moisture", weight=1.0)
     return gas.doubting(Doubt("moisture", key, cells, np.maximum(gas.low_at(cells), 0) * water, 0 * water))
 

@@ -104,7 +104,8 @@ def _lowest_days(site: Site, traces: Mapping[str, Trace]) -> dict[str, Substitut
         own = [each for each in engines if split_key(each)[1] == split_key(key)[1]]
         running = _shown(site, traces, own or engines, (grid.edges[gaps], grid.edges[gaps + 1]))
         cells = gaps[running & within_allowance(site, limits[1], grid, gaps)]
-        found[key] = Substitute(cells, *(np.full(len(cells), each) for each in (rates.min(), rates.mean(), np.nan)))
+        low, mean, high = (np.full(len(cells), each) for each in (rates.min(), rates.mean(), np.nan))
+        found[key] = Substitute(cells, low, mean, high)
     return found
 
 
@@ -147,7 +148,7 @@ def _longest_step(trace: Trace) -> float:
 def _integrals(trace: Trace, values: Floats, marks: Floats) -> Floats:
     """The integral over time of `values`, in which NaN is 0, from each row of `marks` to the next."""
     running = np.append(0, np.cumsum(np.nan_to_num(values) * trace.grid.seconds))
-    return np.diff(np.interp(marks, trace.grid.edges, running), axis=0)
+    return np.asarray(np.diff(np.interp(marks, trace.grid.edges, running), axis=0))
 
 
 def _stayed(other: Trace, marks: Floats, within: float) -> Flags:
