@@ -122,7 +122,7 @@ CASES = {
 
 @pytest.mark.parametrize(
     ("case", "basis"),
-    [(case, "planned") for case in CASES] + [(case, "monitored") for case in CASES if CASES[case][1]],
+    [(case, "monitored") for case in CASES] + [(case, "planned") for case in ("5, 8", "two farms, 9", "TOOL14 2")],
 )
 def test_terms(case, basis):
     parameters, channels, expected = CASES[case]
