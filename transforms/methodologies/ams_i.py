@@ -71,7 +71,7 @@ def heat(model: Model) -> None:
     """Baseline `heat`: GJ ÷ the old boiler's or cogeneration plant's efficiency × the CO2 factor of its fuel."""
     if not model.has("heat_displaced"):
         if model.given("heat_factor") and not model.monitored and not model.given("cogeneration_efficiency"):
-            model.add(DEFAULT_USED.found("heat_not_planned", "info"))
+            model.add(DEFAULT_USED.found("heat_not_planned"))
         return model.show(THERMAL_LIMIT.name, False, Message("methods.shown.no_heat"))
     supplied = model.sum("heat_displaced", "low")
     if model.given("cogeneration_efficiency"):

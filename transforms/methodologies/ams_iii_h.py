@@ -144,7 +144,9 @@ def cap(model: Model) -> None:
     energy, stored biomass and leakage are on both sides of the minimum, and so drop out.
     """
     claimed = [term for key, term in model.terms.items() if key[0] == "baseline" and key not in ams_i.TERMS]
-    lost = [model.terms[key] for name in ONLY_IN_DIFFERENCE if (key := ("project", name)) in model.terms]
+    lost = [
+        term for (category, name), term in model.terms.items() if category == "project" and name in ONLY_IN_DIFFERENCE
+    ]
     title = "Claimed beyond the methane destroyed (equations 15 and 16)"
     if claimed:
         whole = step("old_plant_emissions", total(claimed), "t CO2e", "The baseline of equation 1")

@@ -240,8 +240,9 @@ def _project_mcfs(model: Model, old: OldPlant) -> tuple[list[Expr], list[Expr | 
         raise model.missing("project_stages", "", remedy)
     model.add(DEFAULT_USED.found("old_stage_kept"))
     mcfs = [stage_mcf(model, each, "high") for each in anaerobic]
-    removals = _removals(model, "project_cod_removed", anaerobic) if len(mcfs) == 1 else [None]
-    return [mcfs[0] if len(mcfs) == 1 else maximum(*mcfs)], removals
+    if len(mcfs) == 1:
+        return mcfs, _removals(model, "project_cod_removed", anaerobic)
+    return [maximum(*mcfs)], [None]
 
 
 def project(model: Model, old: OldPlant) -> None:
