@@ -21,7 +21,7 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Setting, Site
 
 Term = tuple[Category, str]
-Input = tuple[str, str]  # "parameter" or "channel", and its key
+Input = tuple[str, str]  # a "parameter" or "channel" to add, or a "refused" parameter to take out; and its key
 
 
 @dataclass
@@ -59,6 +59,9 @@ def attempt(site: Site, series: SiteSeries, picks: Mapping[Input, int] | None = 
                 settings = _settings(site, key)
                 site = site.model_copy(update={"settings": site.settings | {key: settings[pick]}})
                 found.made_up[wanted] = len(settings)
+            elif kind == "refused":
+                kept = {name: own for name, own in site.settings.items() if key not in (name, split_key(name)[0])}
+                site, found.made_up[wanted] = site.model_copy(update={"settings": kept}), 1
             else:
                 series, found.made_up[wanted] = _with_channel(site, series, key, pick), 2
     return found
@@ -73,6 +76,8 @@ def terms_in_want(site: Site, series: SiteSeries, first: Attempt) -> dict[Term, 
     for wanted, count in first.made_up.items():
         key = wanted[1]
         resting = {term for term, value in model.terms.items() if key in _keys_behind(model, named_in([value]))}
+        if wanted[0] == "refused":  # nothing tells which terms the right value would reach
+            resting = set(model.terms)
         for pick in range(1, count):
             other = attempt(site, series, {wanted: pick}).tonnes()
             resting |= {term for term in other.keys() | tonnes.keys() if other.get(term) != tonnes.get(term)}
@@ -94,18 +99,22 @@ def _wanted(site: Site, problem: BadInput) -> Input | None:
     if key.startswith("parameters."):
         key = key.removeprefix("parameters.")
         known = catalogue.methodology(site.method).parameter.get(split_key(key)[0])
-        if known is None or key in site.settings:
+        if known is None:
             return None
+        if any(key in (name, split_key(name)[0]) for name in site.settings):
+            return "refused", key
         return "parameter", key_of(key, known.labels[0]) if known.labels and "." not in key and not known.bare else key
     channel = catalogue.channels(site.method).get(split_key(key)[0])
     if channel is None:
         return None
-    return "channel", key_of(key, channel.labels[0]) if channel.labels and "." not in key else key
+    logged = (each for log in catalogue.methodology(site.method).logs.values() for each in log)
+    labels = [*(channel.labels or ()), *(label for name, label in map(split_key, logged) if name == key)]
+    return "channel", key_of(key, labels[0]) if labels and "." not in key else key
 
 
 def _settings(site: Site, key: str) -> list[Setting]:
     known, likely = catalogue.methodology(site.method).parameter[split_key(key)[0]], likely_of(site, "parameter", key)
-    if known.kind in ("choice", "choices", "flag"):
+    if known.choices or known.kind == "flag":
         return [Setting(words=(word,), source=key) for word in known.choices or ("true", "false")]
     low, high = (likely.low, likely.high) if likely else (known.lowest, min(known.highest, known.lowest + 100))
     numbers = (float(np.ceil(high)) if known.kind == "integer" else high, (low + high) / 2)

@@ -1,0 +1,47 @@
+"""Renewal between the real methodologies, on invented plans."""
+
+import pytest
+
+from tests.workspaces import compute, lagoon_toml, write_site
+from transforms.methodologies.catalogue import methodologies, methodology
+from transforms.onboarding.renewal import compare
+from transforms.workspace.layout import Workspace
+
+HOUSEHOLDS = """methodology = "household"
+start = 2024-01-01
+end = 2024-12-31
+parameters = { households = 100, usage_rate = 0.9, manure_fed = 0.8, annual_temperature = "26 degC" }
+plan.animals.market_swine = 5
+"""
+
+
+def compared(root, toml, name, **typed):
+    return compare(Workspace.at(write_site(root, "plant", toml)), "plant", methodology(name), typed)
+
+
+def test_households_learn_of_every_parameter_that_ams_iii_r_needs(tmp_path):
+    (sides,) = compared(tmp_path, HOUSEHOLDS, "AMS-III.R").bases
+    assert set(sides.renewed.in_want["baseline", "manure_ch4"]) >= {"productivity", "baseline_system", "climate_zone"}
+    assert (sides.renewed.reduction, sides.renewed.creditable) == (None, None)
+    assert ("baseline", "manure_ch4") not in sides.renewed.terms
+
+
+def test_missing_channels_are_named_together_and_other_terms_keep_their_tonnes(tmp_path):
+    toml = lagoon_toml({"grid_factor": '"0.5 t/MWh"'}, {"electricity_consumed": '"100 MWh/year"'})
+    found = compared(tmp_path, toml, "AMS-III.D v21")
+    assert all(each in " ".join(found.needed) for each in ("(animals)", "baseline_system"))
+    assert found.bases[0].renewed.terms["project", "electricity"] == pytest.approx(100 * 0.5 * 1.2)  # TOOL05's losses
+
+
+def test_a_site_compared_with_its_own_methodology_needs_and_changes_nothing(tmp_path):
+    found = compared(tmp_path, lagoon_toml(), "AM0013")
+    assert (found.needed, found.gone, found.bases[0].renewed) == ([], [], found.bases[0].now)
+
+
+def test_every_declared_counterpart_joins_two_real_parameters():
+    every = {name for each in methodologies().values() for name in each.parameter}
+    pairs = [(own, text.counterparts) for own in methodologies().values() for text in (own, *own.tools)]
+    wrong = [old for own, each in pairs for old, new in each.items() if old not in every or new not in own.parameter]
+    assert wrong == []
+    problem = compute(lagoon_toml({"digester_construction": '"uasb"'})).problem
+    assert "Its counterpart in AM0013 v4 is digester_leak_fraction." in problem
