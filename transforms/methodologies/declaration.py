@@ -119,7 +119,7 @@ class Declaration(Generic[Runner]):
             kept = (each for each in getattr(self, name) if each.name not in gone and each not in self._of_tools(name))
             changes[name] = _by_name(kept, changes.get(name, ()))
         fixed = tuple(each for each in self.fixed if each not in self._of_tools("fixed"))
-        usual = {"implied": False, "replaces": self.key, "fixed": fixed, "checked": ""}
+        usual: dict[str, Any] = {"implied": False, "replaces": self.key, "fixed": fixed, "checked": ""}
         usual["title"] = self.title.replace(f"v{self.version}", f"v{version}", 1) if self.version else self.title
         return replace(self, version=version, tools=_by_name(self.tools, tools, key="role"), **usual | changes)
 
