@@ -11,6 +11,7 @@ import pytest
 from tests.reported_site import FIRST_LOG, MP2, REPORT, UNITS, WASTE, Report, png, second_period, write_digester
 from tests.transforms.reports import pages
 from tests.transforms.reports.pages import value
+from transforms.methodologies.catalogue import methodology
 from transforms.reports.pages.markup import render
 from transforms.reports.pages.report import report_page
 from transforms.reports.pages.site import site_page
@@ -193,7 +194,12 @@ def test_the_document_has_real_headings_tables_page_numbers_and_a_language(whole
 
 def test_the_standard_picks_the_outline(whole):
     written = [(None, "AM0025"), (None, "VN_AM004"), (" vcs", "VN_AM004"), ("Gold Standard", "AM0025")]
-    assert [standard(*each) for each in written] == ["CDM", "JCM", "VCS", "Gold Standard"]
+    assert [standard(own, methodology(name).standard) for own, name in written] == [
+        "CDM",
+        "JCM",
+        "VCS",
+        "Gold Standard",
+    ]
     for name, heading in (("JCM", "2. Input sheet"), ("Gold Standard", "C. Monitoring system")):
         dossier = replace(whole[0])
         vars(dossier).update(site=whole[0].site.model_copy(update={"standard": name}), calculated=whole[0].calculated)

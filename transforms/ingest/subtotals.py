@@ -183,9 +183,8 @@ def without_dated_sums(
     hinted = pl.any_horizontal(False, *(labels_totals(cell, MAYBE_TOTAL) for cell in unused))
     if not layout.hashes_rows:  # where 'Tổng' may be a name, the numbers decide
         hinted |= pl.any_horizontal(False, *(labels_totals(cell, GIVEN_NAME) for cell in unused))
-    odd = again = (
-        ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
-    )
+    again = ~pl.when(read).then("clock").is_first_distinct() if resolution and not layout.hashes_rows else pl.lit(False)
+    odd = again & (3 * (again & read).sum() <= read.sum())  # where most days have several rows, one more is no sign
     if any(mapping.form == "events" for mapping in source.mappings):
         blanks = (pl.col(cell) == "" for cell in unused)
         odd = pl.any_horizontal(False, *(blank & ((blank & read).sum() * 3 <= read.sum()) for blank in blanks))

@@ -120,4 +120,4 @@ def test_totalizer():
 
 def test_the_hand_made_workbook_gets_a_clear_message():
     result = site("lab_digesters_spanish.xlsx", 2022, 'time = "Fecha"', 'ch4_fraction = { column = "CH4", unit = "%" }')
-    assert "copy the table to a sheet of its own" in result.problem
+    assert "The nearest is 'RESUMEN': set `sheet`" in result.problem

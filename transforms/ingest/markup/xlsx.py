@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from xml.sax.saxutils import quoteattr
 
 import polars as pl
-from xlsxwriter.utility import xl_col_to_name
 
 from transforms.ingest import limits
+from transforms.ingest.columns import letter_name
 
 Cells = pl.DataFrame
 # `row` and `column` count from 0, and `high` and `wide` are 1 unless the cell is merged. A `number` replaces `text`.
@@ -56,7 +56,7 @@ def _sheet(cells: Cells) -> str:
     bottom, right = row + pl.col("high"), column + pl.col("wide")
     height, width = cells.select(bottom.max(), right.max()).row(0)
     limits.check_extent(height, width)
-    letters = pl.lit(pl.Series([xl_col_to_name(n) for n in range(width)]))
+    letters = pl.lit(pl.Series([letter_name(n).removeprefix("@") for n in range(width)]))
     place = pl.format("{}{}", letters.gather(column), row + 1)
     text = (
         pl.col("text").str.replace_all(r"[\x00-\x1f]", " ").str.replace_many({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
