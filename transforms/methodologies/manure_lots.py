@@ -49,7 +49,7 @@ class WeighedManure(herd.Animal):
     """One class under paragraph 17(b), whose manure is weighed and analysed."""
 
     def methane_potential(self, side: Side, days: Expr | None = None) -> Expr:
-        """P of equations 5 and 8: dry manure × specific volatile solids × B0 × density, in t CH4. No `days` enter it."""
+        """P of equations 5 and 8: dry manure × specific VS × B0 × density, in t CH4. No `days` enter it."""
         model = self.model
         if self.key(DRY.name) in model.channels:
             dry = model.read(self.key(DRY.name), side)
