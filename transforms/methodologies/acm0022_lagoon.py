@@ -111,12 +111,12 @@ def _borne_out(model: Model) -> Operand:
         channels[key_of("wastewater", label)].best * (channels.get(key_of("cod_in", label)) or channels["cod_in"]).best
         for label in model.labels("wastewater")
     )
-    most = load / am0013.KG_PER_T * model.methodology.defaults["cod_b0"].value
-    made = sum(channels[key].best for key in model.keys("methane_produced"))
+    potential = load / am0013.KG_PER_T * model.methodology.defaults["cod_b0"].value
+    metered = sum(channels[key].best for key in model.keys("methane_produced"))
     proven = (each for each in model.site.decisions if each.action == "accept" and each.evidence)
     accepted = day_shares((each for each in proven if each.concerns("wastewater")), months)
     judged, year = months.total((1 - accepted) * model.counted) / months.days, months.year - months.year[0]
-    most, made = (np.bincount(year, each * judged) for each in (most, made))
+    most, made = (np.bincount(year, each * judged) for each in (potential, metered))
     doubted = most > MOST_POTENTIAL * made
     for index in np.flatnonzero(doubted):
         told = {"year": int(months.year[0] + index), "most": float(most[index]), "made": float(made[index])}

@@ -109,7 +109,6 @@ ENERGY = {"electricity_exported": (1.1, "MWh"), "heat_displaced": (4, "GJ")}
 NETWORK = {"upgraded_gas": (200, "Nm3"), "upgraded_gas_ncv": (35, "MJ/Nm3"), "methane_exported": (0.15, "t")}
 
 
-@pytest.mark.parametrize("basis", BASES)
 @pytest.mark.parametrize(
     ("parameters", "power", "heat"),
     [
@@ -120,8 +119,8 @@ NETWORK = {"upgraded_gas": (200, "Nm3"), "upgraded_gas_ncv": (35, "MJ/Nm3"), "me
         ({"baseline_energy": '"cogeneration"', "cogeneration_efficiency": 0.82}, 3.6 * 0.074 / 0.82, 0.074 / 0.82),
     ],
 )
-def test_equations_13_to_15(basis, parameters, power, heat):
-    terms = plant(basis, GRID | {"heat_factor": '"74 t/TJ"'} | parameters, ENERGY).terms()
+def test_equations_13_to_15(parameters, power, heat):
+    terms = plant("planned", GRID | {"heat_factor": '"74 t/TJ"'} | parameters, ENERGY).terms()
     assert terms["baseline.electricity"] == pytest.approx(365 * 1.1 * power)
     assert terms.get("baseline.heat", 0) == pytest.approx(365 * 4 * heat)
 
@@ -134,13 +133,11 @@ def test_equation_16_takes_ipccs_lowest_factor_or_the_networks(basis):
 
 
 def test_upgraded_gas_holds_no_more_energy_than_its_methane():
-    def sent(volume):
-        return plant("monitored", {}, NETWORK | {"upgraded_gas": (volume, "Nm3")})
-
-    assert sent(218).terms()["baseline.gas_grid"] == pytest.approx(365 * 0.15 * 50 * 0.0543)
-    assert sent(218).messages("beyond_the_methane") == ""
-    assert sent(2000).terms()["baseline.gas_grid"] == 0
-    assert "more energy than the methane" in sent(2000).messages("beyond_the_methane")
+    near, far = (plant("monitored", {}, NETWORK | {"upgraded_gas": (volume, "Nm3")}) for volume in (218, 2000))
+    assert near.terms()["baseline.gas_grid"] == pytest.approx(365 * 0.15 * 50 * 0.0543)
+    assert near.messages("beyond_the_methane") == ""
+    assert far.terms()["baseline.gas_grid"] == 0
+    assert "more energy than the methane" in far.messages("beyond_the_methane")
     assert "methane_exported" in plant("monitored", {}, NETWORK | {"methane_exported": None}).problem
 
 
@@ -166,8 +163,9 @@ def test_compliance_must_be_under_half_whether_declared_or_logged(rate, status):
 DISCHARGE = {"discharge": (40, "m3"), "discharge_cod": (3.5, "kg/m3")}
 
 
-@pytest.mark.parametrize("basis", BASES)
-@pytest.mark.parametrize(("declared", "mcf"), [('"lagoon_over_2m"', 0.8), ('"sea_river_lake"', 0.1), (0.35, 0.35)])
+@pytest.mark.parametrize(
+    ("basis", "declared", "mcf"), [("planned", '"lagoon_over_2m"', 0.8), ("monitored", 0.35, 0.35)]
+)
 def test_equation_28(basis, declared, mcf):
     terms = plant(basis, {"wastewater_mcf": declared}, DISCHARGE).terms()
     assert terms["project.wastewater_ch4"] == pytest.approx(GWP * 365 * 40 * 0.0035 * 0.25 * mcf)

@@ -52,7 +52,7 @@ def test_equation_1(basis):
         ({"landfill_gas_rule": '"capture"'}, {}),
         ({"landfill_gas_rule": '"capture_and_flare"', "captured_fraction": 0.1}, {"f": 0.2}),
         ({"landfill_gas_rule": '"capture_and_flare"', "regulated_fraction": 0.15}, {"f": 0.15}),
-        ({"waste_origin": '"residual"', "bmp.food": '"0.04 t/t"'}, {"docf": TESTED * 0.04 / 0.15}),
+        ({"bmp.food": '"0.04 t/t"'}, {"docf": TESTED * 0.04 / 0.15}),
         ({"waste_origin": '"residual"', "bmp.food": '"0.149 t/t"'}, {"docf": 1}),
     ],
 )
@@ -144,6 +144,7 @@ def test_a_fixed_value_that_is_overridden_is_an_open_point(name, value):
     ("parameters", "channels", "told"),
     [
         ({"waste_origin": '"residual"'}, {}, "bmp.food"),
+        ({"bmp.food": '"0.06 t/t"'}, {"waste.paper": (1, "t")}, "bmp.paper"),
         ({}, {"waste.domestic_sludge": (1, "t")}, "bmp.domestic_sludge"),
         ({"bmp.residual": '"0.02 t/t"'}, {"waste.residual": (1, "t")}, "doc.residual"),
         ({"phi_uncertainty.decay": 0.01}, {}, "from 5% to 20%"),

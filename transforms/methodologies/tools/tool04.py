@@ -176,8 +176,12 @@ def _tested(model: Model, kind: str) -> Expr:
 
 
 def decomposing(model: Model, baseline: bool, application: Application, kind: str) -> Expr:
-    """DOCf: the default for municipal waste, or from a test. Residual waste must be tested (equation 11)."""
-    residual = kind in RESIDUAL or (baseline and model.site.word("waste_origin") == "residual")
+    """DOCf: the default for municipal waste, or from a test. Residual waste must be tested (equation 11).
+
+    A test of one of the usual types shows that the waste is residual, so that no site tests only its best type.
+    """
+    tested = not set(model.given_labels("bmp")).isdisjoint(waste.DEGRADABLE)
+    residual = kind in RESIDUAL or (baseline and (tested or model.site.word("waste_origin") == "residual"))
     if application == "A" or kind == "inert":
         return model.parameter("docf")
     if residual and kind == waste.UNCLEAR:
