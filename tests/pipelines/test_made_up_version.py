@@ -227,5 +227,9 @@ def test_a_seal_names_the_version_and_its_tools_and_notices_another(tmp_path):
     seal = load_seal(workspace, *seal_folders(workspace))
     assert (seal.methodology, seal.version, seal.tools) == ("AM0013", "99", ("TOOL99 v1",))
     assert "went from" not in run_cli("check", root).out
+    with pytest.MonkeyPatch.context() as patch:  # a version that gives the very same tonnes
+        patch.setitem(catalogue.methodologies(), "AM0013 v100", catalogue.methodology("AM0013 v99").revised("100"))
+        write_site(root, "plant", new_site().replace("version = 99", "version = 100"))
+        assert "sealed under AM0013 v99, and the site now follows AM0013 v100" in run_cli("check", root).out
     write_site(root, "plant", lagoon_toml(top='gwp = "AR5"', rest=source_toml("log.csv", UNITS) + PERIOD))
     assert "the methodology went from AM0013 v99 to AM0013 v4" in run_cli("check", root).out
