@@ -2,6 +2,7 @@
 
 from tests.slips import (
     co_digestion_plants,
+    flare_plants,
     generator_plants,
     manure_plants,
     small_farm_plants,
@@ -37,6 +38,7 @@ KINDS = {
         (manure_plants.commune, 6),
         (small_farm_plants.smallholders, 6),
         (small_farm_plants.hamlets, 6),
+        (flare_plants.minute_flare, 6),
     )
 }
 

@@ -173,12 +173,21 @@ class Feed:
         )
         return Signal(hours, best, Estimated(self.hours, mean(added * share), mean(missing)), doubts)
 
-    def stretches(self, journal: Journal, flagged: Flags, tonnes: Floats) -> list[Stretch]:
-        """Flagged hours, joined across pauses in the gas. A stretch weighs the tonnes of its hours."""
+    def stretches(self, journal: Journal, flagged: Flags, tonnes: Floats, cells: Flags | None = None) -> list[Stretch]:
+        """Flagged hours, joined across pauses in the gas. A stretch weighs the tonnes of its hours.
+
+        With `cells`, it runs only from the first of those in its hours to the last.
+        """
         at = np.flatnonzero(flagged)
         if not len(at):
             return []
         start, end = self.clock.ticks[self.hours[at]], self.clock.ticks[self.hours[at] + 1]
+        if cells is not None:
+            held, firsts = np.flatnonzero(cells), self._firsts[at]
+            first, after = held.searchsorted(firsts), held.searchsorted(firsts + self._counts[at])
+            some = after > first
+            start[some] = self.grid.edges[self.cells[held[first[some]]]]
+            end[some] = self.grid.edges[self.cells[held[after[some] - 1]] + 1]
         joined = np.flatnonzero((np.diff(at) == 1) & (start[1:] - end[:-1] <= LONGEST_PAUSE))
         end[joined] = start[joined + 1]
         return journal.stretches(start, end, tonnes[at])
@@ -248,9 +257,11 @@ def long_readings(logs: Logs, key: str, step: int = HOUR) -> Spans:
     starts, ends = [NO_CELLS], [NO_CELLS]
     for log in logs.get(key, ()):
         if any(mapping.key == key and mapping.form == "counter" for mapping in log.mappings):
-            long = np.flatnonzero(log.spacing > step)
-            starts.append(log.marks[long])
-            ends.append(log.marks[long + 1])
+            # A dial that is left blank in some rows of a minute log shows no flow for the minutes between.
+            marks = log.time[~np.isnan(log.column(key))] if step < HOUR else log.marks
+            long = np.flatnonzero(np.diff(marks) > step)
+            starts.append(marks[long])
+            ends.append(marks[long + 1])
         elif is_coarse(log, step):
             start, end = log.reach(log.marks)
             starts.append(start)

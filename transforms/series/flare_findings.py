@@ -55,14 +55,22 @@ class FlareReport:
         return Message("reading.labelled", name=flare, label=self.label) if self.label else flare
 
     def _by_stretch(
-        self, key: str, flagged: Flags, lost: Floats, case: str, cause: str | None = None, **names: str
+        self,
+        key: str,
+        flagged: Flags,
+        lost: Floats,
+        case: str,
+        cause: str | None = None,
+        cells: Flags | None = None,
+        **names: str,
     ) -> None:
         """A finding for each stretch of `flagged` hours, in each of which `lost` t of methane is unburnt.
 
         Only a doubt has a `cause`, and so a price. What the readings show to be lost is lost at best estimate too.
+        By the minute, a stretch is narrowed to the `cells` at fault.
         """
         flare = self.name
-        for stretch in self.feed.stretches(self.journal, flagged, lost):
+        for stretch in self.feed.stretches(self.journal, flagged, lost, cells if self.by_minute else None):
             finding = FLARE.found(case, "warning", flare=flare, when=stretch.when, tonnes=stretch.weight, **names)
             self.journal.add(finding, key, stretch, cause=cause)
 
@@ -113,7 +121,9 @@ class FlareReport:
         shown = steps.spread(steps.ever(witness.read)) & fed
         cold = feed.by_hour(feed.measured * shown * (~lit | best.too_cold))
         if not flare.by_heat:
-            self._by_stretch(keys[flare.witness], feed.ever(shown & ~lit) & (cold > 0), cold, "unlit")
+            self._by_stretch(
+                keys[flare.witness], feed.ever(shown & ~lit) & (cold > 0), cold, "unlit", cells=shown & ~lit
+            )
         if TEMPERATURE in keys and rules.hot_c is not None:
             self._by_stretch(keys[TEMPERATURE], feed.ever(shown & (lit | flare.enclosed)) & (cold > 0), cold, "cold")
         share = 1.0 if rules.needs_ranges else rules.enclosed - rules.outside_ranges
@@ -124,7 +134,7 @@ class FlareReport:
                 case = "outside_flow_by_minute" if name == FLOW else "outside_temperature_by_minute"
             else:
                 case = "outside_flow" if name == FLOW else "outside_temperature"
-            self._by_stretch(keys[name], feed.ever(astray), lost, case)
+            self._by_stretch(keys[name], feed.ever(astray), lost, case, cells=astray)
         if flare.enclosed and rules.too_hot_c is not None:
             self._too_hot(keys[TEMPERATURE], seen[TEMPERATURE], rules.too_hot_c)
         self._defaults(flare, logs)
@@ -164,7 +174,7 @@ class FlareReport:
             (~rare & ~silent, "in_doubt"),
         ):
             signal = channel_name(key, typed=not mapped)
-            self._by_stretch(key, told & flagged, tonnes, case, CAUSE, instrument=instrument, signal=signal)
+            self._by_stretch(key, told & flagged, tonnes, case, CAUSE, lost > 0, instrument=instrument, signal=signal)
 
     def unplaced(self, lost: Floats) -> None:
         """The efficiency lost because the gas is not metered in each of the tool's hours or minutes."""

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import date, datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
@@ -10,14 +12,18 @@ from pytest import approx  # noqa: PT013
 
 from tests.spreadsheets import Spreadsheet, needs_libreoffice, recalculated
 from tests.workspaces import compute, write_site
+from transforms.ingest.read import read_file
 from transforms.reports.explain import explanation
 from transforms.reports.pages.site import site_page
 from transforms.reports.period import Covered
 from transforms.reports.workbook import write_workbook
 from transforms.series import flare_tests
+from transforms.series.monitored import monitored
 from transforms.stages.site_dossier import dossier_of
+from transforms.vocabulary.channels import key_of
 from transforms.vocabulary.flare_tests import FlareTest
 from transforms.workspace.layout import Workspace
+from transforms.workspace.site_file import load_site
 
 START = datetime(2024, 3, 1)
 T, FLAME, FLOW, CH4, O2, SLIP = (
@@ -78,14 +84,28 @@ def plant(parameters, *logs, rest=""):
 
 
 def burnt(parameters, *logs, rest=""):
-    site = compute(*plant(parameters, *logs, rest=rest))
-    assert site.problem is None, site.problem
-    return site
+    return series_of(*plant(parameters, *logs, rest=rest))
 
 
-def efficiency(site, **match):
-    lost, sent = (site.channel(name, **match)["high"].sum() for name in ("methane_unburnt_flare", "methane_to_flare"))
+def series_of(toml, files):
+    """The site's monthly channels and their findings, which is much quicker than its whole calculation."""
+    with TemporaryDirectory() as folder:
+        root = write_site(Path(folder), "plant", toml, files)
+        site = load_site(Workspace.at(root), "plant")
+        sources = zip(files, site.sources, strict=True)
+        return monitored(site, [[read_file(root / "sites/plant" / name, own, name)] for name, own in sources])
+
+
+def efficiency(series, label=""):
+    lost, sent = (
+        series.channels[key_of(name, label)].high.sum() for name in ("methane_unburnt_flare", "methane_to_flare")
+    )
     return 1 - lost / sent
+
+
+def said(series, rule, **match):
+    own = (each for each in series.findings if each.rule == rule)
+    return "\n".join(each.message for each in own if all(getattr(each, name) == match[name] for name in match))
 
 
 def without(columns, *names):
@@ -93,7 +113,7 @@ def without(columns, *names):
 
 
 def test_equation_15():
-    site = burnt(TALL, SOUND | {FLAME: runs((10, 0), rest=1)})
+    site = compute(*plant(TALL, SOUND | {FLAME: runs((10, 0), rest=1)}))
     # 5 Nm3 at η 0 and 30 Nm3 at η 0.9, of 60% methane at 0.716 kg/Nm3, with a GWP of 28
     assert site.terms()["project.flare"] == approx(28 * (5 + 30 * 0.1) * 0.6 * 0.716e-3)
     assert "20 of 30 minutes" in site.messages("flare_efficiency")
@@ -119,8 +139,8 @@ def test_equation_15():
 def test_a_minute_earns_only_if_it_is_good(declared, changed, expected, words):
     site = burnt(declared, SOUND | changed)
     assert efficiency(site) == approx(expected)
-    assert words in site.messages("flare") if words else not site.messages("flare")
-    assert site.messages("flare_hot") == ""
+    assert words in said(site, "flare") if words else not said(site, "flare")
+    assert said(site, "flare_hot") == ""
 
 
 @pytest.mark.parametrize(
@@ -138,20 +158,37 @@ def test_a_minute_earns_only_if_it_is_good(declared, changed, expected, words):
 def test_what_is_not_declared_or_logged_earns_nothing(declared, columns, rule, words):
     site = burnt(declared, columns)
     assert efficiency(site) == approx(0)
-    assert words in site.messages(rule)
+    assert words in said(site, rule)
 
 
 @pytest.mark.parametrize(("declared", "seconds"), [(TALL, 3600), (OPEN, 3600), (TALL, 120)])
 def test_rows_coarser_than_a_minute_earn_nothing_and_are_told_what_to_log(declared, seconds):
     site = burnt(declared, log(SOUND | {FLOW: 50}, seconds))
     assert efficiency(site) == approx(0)
-    assert "flame_detected every minute" in site.messages("sampling_frequency", severity="error")
+    assert "flame_detected every minute" in said(site, "sampling_frequency", severity="error")
 
 
 def test_an_hours_gas_takes_the_worst_of_its_minutes():
     gas, flame = log({FLOW: runs((1, 30), (1, 90), rest=0, rows=24), CH4: 0.6}, 3600), {FLAME: runs((1, 0), rest=1)}
     assert efficiency(burnt(OPEN, gas, flame)) == approx(0.5 * 90 / 120)
     assert efficiency(burnt(TALL, gas, flame | {T: 800})) == approx(0)
+
+
+@pytest.mark.parametrize(("every", "expected"), [(1, 0.9), (60, 0)])
+def test_a_dial_must_be_read_every_minute_too(every, expected):
+    dial = [100.0 + minute if minute % every == 0 else None for minute in range(1441)]
+    toml, files = plant(TALL, log(SOUND | {FLOW: dial}, rows=1441))
+    toml = toml.replace('unit = "Nm3/h"', 'unit = "Nm3", counter = true').replace("2025-12-31", "2024-03-01")
+    assert efficiency(series_of(toml, files)) == approx(expected)
+
+
+def test_a_temperature_in_one_row_of_sixty_earns_for_no_other_minute():
+    site = burnt(TALL, SOUND | {T: [800 if minute % 60 == 0 else None for minute in range(1440)]})
+    assert efficiency(site) <= 0.9 / 70 + 1e-9
+
+
+def test_a_finding_names_the_minutes_at_fault():
+    assert "00:12–00:17" in said(burnt(TALL, SOUND | {FLAME: runs((12, 1), (5, 0), rest=1)}), "flare")
 
 
 @pytest.mark.parametrize(("name", "bad"), [(FLAME, 0), (FLAME, None), (T, 590), (SLIP, None)])
@@ -169,7 +206,7 @@ def test_a_reading_on_another_clock_loses_both_minutes_that_it_touches():
 def test_gas_meets_the_fraction_of_its_own_minute_from_another_file():
     columns = without(SOUND, CH4) | {FLAME: runs((10, 0), rest=1)}
     site = burnt(TALL, columns, log({CH4: runs((20, 0.7), rest=0.5, rows=2880)}, 30))
-    assert site.terms()["project.flare"] == approx(28 * (5 * 0.7 + 30 * 0.5 * 0.1) * 0.716e-3)
+    assert site.channels["methane_unburnt_flare"].high[0] == approx((5 * 0.7 + 30 * 0.5 * 0.1) * 0.716e-3)
 
 
 def test_a_lapsed_thermocouple_is_judged_on_its_bounds():
@@ -199,8 +236,8 @@ def test_option_b2(declared, slip, expected):
 def test_option_b2_needs_good_minutes_and_asks_for_maintenance():
     site = burnt(TALL, ANALYSED | {T: runs((10, 1200), rest=800)})
     assert efficiency(site) == approx(MEASURED * 6 / 7, abs=1e-6)
-    assert "flare_maintained" in site.messages("flare_tests", open_point=True)
-    assert burnt(TALL + MAINTAINED, ANALYSED).messages("flare_tests") == ""
+    assert "flare_maintained" in said(site, "flare_tests", open_point=True)
+    assert said(burnt(TALL + MAINTAINED, ANALYSED), "flare_tests") == ""
 
 
 # Tests at 02:00 (80 Nm3, 34.368 kg of methane) and from 05:00 (2 h of 90 Nm3, 77.328 kg): 1% and 3% are unburnt.
@@ -238,7 +275,7 @@ def declared_tests(*tests, key="flare_tests"):
 def test_option_b1(declared, tests, expected, words):
     site = burnt(declared + declared_tests(*tests), TESTED)
     assert efficiency(site) == approx(expected)
-    assert words in site.messages("flare_tests") if words else not site.messages("flare_tests")
+    assert words in said(site, "flare_tests") if words else not said(site, "flare_tests")
 
 
 def test_one_flares_tests_do_not_serve_another():
@@ -264,7 +301,7 @@ def test_the_log_gives_the_flow_of_the_six_months_before_and_a_period_is_one_yea
     period = '[[monitoring_periods]]\nname = "A"\nfrom = 2024-03-01\nto = 2024-03-11\n'
     period += '[[monitoring_periods]]\nname = "B"\nfrom = 2024-03-12\nto = 2025-03-11\n'
     site = burnt(declared, rows, rest=period)
-    assert "against 60 in the six months before" in site.messages("flare_efficiency")
+    assert "against 60 in the six months before" in said(site, "flare_efficiency")
     assert efficiency(site) == approx(0.93 * (363 * 60 + 170) / (374 * 60 + 170))  # period A's 11 days have no test
 
 
@@ -305,8 +342,8 @@ def test_a_badly_written_test_is_refused(written, words):
 
 def test_a_setting_that_raises_the_efficiency_needs_a_source():
     cited = LOW + 'flare_low_height = { value = false, source = "Invented drawing" }\n'
-    assert "flare_low_height" in burnt(TALL, SOUND).messages("uncited")
-    assert "flare_low_height" not in burnt(cited, SOUND).messages("uncited")
+    assert "flare_low_height" in compute(*plant(TALL, SOUND)).messages("uncited")
+    assert "flare_low_height" not in compute(*plant(cited, SOUND)).messages("uncited")
 
 
 @pytest.mark.parametrize(
@@ -323,8 +360,6 @@ FAULTS = {FLAME: runs((200, 1), (7, 0), rest=1), T: runs((204, 800), (9, 500), (
 SHOWN = {
     "tests": (LOW + MAINTAINED + declared_tests(FIRST, SECOND, POOR), TESTED | FAULTS),
     "exhaust": (LOW + BACKUP, TESTED | FAULTS | {O2: 0.1, SLIP: runs((30, 900), (45, None), rest=500)}),
-    "default": (TALL, TESTED | FAULTS),
-    "open": (OPEN, TESTED | FAULTS),
 }
 
 
