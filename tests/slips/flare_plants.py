@@ -43,4 +43,13 @@ def minute_flare(run: Operation) -> Plant:
     }
     herd = Sheet(run.days[:DAYS], {"animals.market_swine": Readings("head", np.full(DAYS, HEAD))})
     sheets = {"herd": herd, "flare": Sheet(minutes, readings)}
-    return Plant("AMS-III.D v21", START, START + timedelta(DAYS - 1), words, numbers, sheets)
+    # Two days are too few for the rule that holds a herd against its gas, so herds are slipped on the longer records.
+    return Plant(
+        "AMS-III.D v21",
+        START,
+        START + timedelta(DAYS - 1),
+        words,
+        numbers,
+        sheets,
+        slipped_elsewhere=tuple(herd.columns),
+    )
