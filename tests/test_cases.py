@@ -12,6 +12,7 @@ FOLDER = Path(__file__).parents[2] / "shared/cases"
 # Every case that passes. Where sites are named, only those sites and their rows are run.
 CASES = {
     "broken-site": (),
+    "current-methods": (),
     "decisions": (),
     "second-period": (),
     "flare": (),

@@ -139,7 +139,7 @@ def _early(days: pl.DataFrame, length: int) -> pl.Expr:
     ends_as_it_should = before["day"][-1] >= length and before.filter("counts", pl.col("day") > length).is_empty()
     is_mostly_after = after["day"].n_unique() > before["day"].n_unique() > 1
     fits = NEW_MONTH_DROP < opens <= 28 and closes < opens and ends_as_it_should and is_mostly_after
-    return pl.lit(fits) & (pl.col("line") < after["line"][0])
+    return pl.lit(fits) & (pl.col("line") < int(after["line"][0]))
 
 
 def _without_column_numbers(table: Table) -> pl.DataFrame:

@@ -31,14 +31,13 @@ DAYS = pl.Schema(
 
 def tabled(text: Text, source: Source) -> tuple[Layout, Table]:
     """A log with a row for each day of each quantity."""
-    grid, blocks = _found(text.data, source)
-    first = blocks[0]
+    grid, found = _found(text.data, source)
+    first = found[0]
     # Labels that are merged over two rows of headings stand in the upper one.
     above = grid.rows.filter(pl.col("line") < first.line).tail(1).select(grid.cells).rows() or [first.names]
     names = [name or upper for name, upper in zip(first.names, above[0], strict=True)]
     located = locate([*source.time, *source.where, *source.quality], names, first.line)
-    blocks = dated(blocks, grid, source, partial(_month, text, source))
-    blocks, shifts = with_shifts(blocks, grid, source)
+    blocks, shifts = with_shifts(dated(found, grid, source, partial(_month, text, source)), grid, source)
     days = _days(blocks)
     labels = [cell for n, cell in enumerate(grid.cells) if not all(min(b.days) <= n <= max(b.days) for b in blocks)]
 

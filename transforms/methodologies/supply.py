@@ -75,10 +75,10 @@ class Factors:
         factor = self._grid()
         if supply == "both":
             factor = (maximum if self.user == "project" else minimum)(factor, self._captive())
-        return factor * (1 + self._step("tdl", self._losses(), "fraction"))
+        return factor * (1 + self._step("step.supply.tdl", self._losses(), "fraction"))
 
-    def _step(self, name: str, value: Expr, unit: str) -> Expr:
-        return step(f"{self.user}_{name}", value, unit, step_title(f"step.supply.{name}", user=self.user))
+    def _step(self, title_id: str, value: Expr, unit: str) -> Expr:
+        return step(f"{self.user}_{title_id.rpartition('.')[2]}", value, unit, step_title(title_id, user=self.user))
 
     def _default(self, kind: str, high: str, low: str) -> Expr:
         """The user's own default, or the other's in a year when the other draws more on the supply `kind`."""
@@ -108,7 +108,7 @@ class Factors:
             )
 
         own = {year: f"grid_factor.{year}" for year in yearly.declared_years(model, "grid_factor")}
-        return self._step("grid_factor", yearly.chosen(model, own, model.parameter, default), "t/MWh")
+        return self._step("step.supply.grid_factor", yearly.chosen(model, own, model.parameter, default), "t/MWh")
 
     def _losses(self) -> Expr:
         """TDL: the year's own; else the one for all years; else the latest of the five years before; else a default."""
@@ -139,7 +139,7 @@ class Factors:
             factor = self._measured()
         else:
             factor = self._default("captive", "high_power_factor", "low_power_factor")
-        return self._step("generator_factor", factor, "t/MWh")
+        return self._step("step.supply.generator_factor", factor, "t/MWh")
 
     def _measured(self) -> Expr:
         """Equation 4: the year's Σ fuel × NCV × CO2 factor ÷ MWh made.
@@ -158,7 +158,7 @@ class Factors:
         if heat_ignored and model.choice("captive_cogeneration", needed_for=Message("methods.use.captive")) == "true":
             model.require("captive_heat")
         fuels = model.labels("captive_fuel")
-        output = self._step("generator_output", model.sum("captive_generation", other), "MWh")
+        output = self._step("step.supply.generator_output", model.sum("captive_generation", other), "MWh")
         energies = [
             model.read(f"captive_fuel.{each}", side) * captive.ncv_at_limit(model, each, side) for each in fuels
         ]
@@ -173,13 +173,15 @@ class Factors:
             )
             heat = model.sum("captive_heat", other)
             if self.user == "project":
-                spare = self._step("generator_losses", total(energies) - heat - output * captive.GJ_PER_MWH, "GJ")
+                spare = self._step(
+                    "step.supply.generator_losses", total(energies) - heat - output * captive.GJ_PER_MWH, "GJ"
+                )
                 heat = where(model.whole_year(spare) >= 0, heat, 0)
             emitted = (total(energies) - heat / boiler) * cautious
         elif self.user == "baseline":
             emitted = total(energies) * cautious
         else:
             emitted = total(each * factor for each, factor in zip(energies, factors, strict=True))
-        emitted = maximum(model.whole_year(self._step("generator_co2", emitted, "t CO2")), 0)
+        emitted = maximum(model.whole_year(self._step("step.supply.generator_co2", emitted, "t CO2")), 0)
         factor = emitted / maximum(model.whole_year(output), NEGLIGIBLE)
         return factor if self.user == "project" else minimum(factor, published(model, "high_power_factor"))

@@ -1,4 +1,4 @@
-"""The rules that were corrected after release 0.1.0, and which of them can explain why one of its seals has moved."""
+"""The rules that were corrected after a release, and which of them can explain why one of its seals has moved."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,17 +9,17 @@ from transforms.results import crediting
 from transforms.results.account import account
 from transforms.results.calculation import Calculated
 from transforms.sealing import figures
-from transforms.sealing.record import Figures, Seal
+from transforms.sealing.record import RULES_VERSION, Figures, Seal
 from transforms.series.feed import key_for
 from transforms.vocabulary.channels import split_key
 from transforms.vocabulary.decisions import PLANT_STOPPED
 from transforms.vocabulary.findings import CONTRADICTED, UNLIKELY, midnight
 from transforms.vocabulary.messages import Message, named
 
-LAST_FORMAT = 1  # seals of a later format were made with every correction below
 DECAYING = {"baseline.landfill_ch4", "leakage.residue_ch4"}
 BIOMASS = ("wood", "charcoal")
-TIGHTENED = ("stuck", "out_of_range", "duplicate", "missing_weight")  # older rules that now take more readings
+# Rules that take more readings than they did, with no cause of their own.
+TIGHTENED = ("stuck", "out_of_range", "duplicate", "missing_weight", "other_table", "possible_total", "sheet_choice")
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def _logs_the_heat_of_an_open_flare(moved: Movement) -> bool:
     return any(site.word(key_for("flare_type", label, site.settings)) == "open" for label in labels)
 
 
-CORRECTIONS = (
+CORRECTIONS = (  # of the rules of version 1
     Correction(Message("seal.correction.storage"), lambda moved: "project.storage" in moved.names),
     Correction(Message("seal.correction.limit"), _limit_binds),
     Correction(Message("seal.correction.ar6"), _ar6_methane),
@@ -107,13 +107,13 @@ CORRECTIONS = (
 
 def corrections_of(seal: Seal, monitored: Calculated | None, current: Figures, findings: pl.DataFrame) -> list[Message]:
     """A sentence for each correction that bears on a seal, given today's figures for it and the site's findings."""
-    if seal.format_version > LAST_FORMAT:
+    if seal.rules_version >= RULES_VERSION:
         return []
     names = {name for year, now in current.items() for name in figures.moved(seal.results_tco2e[year], now)}
     # What was wrong before the period reaches it too, through decay, carried COD and debts.
     until = findings.filter((pl.col("period_start") < midnight(seal.last_day, 1)).fill_null(True))
     moved = Movement(seal, monitored, names, until)
-    found = [each.message for each in CORRECTIONS if each.bears_on(moved)]
+    found = [each.message for each in CORRECTIONS if seal.rules_version == 1 and each.bears_on(moved)]
     found += _rules_found(moved, pl.col("cause").is_in([UNLIKELY, CONTRADICTED]))
     # The older rules most often found the same when the seal was made, so they are named only if nothing else is.
     return found or _rules_found(moved, pl.col("rule").is_in(TIGHTENED))

@@ -257,8 +257,8 @@ def long_readings(logs: Logs, key: str, step: int = HOUR) -> Spans:
     starts, ends = [NO_CELLS], [NO_CELLS]
     for log in logs.get(key, ()):
         if any(mapping.key == key and mapping.form == "counter" for mapping in log.mappings):
-            # A dial that is left blank in some rows of a minute log shows no flow for the minutes between.
-            marks = log.time[~np.isnan(log.column(key))] if step < HOUR else log.marks
+            # A dial that is left blank in some rows shows no flow for the time between.
+            marks = log.time[~np.isnan(log.column(key))]
             long = np.flatnonzero(np.diff(marks) > step)
             starts.append(marks[long])
             ends.append(marks[long + 1])

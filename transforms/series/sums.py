@@ -4,6 +4,7 @@ The spike rule is not enough: weekly sums are too many to stand out, and the sum
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from checks.readings import UNLIKELY_READING
 from transforms.series.clock import DAY, SECOND, from_wall, to_wall
@@ -15,6 +16,7 @@ from transforms.vocabulary.months import Ints
 
 # Policy: a sum is of this many rows or more, is this many times its neighbours, and is exact to this share.
 FEWEST_ROWS, STANDS_OUT, ROUNDING = 3, 1.5, 0.002
+AROUND, ABOVE_QUARTILE = 15, 1.75  # it is also this many times the upper quartile of so many rows on each side
 NO_MARKS: Ints = np.empty(0, np.int64)
 
 
@@ -32,6 +34,9 @@ def summing_marks(column: Column, timezone: str) -> Ints:
         return NO_MARKS
     written = np.nan_to_num(column.values) * ((column.end - column.start) / SECOND if mapping.form == "per_row" else 1)
     at = at[written[at] > STANDS_OUT * np.maximum(written[at - 1], np.append(written, 0)[at + 1])]
+    if len(at):  # in an uneven log, an ordinary row may equal the sum of a few small ones
+        around = sliding_window_view(np.pad(written, AROUND), 2 * AROUND + 1)[at]
+        at = at[written[at] > ABOVE_QUARTILE * np.nanquantile(np.where(around > 0, around, np.nan), 0.75, axis=1)]
     if not len(at):
         return NO_MARKS
     above = (to_wall(marks[at - 1], timezone) // DAY).astype("datetime64[D]")

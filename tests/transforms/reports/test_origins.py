@@ -37,7 +37,7 @@ def dossier():
         lagoon_toml(DECLARED, {"biogas_to_flare": '"50 Nm3/day"', "ch4_fraction": "0.6"}, rest=rest), {"a.csv": log}
     )
     assert result.problem is None
-    ledger = [("plant", 1, "a.csv", *key.partition(".")[::2], 2023, 2, 11, 10) for key in COLUMNS]
+    ledger = [("plant", 1, "a.csv", *key.partition(".")[::2], 2023, 2, 11, 10, None) for key in COLUMNS]
     tables = {BY_NAME[name]: rows for name, rows in result.tables.items() if name in BY_NAME}
     return Dossier("plant", tables | {INPUT_LINES: pl.DataFrame(ledger, INPUT_LINES.schema, orient="row")})
 

@@ -12,7 +12,7 @@ import pytest
 from tests.browser import browser_page, needs_chromium, watched
 from tests.servers import COMMAND
 from tests.workspaces import daily_csv, lagoon_toml, query, source_toml, write_site
-from transforms.methodologies.catalogue import methodologies
+from transforms.methodologies import catalogue
 from transforms.reports.pages import charts
 from transforms.reports.pages.blocks import Page, Section
 from transforms.reports.pages.markup import render
@@ -74,9 +74,10 @@ def undrawn(page):
     )
 
 
-@pytest.mark.parametrize("methodology", [*methodologies(), None])
+@pytest.mark.parametrize("methodology", [*catalogue.methodologies(), None])
 def test_a_report_draws_every_chart_in_both_languages(page, demo, methodology):
-    ((site_id,),) = query(demo, "select coalesce(min(site_id), 'index') from sites where methodology = ?", methodology)
+    sites = query(demo, "select site_id, methodology, version from sites")
+    site_id = min((site for site, *named in sites if catalogue.methodology(*named).key == methodology), default="index")
     assert (site_id == "index") == (methodology is None)
     visit(page, demo, site_id)
     assert page.locator("figure:visible").count() >= 3
@@ -241,7 +242,7 @@ def test_five_thousand_sites_are_paged_and_searched_with_or_without_plotly(opene
     rows, count = page.locator("[data-table=sites] tbody tr:visible"), page.locator("#sites output")
     assert (rows.count(), count.inner_text()) == (50, "1–50 / 5000")
     page.click("#sites button[data-step='1']")
-    assert re.match(r"farm-0048\b", rows.first.inner_text())  # can-tho and city-plant come first
+    assert re.match(r"farm-0046\b", rows.first.inner_text())  # four demo sites come first
     page.fill("#sites input", "TAY ninh")
     assert (rows.first.inner_text().split()[0], count.inner_text()) == ("starch", "1–2 / 2")
     shutil.copy(importlib.resources.files("plotly") / "package_data/plotly.min.js", folder)

@@ -77,5 +77,5 @@ def test_every_rule_term_cause_and_channel_has_a_name(demo):
 @pytest.mark.parametrize(("table", "folder"), [("page", "reports/pages"), ("step", "methodologies")])
 def test_the_catalogue_has_just_the_entries_that_are_used(table, folder):
     files = (path for path in (SOURCE / folder).rglob("*") if path.suffix in (".py", ".html"))
-    used = {each for path in files for each in re.findall(rf'"({table}\.\w+)"', path.read_text(encoding="utf-8"))}
+    used = {each for path in files for each in re.findall(rf'"({table}\.[\w.]+)"', path.read_text(encoding="utf-8"))}
     assert used - {"page.html", "page.css", "page.js"} == {key for key in VIETNAMESE if key.startswith(f"{table}.")}

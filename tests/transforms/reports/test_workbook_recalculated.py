@@ -170,8 +170,9 @@ def assert_matches(book, expected):
 
 
 def test_the_sites_cover_every_methodology_on_both_bases(study):
-    covered = query(study.root, "select distinct methodology, basis from yearly_reductions join sites using (site_id)")
-    assert set(covered) == {(name, basis) for name in catalogue.methodologies() for basis in ("planned", "monitored")}
+    covered = query(study.root, "select methodology, version, basis from yearly_reductions join sites using (site_id)")
+    covered = {(catalogue.methodology(name, version).key, basis) for name, version, basis in covered}
+    assert covered == {(name, basis) for name in catalogue.methodologies() for basis in ("planned", "monitored")}
     assert set(study.written) == set(EVERY_SITE)
 
 

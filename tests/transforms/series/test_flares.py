@@ -230,9 +230,11 @@ def test_bounds_are_ordered_and_more_doubt_never_lowers_the_unburnt_methane(seed
         before = channel.high[0]
 
 
-def test_a_counter_that_misses_readings_cannot_place_its_gas():
+@pytest.mark.parametrize("is_blank", [False, True])
+def test_a_counter_that_misses_readings_cannot_place_its_gas(is_blank):
     times = every(HOUR, "2023-01-01", 25)
-    counter = parsed([times[0], *times[2:]], (mapping("biogas_to_flare", "counter"), [0] + [200] * 23), file="c.csv")
+    times, dial = (times, [0, None] + [200] * 23) if is_blank else ([times[0], *times[2:]], [0] + [200] * 23)
+    counter = parsed(times, (mapping("biogas_to_flare", "counter"), dial), file="c.csv")
     result = burnt(counter, log({T: day((60, 650), rest=30), "ch4_fraction": day(rest=0.6)}), **ENCLOSED)
     assert efficiency(result, sent=2 * HOURLY_T) == approx(0)
 
