@@ -32,7 +32,7 @@ def build(model: Model) -> None:
     methane = methane_produced(model, potential)
     lost = [leak(model, potential, methane), *storage(model, systems), *transport(model)]
     destruction.flare(model)
-    gas.burners(model)
+    gas.burners(model, destruction.gas_without_power(model))
     tool14.electricity(model, methane)
     model.apply("fuel")
     # Equation 10. Digestate is outside both sides of its minimum, so it is deducted whichever is the lower.

@@ -1,12 +1,19 @@
 """Methane destroyed that no gas meter of its own shows: AMS-III.D v21, equation 12 and paragraph 33."""
 
+from typing import Literal
+
+import numpy as np
+
+from checks.burning import BURNER_OFF
 from transforms.equations.expression import Expr, maximum, minimum, step, total
 from transforms.methodologies import gas
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.specification import Condition
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import GENERATED, Channel, key_of
+from transforms.vocabulary.findings import midnight, span
 from transforms.vocabulary.messages import Message
+from transforms.vocabulary.months import Floats
 from transforms.vocabulary.parameters import Parameter
 
 MJ_PER_MWH = 3600
@@ -93,11 +100,57 @@ def flare(model: Model) -> None:
     model.term("project", "flare", unburnt, "Methane left unburnt behind a shared meter (paragraph 33)")
 
 
+def _by_day(model: Model, names: tuple[str, ...], column: Literal["low", "high", "best", "coverage"]) -> Floats:
+    """One column of some monitored amounts, summed over their labels, for each day."""
+    days = (model.channels[key].daily for name in names for key in model.keys(name))
+    return sum((getattr(each, column) for each in days if each), 0 * model.months.ones)
+
+
+def _shown_output(model: Model, names: tuple[str, ...]) -> Floats:
+    """Each day's output at best estimate, but 0 on a day with no reading of it."""
+    return sum(
+        (_by_day(model, (name,), "best") * (_by_day(model, (name,), "coverage") > 0) for name in names),
+        0 * model.months.ones,
+    )
+
+
+def gas_without_power(model: Model) -> Expr | None:
+    """The t CH4 metered to the engine on days with no power generated (paragraph 22). None with no such day.
+
+    A day whose power reads 0 loses its gas at the high bound. One with no reading loses the gas that it would have
+    earned by, the low bound, unless `power_running` is logged and so judges that day.
+    """
+    if not (model.monitored and model.has(TO_POWER) and model.has(GENERATED)):
+        return None
+    idle, read = _shown_output(model, OUTPUTS[TO_POWER]) <= 0, _by_day(model, (GENERATED,), "coverage") > 0
+    unread = _by_day(model, (TO_POWER,), "low") * (not model.has("power_running"))
+    tonnes = np.where(read, _by_day(model, (TO_POWER,), "high"), unread) * idle
+    days = model.months.day[(tonnes > 0) & model.counted]
+    if not len(days):
+        return None
+    during = midnight(days[0].item()), midnight(days[-1].item(), 1)
+    lost = float(tonnes[model.counted].sum())
+    model.add(BURNER_OFF.found("no_power", days=len(days), when=span(*during), tonnes=lost).during(*during), GENERATED)
+    title = "Methane to the engine on days with no power generated"
+    return model.daily("methane_without_power", tonnes, "t CH4", title, "The table daily_channels")
+
+
 def eligibility(model: Model) -> None:
     """Paragraphs 22 and 31. What the channels do not settle is left for the site to declare."""
     if not _by_generation(model):
         model.show("only_biogas", False, Message("manure.shown.no_equation_12"))
-    outputs = [names for use, names in OUTPUTS.items() if model.has(use)]
-    model.consulted.update(key for names in outputs for name in names for key in model.keys(name))
-    if not model.monitored or all(model.has(*names) for names in outputs):
+    outputs = {use: names for use, names in OUTPUTS.items() if model.has(use)}
+    model.consulted.update(key for names in outputs.values() for name in names for key in model.keys(name))
+    if not model.monitored or all(_output_settled(model, use, names) for use, names in outputs.items()):
         model.show("output_monitored", False, Message("manure.shown.outputs"))
+
+
+def _output_settled(model: Model, use: str, names: tuple[str, ...]) -> bool:
+    """Whether every day with gas to this use shows an output, or else loses its gas by `gas_without_power`.
+
+    Power exported and heat displaced are only a part of the output, so a day without them proves nothing either way.
+    """
+    if GENERATED in names and model.has(GENERATED):
+        return True
+    lacking = (_by_day(model, (use,), "low") > 0) & (_shown_output(model, names) <= 0) & model.counted
+    return model.has(*names) and not lacking.any()

@@ -98,18 +98,21 @@ def flare_by_policy(model: Model) -> None:
         model.apply("flaring")
 
 
-def idle_burners(model: Model) -> list[Expr]:
-    """t CO2e sent to engines and boilers that were not shown to run. Of two meters on one burner, the larger counts."""
-    meters: dict[str, list[Expr]] = {}
+def idle_burners(model: Model, idle_engine: Expr | None = None) -> list[Expr]:
+    """t CO2e sent to engines and boilers that were not shown to run. Of two meters on one burner, the larger counts.
+
+    `idle_engine` is the t CH4 that another record than its run signal shows the engine not to have burnt.
+    """
+    meters: dict[str, list[Expr]] = {} if idle_engine is None else {"power_running": [idle_engine]}
     for burner in model.methodology.burners.values():
         if model.has(burner.unburnt):
             meters.setdefault(burner.running, []).append(model.sum(burner.unburnt, "high"))
     return [model.gwp() * (each[0] if len(each) == 1 else maximum(*each)) for each in meters.values()]
 
 
-def burners(model: Model) -> None:
-    """Project `stack`, for a methodology that does not sample stack gas."""
-    if parts := idle_burners(model):
+def burners(model: Model, idle_engine: Expr | None = None) -> None:
+    """Project `stack`, for a methodology that does not sample stack gas. See `idle_burners` for `idle_engine`."""
+    if parts := idle_burners(model, idle_engine):
         model.term("project", "stack", total(parts), "Methane sent to engines and boilers that were not running")
 
 

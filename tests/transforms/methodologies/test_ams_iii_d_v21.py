@@ -287,3 +287,32 @@ def test_volatile_solids_are_judged_at_90_and_10():
 @pytest.mark.parametrize(("unit", "too_rare"), [("kg/day", True), ("kg", False)])
 def test_a_rate_at_the_outlet_is_read_hourly(unit, too_rare):
     assert bool(farm({}, {"methane_produced": (UNEVEN, unit)}).messages("reading_frequency")) == too_rare
+
+
+ENGINE_KG = [12 + day % 7 for day in range(365)]
+
+
+@pytest.mark.parametrize(
+    ("reading", "others", "unburnt"),
+    [
+        (60, {}, False),
+        (0, {}, True),
+        ("", {}, True),
+        (0, {"power_running": (1, "fraction")}, True),
+        (0, {"power_running": ([1] * 100 + [0] * 40 + [1] * 225, "fraction")}, True),  # charged once
+        ("", {"power_running": (1, "fraction")}, False),
+    ],
+)
+def test_gas_to_an_engine_that_shows_no_power_is_unburnt(reading, others, unburnt):
+    """Paragraph 22: the output is monitored to ensure that the gas is destroyed. Here 40 days have `reading`."""
+    power = [reading if 100 <= day < 140 else 55 + day % 11 for day in range(365)]
+    site = farm({}, {"methane_to_power": (ENGINE_KG, "kg"), "electricity_generated": (power, "kWh")} | others)
+    assert site.reductions() == pytest.approx([GWP * (sum(ENGINE_KG) - unburnt * sum(ENGINE_KG[100:140])) / 1000])
+    assert ("(days: 40)" in site.messages("burner_off")) == unburnt
+
+
+@pytest.mark.parametrize("reading", [0, ""])
+def test_days_with_gas_and_no_heat_leave_the_output_to_be_evidenced(reading):
+    heat = [reading if 100 <= day < 140 else 0.3 for day in range(365)]
+    site = farm({}, {"methane_to_heat": (ENGINE_KG, "kg"), "heat_displaced": (heat, "GJ")})
+    assert status(site, "output_monitored") == ["undeclared"]
