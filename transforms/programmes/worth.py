@@ -108,6 +108,8 @@ def _modelled(dossier: Dossier, model: ModelSite, served: pl.DataFrame, results:
         if year != "same" and type(year) is not int:
             raise BadInput(Message("programme.model_year_invalid.cause", written=quoted(year)), remedy)
         if lacking := sorted(set(served["year"] if year == "same" else [year]) - set(own)):
+            if year == "same":
+                remedy = Message("programme.narrow_to_model_years", years=listed(own))
             raise BadInput(Message("programme.model_lacks_years.cause", site=name, years=listed(lacking)), remedy)
     served = served.with_columns(model_year=col("year") if year == "same" else pl.lit(year, pl.Int64))
     rows = served.join(rows.rename({"year": "model_year"}), on="model_year", maintain_order="left")

@@ -88,3 +88,9 @@ def test_the_5_t_are_judged_on_the_registers_usage(rolled):
     assert (0.89 - 0.1 / 0.3) * ONE * 13 / 5 < 5 < OF_100 / 80 * 13 / 5
     assert rolled.sums("year", value="creditable_tco2e", programme_id="oversized") == {2023: 0, 2024: 0}
     assert rolled.sums("year", value="ineligible_tco2e", programme_id="oversized")[2023] == pytest.approx(OF_100 * 2.6)
+
+
+def test_a_model_that_lacks_a_year_is_not_told_to_use_same_again(tmp_path):
+    files = {"p.toml": YEARS + PLAN + 'year = "same"\n' + REGISTER, "homes.csv": HOMES}
+    found = roll(tmp_path, files, {"model": site(plan={"animals.market_swine": 5})})
+    assert "no result for 2024. Keep `first_year` and `last_year` within the site's years (2023)" in found.problem
