@@ -21,7 +21,8 @@ SHARED = {
 
 
 def site(parameters=None, plan=None, rest="", end="2023-12-31", top=""):
-    return f'gwp = "AR5"\n{top}\n' + site_toml("AMS-III.R", SHARED | (parameters or {}), plan, rest, end)
+    parameters = SHARED | {"digesters_metered": 400} | (parameters or {})  # `sheet` gives one digester a day
+    return f'gwp = "AR5"\n{top}\n' + site_toml("AMS-III.R", parameters, plan, rest, end)
 
 
 def sheet(name, columns, first=date(2023, 3, 1)):

@@ -23,7 +23,7 @@ def smallholders(run: Operation) -> Plant:
     gas = {"normal_gas_per_digester": Readings("Nm3/day", run.around(1.1, 0.25, METERED))}
     plant = run.plant(
         "AMS-III.R",
-        ZONE + "crop_waste = true",
+        ZONE + f"crop_waste = true\ndigesters_metered = {METERED}",
         {"households": (900, ""), "usage_rate": (0.9, ""), "crop_waste_leakage": (0.05, "t/year")},
         survey=Sheet(run.days[:HOMES], answers),
         metering=Sheet(run.days[:METERED], gas),
@@ -37,6 +37,7 @@ def hamlets(run: Operation) -> Plant:
         "households": (900, ""),
         "usage_rate": (0.9, ""),
         "unburnt_rate": (0.03, ""),
+        "digesters_metered": (METERED, ""),
         "campaign_days": (35, "day"),
         "gas_temperature": (28, "degC"),
         "gas_pressure": (102, "kPa"),

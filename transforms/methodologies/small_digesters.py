@@ -23,12 +23,14 @@ from transforms.vocabulary.problems import quoted
 DAYS_A_YEAR, SHORTEST_CAMPAIGN_DAYS = 365, 30
 NORMAL_KELVIN, NORMAL_KPA = 273.15, 101.325
 YEARLY_SURVEY = Sampling(1, "AMS-III.R v5", 0.9, 0.1, of_households=True)
+METERED = "digesters_metered"
+USAGE_SURVEY = replace(household.USAGE_SURVEY, blank_answers=True)
 GAS = Channel(
     "gas_per_digester",
     "sample",
     "m3/day",
     "Biogas that one digester in use burns, as the mean of its campaign",
-    sampling=YEARLY_SURVEY,
+    sampling=replace(YEARLY_SURVEY, counted_by=METERED),
     likely=(0.005, 20.0),  # policy: 5 t CO2e a year are about 1.2 m3 a day
 )
 NORMAL_GAS = replace(
@@ -40,12 +42,16 @@ UNBURNT = Channel(
     "fraction",
     "1 for a digester that runs with no working burner, else 0",
     highest=1,
-    sampling=replace(household.USAGE_SURVEY, confidence=None, precision=None, carried_confidence=None),
+    sampling=replace(USAGE_SURVEY, confidence=None, precision=None, carried_confidence=None),
     deducted=True,
 )
 COUNTS = ("households", "usage_rate")
 CHANNELS = (
-    *(replace(each, labels=None) for each in household.METHODOLOGY.channels if each.name in COUNTS),
+    *(
+        replace(each, labels=None, sampling=USAGE_SURVEY if each.name == "usage_rate" else each.sampling)
+        for each in household.METHODOLOGY.channels
+        if each.name in COUNTS
+    ),
     UNBURNT,
     GAS,
     NORMAL_GAS,
@@ -61,6 +67,7 @@ PARAMETERS = (
         bare=True,
     ),
     Parameter("campaign_days", "day", "Days of metering in a year, at the sampled digester with fewest", highest=366),
+    Parameter(METERED, "head", "Different digesters whose gas is metered, in the year with most", lowest=1),
     ams_iii_d.METHODOLOGY.parameter["ch4_fraction"],
 )
 
@@ -157,6 +164,8 @@ def _sampled_methane(model: Model) -> Expr | None:
     if campaign_too_short(model):
         model.add(NO_GAS_METER.found("short_campaign", "error", days=model.value("campaign_days")))
         return None
+    if model.given(METERED):
+        model.parameter(METERED)  # the samples' bounds rest on it
     parts = []
     for kind in kinds(model):
         if (daily := _daily_gas(model, kind)) is None:

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from transforms.series.clock import DAY, month_of, period_of, to_wall
 from transforms.series.decided import excused_days
 from transforms.series.entries import Entries
+from transforms.series.grid import runs
 from transforms.series.precision import student, wilson
 from transforms.vocabulary.channels import Sampling
 from transforms.vocabulary.months import Floats, Ints, Months
 from transforms.vocabulary.site import Site
 
 UNREGULATED = Sampling(0, "")
+WEEK_DAYS, LOG_DAYS = 7, 28  # AMS-III.R lets a campaign be one week in each quarter
 USUAL_CONFIDENCE = 0.95  # of the limits that are shown where no precision is required
 
 
@@ -88,6 +90,13 @@ def summarised(site: Site, months: Months, samples: Entries) -> Summary:
     else:
         by_month = [by_year[year] for year in months.year.tolist()]
     return Summary(samples, rows, np.flatnonzero(in_period if in_period.any() else valid), by_year, by_month)
+
+
+def like_a_daily_log(time: Ints, timezone: str) -> bool:
+    """Whether samples at these moments fill about a campaign's worth of days, in runs of a week or more."""
+    first, last = runs(np.unique(to_wall(time, timezone) // DAY))
+    lengths = last - first + 1
+    return bool(lengths[lengths >= WEEK_DAYS].sum() >= LOG_DAYS)
 
 
 def _latest(samples: Entries, counting: Ints, month: NDArray[np.datetime64], months: Months, count: int) -> list[Ints]:

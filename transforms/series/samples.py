@@ -24,7 +24,7 @@ from transforms.series.precision import student
 from transforms.series.result import Monthly, bounded
 from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
 from transforms.series.sample_notes import noted
-from transforms.series.sample_statistics import UNREGULATED, Summary, summarised
+from transforms.series.sample_statistics import UNREGULATED, Summary, like_a_daily_log, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
 from transforms.series.unmetered import without_unmetered_samples
 from transforms.series.witnesses import Witness
@@ -70,7 +70,8 @@ def _judged(
     shown, suspects = [], []
     for each in channels:
         once = replace(each, values=counted_once(journal, each))
-        found = suspects_of(journal, once, np.isnan(each.values) & each.beside, witnesses)
+        unanswered = each.blank & (each.mapping.channel.sampling or UNREGULATED).blank_answers
+        found = suspects_of(journal, once, np.isnan(each.values) & (each.beside | unanswered), witnesses)
         shown.append(replace(once, values=found.shown) if found else once)
         suspects.append(found)
         if journal.detail.wanted:
@@ -214,6 +215,25 @@ class _Estimate:
             finding = SAMPLING_FREQUENCY.found("empty_month", "error", name=name, when=span(*during), high=high)
             self.journal.add(finding, key, during, place, "sampling", months.days[run].sum())
 
+    def _take_repeated_digesters(self) -> None:
+        """A year whose rows are not each another digester shows no precision, so it takes the widest bounds."""
+        samples, site = self.summary.samples, self.journal.site
+        if not (parameter := (samples.mapping.channel.sampling or UNREGULATED).counted_by):
+            return
+        key, metered = samples.mapping.key, site.settings[parameter].number if parameter in site.settings else None
+        for year, own in self.summary.by_year.items():
+            told: dict[str, Value] = {"name": channel_name(key), "year": year, "n": len(own), "parameter": parameter}
+            if metered is None and like_a_daily_log(samples.time[own], site.timezone):
+                finding = SAMPLING_FREQUENCY.found("daily_log", "error", **told)
+            elif metered is not None and len(own) > metered:
+                finding = SAMPLING_FREQUENCY.found("more_rows_than_digesters", "error", metered=metered, **told)
+            else:
+                continue
+            [(run, during)] = month_runs(self.months, self.months.year == year)
+            self.low[run], self.high[run] = low, high = _widest(self.summary)
+            weight = (high - low) * self.months.days[run].sum()
+            self.journal.add(finding, key, during, samples.place(own[0]), "sampling", weight)
+
     def _report_short_of_90_10(self) -> None:
         """Methane samples that keep their mean under their own rule, and miss the one for other samples of the gas."""
         samples, (confidence, required) = self.summary.samples, (GAS_SAMPLES.confidence, GAS_SAMPLES.precision)
@@ -237,6 +257,7 @@ class _Estimate:
     def finished(self) -> tuple[Monthly, Floats]:
         """The values, and each month's calibration error: that of the samples it rests on, whenever they were taken."""
         self._take_empty_months()
+        self._take_repeated_digesters()
         self._report_short_of_90_10()
         summary, measured, mapping = self.summary, self.measured, self.summary.samples.mapping
         values = summary.samples.values

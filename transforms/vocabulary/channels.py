@@ -38,6 +38,8 @@ class Sampling:
     per_quarter: int = 0  # this many are due in every quarter of a year, and may be of one day
     latest: int = 0  # a month rests on this many latest samples and not on its year's, if the site declares `latest_if`
     latest_if: tuple[str, str] = ("", "")  # a parameter and its word
+    counted_by: str = ""  # each row is another digester, and this parameter says how many were metered
+    blank_answers: bool = False  # a dated row with no answer counts at its worst, even with nothing beside it
 
     @property
     def survey(self) -> bool:

@@ -235,3 +235,33 @@ def test_the_climate_must_be_warm_enough_and_agree_with_its_zone():
 @pytest.mark.parametrize("name", sorted({*SHARED} - {"absent"}))
 def test_nothing_that_it_needs_has_a_silent_default(name):
     assert name in planned({name: None}).problem
+
+
+@pytest.mark.parametrize(
+    ("metered", "gas", "told"),
+    [
+        (None, GAS, "day by day"),
+        (None, (GAS[:8] + [""] * 80) * 4, "day by day"),  # a week in each quarter
+        (None, (GAS[:4] + [""] * 3) * 10, ""),  # campaigns that end on working days
+        (1, GAS, "there are 40 rows, but digesters_metered is 1,"),
+        (39, GAS, "there are 40 rows"),
+        (40, GAS, ""),
+    ],
+)
+def test_a_meters_daily_log_is_no_sample_of_digesters(metered, gas, told):
+    survey = sheet("survey", {"animals.market_swine": ([4, 6] * 40, "head")})
+    rows = sheet("metering", {"normal_gas_per_digester": (gas, "Nm3/day")}, date(2023, 1, 1))
+    found = compute(site({"digesters_metered": metered}, rest=survey[0] + rows[0]), dict([survey[1], rows[1]]))
+    assert found.reductions() == pytest.approx([0 if told else MD])
+    assert told in found.messages("sampling_frequency") if told else not found.messages("sampling_frequency")
+
+
+def test_a_usage_survey_of_ticks_and_blanks_is_not_all_in_use():
+    """160 ticks among 200 households meet 90/10, so n is 0.8."""
+    sheets = [
+        sheet("survey", {"animals.market_swine": ([4, 6] * 40, "head")}),
+        sheet("usage", {"usage_rate": ([1, 1, "", 1, 1] * 40, "fraction")}),
+    ]
+    blocks, files = zip(*sheets, strict=True)
+    found = compute(site(rest="".join(blocks)), dict(files))
+    assert found.terms()["baseline.manure_ch4"] == pytest.approx(BASELINE / 0.9 * 0.8)
