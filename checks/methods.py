@@ -11,9 +11,11 @@ NO_GAS_METER = Rule(
 )
 BEYOND_THE_METHANE = Rule(
     "beyond_the_methane",
-    trips="Under ACM0022, a year's wastewater could give over 8 times all the methane produced, or a month's upgraded "
-    "gas holds more energy than the methane exported",
-    effect="That year's lagoon, unless its wastewater is accepted with evidence, or that month's gas earns nothing",
+    trips="Under ACM0022, a year's wastewater could give over 8 times all the methane produced, waste gives next to "
+    "none for three months in a row, or a month's upgraded gas holds more energy than the methane exported. There "
+    "and under AMS-III.H, heat that is divided by an efficiency holds more energy than its methane",
+    effect="That year's lagoon, unless its wastewater is accepted with evidence, that waste, unless it is accepted, "
+    "or that month's gas earns nothing. Heat earns up to the methane's energy",
     source=POLICY,
     asset="terms",
 )

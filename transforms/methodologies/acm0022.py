@@ -5,13 +5,18 @@ Numbers are those of its equations. Its other processes are refused by name.
 
 from dataclasses import replace
 
+import numpy as np
+
+from checks.methods import BEYOND_THE_METHANE
 from transforms.equations.expression import NEGLIGIBLE, Operand, maximum, step, year_total
 from transforms.methodologies import acm0022_energy, acm0022_lagoon, am0013, am0025, discharge, gas, waste, water_line
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.tools import tool03, tool04, tool05, tool06, tool08, tool13, tool14
 from transforms.vocabulary.channels import Sampling
+from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.messages import Message, named
+from transforms.vocabulary.months import Flags
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
 COVERED = ("digestion", "co_digestion")
@@ -25,6 +30,8 @@ OTHER_PROCESSES = (
 )
 COMPLIANCE = "compliance_rate"
 COMPLIANCE_BELOW = 0.5
+IDLE_MONTHS = 3  # policy: longer than a start-up takes to give some gas
+METHANE_PER_WET_T = 0.15 * waste.METHANE_PER_DOC  # at the DOC of food, the lowest of the usual types
 OF_THE_LAGOON = ("lagoon_depth", "lagoon_emptied", "baseline_effluent_fraction", "conservativeness", "b0")
 
 
@@ -69,8 +76,37 @@ def landfill(model: Model, share: Operand) -> None:
     """Baseline `landfill_ch4`: TOOL04's application B, with the f of paragraph 33."""
     flared = model.given("landfill_gas_rule") and model.choice("landfill_gas_rule") == "capture_and_flare"
     required = model.methodology.defaults["required_capture"] if flared else None
-    methane = tool04.methane(model, "waste", waste.kept_from_landfill(model), baseline=True, required=required)
+    deposits = waste.kept_from_landfill(model)
+    if model.monitored and (idle := fed_with_no_gas(model)).any():
+        digested = model.schedule("waste_digested", ~idle, "", "1 where the methane bears out the waste")
+        deposits = {kind: tonnes * digested for kind, tonnes in deposits.items()}
+    methane = tool04.methane(model, "waste", deposits, baseline=True, required=required)
     model.term("baseline", "landfill_ch4", methane * share * model.gwp(), "Methane from the landfill (TOOL04)")
+
+
+def fed_with_no_gas(model: Model) -> Flags:
+    """The months of a long run in which waste came and next to no methane is shown, unless a decision accepts them.
+
+    TOOL14's deductions are shares of the methane, so a dead meter or digester would earn more than a sound one.
+    """
+    months, channels, keys = model.months, model.channels, [key for key in model.keys("waste") if key != "waste.inert"]
+    if not keys or not model.has("methane_produced") or len(months) < IDLE_MONTHS:
+        return np.zeros(len(months), dtype=bool)
+    potential = np.sum([channels[key].low for key in keys], axis=0) * METHANE_PER_WET_T
+    made = np.sum([channels[key].high for key in model.keys("methane_produced")], axis=0)
+    accepts = (each for each in model.site.decisions if each.action == "accept")
+    accepted = day_shares(
+        (each for each in accepts if any(map(each.concerns, (*keys, "methane_produced", "biogas_produced")))), months
+    )
+    barren = (potential > made * model.site.threshold("feed_ratio")) & (
+        months.total((1 - accepted) * model.counted) > 0
+    )
+    run = np.ones(IDLE_MONTHS)
+    idle: Flags = np.convolve(np.convolve(barren, run, "valid") == IDLE_MONTHS, run) > 0
+    if idle.any():
+        first = months.month[idle][0].astype("datetime64[D]").item()
+        model.add(BEYOND_THE_METHANE.found("waste", "error", count=int(idle.sum()), first=first), "waste")
+    return idle
 
 
 def lagoon(model: Model, share: Operand) -> None:
@@ -95,6 +131,7 @@ METHODOLOGY = Methodology(
     build=build,
     tools=(tool14.TOOL, tool04.TOOL, tool13.TOOL, tool06.TOOL, tool08.TOOL, tool05.TOOL, tool03.TOOL),
     counterparts={"residue_fate": "solid_digestate", "residue_n2o_factor": "compost_n2o_factor"},
+    renamed={"AM0025": {"wastewater": "discharge", "cod_in": "discharge_cod"}},
     replaces="AM0025",
     checked="Its text, and the figures of Bergama and Soc Son. The lagoon has only tests worked by hand",
     fixed=("conservativeness", "b0"),

@@ -8,6 +8,7 @@ from checks.methods import BEYOND_THE_METHANE, DEFAULT_USED
 from transforms.equations.expression import Expr, Operand, minimum, step, total
 from transforms.methodologies import energy
 from transforms.methodologies.model import Model
+from transforms.methodologies.supplied_heat import heat_supplied
 from transforms.methodologies.tools import tool05
 from transforms.vocabulary.channels import Channel
 from transforms.vocabulary.messages import Message
@@ -44,9 +45,10 @@ def displaced(model: Model, share: Operand) -> None:
         model.consulted.update(model.keys("heat_displaced"))
         model.add(DEFAULT_USED.found("cement_heat", "info"), "heat_displaced")
     elif model.has("heat_displaced"):
-        factor = _per_gj(model, "cogeneration_efficiency" if together else "boiler_efficiency")
+        efficiency = "cogeneration_efficiency" if together else "boiler_efficiency"
+        factor = _per_gj(model, efficiency)
         title = "Heat from cogeneration displaced (equation 15)" if together else "Fossil heat displaced (equation 14)"
-        model.term("baseline", "heat", model.sum("heat_displaced", "low") * factor * share, title)
+        model.term("baseline", "heat", heat_supplied(model, efficiency) * factor * share, title)
     if model.has(UPGRADED.name):
         emitted = _sent_to_network(model) * model.parameter("network_gas_factor") * share
         model.term("baseline", "gas_grid", emitted, "Natural gas displaced (equation 16)")

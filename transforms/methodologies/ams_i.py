@@ -9,6 +9,7 @@ from transforms.methodologies import energy
 from transforms.methodologies.captive import GJ_PER_MWH
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition
+from transforms.methodologies.supplied_heat import heat_supplied
 from transforms.vocabulary.findings import channel_name
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter
@@ -30,7 +31,12 @@ def _grid(model: Model, channel: str) -> Expr:
     """The combined margin. TOOL05's defaults are not open to AMS-I.D."""
     if model.site.word("grid_factor") == "default":
         raise model.site.refusal("parameters.grid_factor", "wastewater.margin_needed")
-    return energy.grid_factor(model, "low", channel_name(channel, typed=True))
+    needed_for = channel_name(channel, typed=True)
+    if not any(map(model.given, ("grid_factor", "operating_margin", "build_margin"))) and not model.given_labels(
+        "grid_factor"
+    ):
+        raise model.missing("grid_factor", needed_for, Message("wastewater.margin_needed.remedy"))
+    return energy.grid_factor(model, "low", needed_for)
 
 
 def _cogenerated(model: Model) -> Expr:
@@ -73,11 +79,10 @@ def heat(model: Model) -> None:
         if model.given("heat_factor") and not model.monitored and not model.given("cogeneration_efficiency"):
             model.add(DEFAULT_USED.found("heat_not_planned"))
         return model.show(THERMAL_LIMIT.name, False, Message("methods.shown.no_heat"))
-    supplied = model.sum("heat_displaced", "low")
     if model.given("cogeneration_efficiency"):
-        energy.heat_displaced(model, supplied, _cogenerated(model))
+        energy.heat_displaced(model, heat_supplied(model, "cogeneration_efficiency"), _cogenerated(model))
     else:
-        energy.heat_displaced(model, supplied / model.parameter("boiler_efficiency"))
+        energy.heat_displaced(model, heat_supplied(model, "boiler_efficiency") / model.parameter("boiler_efficiency"))
     if model.given("thermal_capacity"):
         size = model.value("thermal_capacity")
         model.show(THERMAL_LIMIT.name, size > LARGEST_THERMAL_MW, Message("methods.shown.thermal_capacity", size=size))

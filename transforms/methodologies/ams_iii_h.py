@@ -159,6 +159,8 @@ def evidence(model: Model, kind: str) -> None:
     names += ["project_kind"] * (kind in UNCAPPED) + ["baseline_stages"] * (not model.given("lagoon_depth"))
     for name in names:
         model.expect_source(name, Message("methods.why_cite.sets_the_terms"))
+    if model.monitored and model.has("cod_in") and not model.has("cod_out"):
+        model.expect_source("cod_removal", Message("methods.why_cite.unsampled_outlet"))
 
 
 def eligibility(model: Model, old: OldPlant | None) -> None:

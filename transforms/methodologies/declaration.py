@@ -42,6 +42,7 @@ class ToolDeclaration(Generic[Runner]):
     conditions: tuple[Condition, ...] = ()
     defaults_tables: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
+    prescribed: tuple[str, ...] = ()  # like `fixed`, but the tool picks their value by other keys
     substitution: Substitution | None = None  # its way of filling gaps in gas, which a site picks by `gap_rule`
     amount_gaps: tuple[AmountGaps, ...] = ()  # its limits on the gaps of amounts
     flare_rules: Callable[[Mapping[str, factors.Factor]], FlareRules] = hourly_rules  # of a flaring tool, from defaults
@@ -96,6 +97,8 @@ class Declaration(Generic[Runner]):
     second_hand: str = ""  # where its equations were taken from, if its own text was not seen
     # By a parameter that it lacks and another version or methodology has, its own that does that work.
     counterparts: Mapping[str, str] = field(default_factory=dict)
+    # By the name of another methodology, its channels that are called something else here.
+    renamed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in LISTS:

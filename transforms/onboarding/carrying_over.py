@@ -8,7 +8,7 @@ from typing import Any
 
 import tomlkit
 
-from transforms.methodologies.catalogue import counterparts
+from transforms.methodologies.catalogue import counterparts, methodology
 from transforms.methodologies.specification import Methodology
 from transforms.onboarding.draft import Draft
 from transforms.onboarding.typed_values import with_typed
@@ -34,6 +34,9 @@ def carried_over(site: Site, content: Mapping[str, Any], new: Methodology, typed
         raise refusal("versions.set_by_flag", key=keys[0])
     own = {key: deepcopy(value) for key, value in content.items() if key != "version"}
     found = Carried(own | {"methodology": new.name} | ({"version": new.version} if new.version else {}))
+    _rename_channels(found, new.renamed.get(site.methodology, {}))
+    if methodology(site.method).key != new.key:
+        _drop_prescribed(found, new)
     _sort_parameters(found, new)
     conditions = {each.name for each in new.conditions}
     for name in [name for name in own.get("eligibility", {}) if name not in conditions]:
@@ -59,6 +62,46 @@ def carried_over(site: Site, content: Mapping[str, Any], new: Methodology, typed
             given = {f"parameters.{key}" for each in draft.site.settings for key in (each, split_key(each)[0])}
             found.content, found.refused = draft.content, [each for each in found.refused if each.key not in given]
             return found
+
+
+def _rename_channels(found: Carried, names: Mapping[str, str]) -> None:
+    """Give channels their new `names` in the plan, the sources, the meters' blocks, the decisions and `absent`."""
+    content, seen = found.content, set[str]()
+
+    def renamed(keys: Any) -> Any:
+        """A channel's key, a list of them, or a table by them."""
+        if isinstance(keys, dict):
+            return {renamed(key): value for key, value in keys.items()}
+        if isinstance(keys, list):
+            return list(map(renamed, keys))
+        name, dot, label = keys.partition(".")
+        seen.add(name)
+        return names.get(name, name) + dot + label
+
+    def blocks(name: str) -> list[dict[str, Any]]:
+        return own if isinstance(own := content.get(name), list) else []
+
+    if not names:
+        return
+    absent = content.get("parameters", {})
+    places = [
+        (content, "plan"),
+        (absent["absent"], "value") if isinstance(absent.get("absent"), dict) else (absent, "absent"),
+    ]
+    places += [(each, "channels") for each in (*blocks("sources"), *blocks("meters"))]
+    places += [(each, "channel") for each in blocks("decisions")]
+    for table, key in places:
+        if key in table:
+            table[key] = renamed(table[key])
+    found.gone += [Message("versions.gone.renamed", key=old, name=new) for old, new in names.items() if old in seen]
+
+
+def _drop_prescribed(found: Carried, new: Methodology) -> None:
+    """A value that the old methodology allowed does not override one that the new one prescribes."""
+    written = found.content.get("parameters", {})
+    for key in (*new.fixed, *(name for tool in new.tools for name in tool.prescribed)):
+        if written.pop(key, None) is not None:
+            found.gone.append(Message("versions.gone.prescribed", key=key, label=new.label))
 
 
 def _sort_parameters(found: Carried, new: Methodology) -> None:

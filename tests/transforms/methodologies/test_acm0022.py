@@ -198,3 +198,44 @@ def test_gas_that_no_meter_shows_to_be_used_is_charged():
 def test_what_is_not_covered_is_refused_by_name(parameters, told):
     assert told in plant("planned", parameters).problem
     assert plant("planned", {"processes": '"digestion"', "one_percent_rule": "false"}).problem is None
+
+
+ACCEPTED = (
+    '[[decisions]]\naction = "accept"\nchannel = "waste"\nfrom = 2023-01-01\nto = 2023-12-31\nreason = "Soured"\n'
+)
+
+
+@pytest.mark.parametrize(("dead_days", "rest", "earning_days"), [(275, "", 90), (61, "", 365), (275, ACCEPTED, 365)])
+def test_waste_that_gives_no_methane_for_months_earns_nothing(dead_days, rest, earning_days):
+    gas = [0.3] * (365 - dead_days) + [0] * dead_days
+    found = plant("monitored", channels={"methane_produced": (gas, "t")}, rest=rest)
+    assert found.terms()["baseline.landfill_ch4"] == pytest.approx(first_year(10 * earning_days))
+    assert ("9 months, first in April 2023" in found.messages("beyond_the_methane")) == (earning_days < 365)
+
+
+@pytest.mark.parametrize(
+    ("efficiency", "logged", "gj_a_day"),
+    [
+        (0.8, {"heat_displaced": (20, "GJ")}, 15),  # 0.3 t of methane holds 15 GJ
+        (1, {"heat_displaced": (20, "GJ")}, 20),
+        (0.8, {"heat_displaced": (14, "GJ"), "electricity_exported": (1, "MWh")}, 15 - 3.6),
+        (0.8, ENERGY | {"methane_to_heat": (0.05, "t"), "methane_to_power": (0.2, "t")}, 4),
+    ],
+)
+def test_a_poor_old_boiler_is_allowed_for_only_once(efficiency, logged, gj_a_day):
+    found = plant("monitored", GRID | {"heat_factor": '"74 t/TJ"', "boiler_efficiency": efficiency}, logged)
+    assert found.terms()["baseline.heat"] == pytest.approx(365 * gj_a_day * 0.074 / efficiency)
+    assert bool(found.messages("beyond_the_methane")) == (gj_a_day < logged["heat_displaced"][0])
+
+
+@pytest.mark.parametrize(
+    ("key", "written", "asked"),
+    [
+        ("liquid_digestate", '"none"', True),
+        ("solid_digestate", '"two_phase"', True),
+        ("liquid_digestate", '"conventional"', False),
+        ("solid_digestate", '{ value = "none", source = "Delivery notes" }', False),
+    ],
+)
+def test_a_smaller_deduction_for_digestate_needs_a_source(key, written, asked):
+    assert (f"{key} has no source" in plant("monitored", {key: written}).messages("uncited")) == asked

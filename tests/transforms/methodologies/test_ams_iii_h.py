@@ -324,3 +324,21 @@ def test_a_lagoon_needs_evidence_and_a_history():
 )
 def test_what_is_missing_or_unclear_is_named(parameters, plan, told):
     assert told in planned(parameters, plan).problem
+
+
+def test_heat_that_is_divided_by_an_efficiency_is_held_to_its_methane():
+    logged = {"methane_to_heat": (0.2, "t"), "heat_displaced": ([14] * 31 + [8] * 28, "GJ")}  # 0.2 t holds 10 GJ
+    site = monitored(logged, {"heat_factor": '"95 t/TJ"', "boiler_efficiency": 0.7})
+    assert site.terms()["baseline.heat"] == pytest.approx((31 * 10 + 28 * 8) / 0.7 * 0.095)
+    assert "1 month, first in January 2023" in site.messages("beyond_the_methane")
+
+
+@pytest.mark.parametrize(("logged", "asked"), [({}, True), ({"cod_out": (2, "kg/m3")}, False)])
+def test_a_removal_that_stands_in_for_samples_needs_a_source(logged, asked):
+    assert ("cod_removal has no source" in monitored(logged).messages("uncited")) == asked
+
+
+def test_a_missing_grid_factor_is_not_sent_to_the_default_that_is_refused():
+    problem = planned(plan={"electricity_exported": '"90 MWh/year"'}).problem
+    assert "needs grid_factor" in problem
+    assert problem.endswith('or as "official".')

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.transforms.methodologies.current_waste import first_year
 from tests.workspaces import compute, lagoon_toml, write_site
 from transforms.methodologies.catalogue import methodologies, methodology
 from transforms.onboarding.renewal import compare
@@ -45,3 +46,40 @@ def test_every_declared_counterpart_joins_two_real_parameters():
     assert wrong == []
     problem = compute(lagoon_toml({"digester_construction": '"uasb"'})).problem
     assert "Its counterpart in AM0013 v4 is digester_leak_fraction." in problem
+
+
+OLD_WASTE = """methodology = "AM0025"
+start = 2023-01-01
+end = 2023-12-31
+[parameters]
+landfill_type = "managed"
+climate = "tropical-wet"
+wastewater_mcf = 0.8
+oxidation = 0
+phi = 0.9
+[plan]
+waste.food = "3650 t/year"
+methane_produced = "100 t/year"
+wastewater.wash = "20 m3/day"
+cod_in = "3 kg/m3"
+"""
+
+
+def test_the_plants_own_wastewater_stays_a_deduction_under_acm0022(tmp_path):
+    found = compared(tmp_path, OLD_WASTE, "ACM0022", gwp="AR5")
+    terms = found.bases[0].renewed.terms
+    assert terms["project", "wastewater_ch4"] == pytest.approx(28 * 20 * 365 * 0.003 * 0.25 * 0.8)  # equation 28
+    assert ("baseline", "lagoon_ch4") not in terms
+    assert "wastewater is read as discharge" in " ".join(found.gone)
+
+
+@pytest.mark.parametrize(("typed", "phi"), [({}, 0.85), ({"phi": "0.8"}, 0.8)])
+def test_an_old_value_does_not_override_what_the_new_methodology_prescribes(tmp_path, typed, phi):
+    found = compared(tmp_path, OLD_WASTE, "ACM0022", gwp="AR5", **typed)
+    assert found.bases[0].renewed.terms["baseline", "landfill_ch4"] == pytest.approx(first_year(phi=phi))
+    assert "ACM0022 v3 prescribes oxidation" in " ".join(found.gone)
+
+
+def test_a_site_keeps_its_overrides_under_its_own_methodology(tmp_path):
+    found = compared(tmp_path, lagoon_toml({"conservativeness": 0.8}), "AM0013")
+    assert (found.gone, found.bases[0].renewed) == ([], found.bases[0].now)

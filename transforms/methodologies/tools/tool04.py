@@ -241,6 +241,7 @@ TOOL = Tool(
     role="disposal",
     parameters=PARAMETERS,
     defaults_tables=("landfill", "tool04"),
+    prescribed=("phi",),
     fixed=("oxidation", "landfill_gas_ch4", "docf"),
     checked="The text of v6.0.1, and the decay figures of Bergama and Soc Son. Tests are worked by hand",
     second_hand="the text of v6.0.1, and three project documents that quote v8 or v8.1",

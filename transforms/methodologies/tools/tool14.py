@@ -15,6 +15,7 @@ KG_PER_T = 1000
 M3_PER_NM3 = 293.15 / 273.15  # the tool's volumes are at 20 °C, and the channels' at 0 °C
 DEEP_M, SHALLOW_M = 2, 1
 NONE, MONITORED, COMPOSTED = "none", "monitored", "composted"
+DEAREST = ("conventional", "other")  # the words of the highest factors for liquid and for solid digestate
 STORED = Channel("digestate_stored", "amount", "m3", "Liquid digestate stored without air", deducted=True)
 STORED_COD = replace(
     cod("digestate_cod", "COD of the liquid digestate"),
@@ -124,6 +125,12 @@ def _option(model: Model, key: Parameter, channel: str) -> str | None:
     A record of stored digestate overrules the word that there is none.
     """
     word = model.choice(key.name) if model.given(key.name) else None
+    if (
+        model.monitored
+        and word not in (None, MONITORED, COMPOSTED, *DEAREST)
+        and not (word == NONE and model.has(channel))
+    ):
+        model.expect_source(key.name, Message("digester.why_cite.digestate"))
     if word not in (None, NONE, MONITORED, COMPOSTED):
         return word
     if model.has(channel) or (word == MONITORED and model.monitored):
