@@ -12,12 +12,15 @@ from transforms.methodologies.catalogue import counterparts, methodology
 from transforms.methodologies.specification import Methodology
 from transforms.onboarding.draft import Draft
 from transforms.onboarding.typed_values import with_typed
-from transforms.vocabulary.channels import split_key
+from transforms.vocabulary.channels import key_of, split_key
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.problems import BadInput, refusal
 from transforms.vocabulary.site import Site
 from transforms.workspace.checked_texts import checked_texts
+from transforms.workspace.decisions import declared_stops
+from transforms.workspace.layout import Workspace
 from transforms.workspace.settings import settings
+from transforms.workspace.site_file import whole_site
 
 
 @dataclass
@@ -26,6 +29,7 @@ class Carried:
     gone: list[Message] = field(default_factory=list)  # a sentence on each key that the methodology does not know
     refused: list[BadInput] = field(default_factory=list)  # of keys that it knows, but not with the site's value
     lacks_gwp: bool = False  # it prescribes none and the site names none, so the site's present set stands in
+    renamed: dict[str, str] = field(default_factory=dict)  # the new names of the site's channels, by the old
 
 
 def carried_over(site: Site, content: Mapping[str, Any], new: Methodology, typed: Mapping[str, str]) -> Carried:
@@ -64,36 +68,39 @@ def carried_over(site: Site, content: Mapping[str, Any], new: Methodology, typed
             return found
 
 
+def _renamed(key: str, names: Mapping[str, str]) -> str:
+    name, label = split_key(key)
+    return key_of(names.get(name, name), label)
+
+
 def _rename_channels(found: Carried, names: Mapping[str, str]) -> None:
-    """Give channels their new `names` in the plan, the sources, the meters' blocks, the decisions and `absent`."""
-    content, seen = found.content, set[str]()
+    """Give channels their new `names` in the plan and the sources."""
+    content = found.content
+    tables = [content.get("plan", {}), *(each.get("channels", {}) for each in content.get("sources", ()))]
+    for table in tables:
+        for key in [key for key in table if split_key(key)[0] in names]:
+            table[_renamed(key, names)] = table.pop(key)
+            found.renamed[split_key(key)[0]] = names[split_key(key)[0]]
+    found.gone += [Message("versions.gone.renamed", key=old, name=new) for old, new in found.renamed.items()]
 
-    def renamed(keys: Any) -> Any:
-        """A channel's key, a list of them, or a table by them."""
-        if isinstance(keys, dict):
-            return {renamed(key): value for key, value in keys.items()}
-        if isinstance(keys, list):
-            return list(map(renamed, keys))
-        name, dot, label = keys.partition(".")
-        seen.add(name)
-        return names.get(name, name) + dot + label
 
-    def blocks(name: str) -> list[dict[str, Any]]:
-        return own if isinstance(own := content.get(name), list) else []
+def renewed_site(workspace: Workspace, site: Site, carried: Carried) -> Site:
+    """The site that `carried` describes. Raises BadInput.
 
-    if not names:
-        return
-    absent = content.get("parameters", {})
-    places = [
-        (content, "plan"),
-        (absent["absent"], "value") if isinstance(absent.get("absent"), dict) else (absent, "absent"),
-    ]
-    places += [(each, "channels") for each in (*blocks("sources"), *blocks("meters"))]
-    places += [(each, "channel") for each in blocks("decisions")]
-    for table, key in places:
-        if key in table:
-            table[key] = renamed(table[key])
-    found.gone += [Message("versions.gone.renamed", key=old, name=new) for old, new in names.items() if old in seen]
+    Meters and decisions may lie in sheets that name a renamed channel, so they are then taken as `site` read them.
+    """
+    if not (names := carried.renamed):
+        return whole_site(workspace, site.site_id, carried.content)
+    content = {key: value for key, value in carried.content.items() if key not in ("meters", "decisions")}
+    new = whole_site(workspace, site.site_id, content)
+    meters = (
+        each.model_copy(update={"keys": tuple(_renamed(key, names) for key in each.keys)}) for each in site.meters
+    )
+    written = site.decisions[: len(site.decisions) - len(declared_stops(site))]
+    decisions = [each.model_copy(update={"key": each.key and _renamed(each.key, names)}) for each in written]
+    decisions += [each.model_copy(update={"number": each.number + len(written)}) for each in new.decisions]
+    tables = tuple(dict.fromkeys((*new.tables, *site.tables)))
+    return new.model_copy(update={"meters": tuple(meters), "decisions": tuple(decisions), "tables": tables})
 
 
 def _drop_prescribed(found: Carried, new: Methodology) -> None:

@@ -8,7 +8,7 @@ from checks.methods import ELIGIBILITY, OMITTED_DEDUCTION, UNUSED_CHANNEL
 from transforms.methodologies import catalogue
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Methodology
-from transforms.onboarding.carrying_over import Carried, carried_over
+from transforms.onboarding.carrying_over import Carried, carried_over, renewed_site
 from transforms.onboarding.stand_ins import Term, attempt, terms_in_want
 from transforms.results import crediting
 from transforms.results.account import account
@@ -27,7 +27,7 @@ from transforms.vocabulary.problems import BadInput
 from transforms.vocabulary.site import Basis, Site
 from transforms.workspace.document import document
 from transforms.workspace.layout import Workspace
-from transforms.workspace.site_file import load_site, whole_site
+from transforms.workspace.site_file import load_site
 
 MOST_OF_A_RULE = 3  # findings shown
 
@@ -79,7 +79,7 @@ def compare(workspace: Workspace, site_id: str, new: Methodology, typed: Mapping
         written = content
     carried = carried_over(site, written, new, typed)
     before = compute_one(workspace, site_id, reader=reader, site=site)
-    after = compute_one(workspace, site_id, reader=reader, site=whole_site(workspace, site_id, carried.content))
+    after = compute_one(workspace, site_id, reader=reader, site=renewed_site(workspace, site, carried))
     found = Comparison(catalogue.methodology(site.method), new, gone=list(carried.gone))
     found.needed += [Message("versions.need.gwp", label=new.label)] * carried.lacks_gwp
     found.needed += [Message("problem.placed", place=[each.key or ""], **_told(each)) for each in carried.refused]

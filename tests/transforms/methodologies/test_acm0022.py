@@ -208,7 +208,7 @@ ACCEPTED = (
 @pytest.mark.parametrize(("dead_days", "rest", "earning_days"), [(275, "", 90), (61, "", 365), (275, ACCEPTED, 365)])
 def test_waste_that_gives_no_methane_for_months_earns_nothing(dead_days, rest, earning_days):
     gas = [0.3] * (365 - dead_days) + [0] * dead_days
-    found = plant("monitored", channels={"methane_produced": (gas, "t")}, rest=rest)
+    found = plant("monitored", channels={"methane_produced": (gas, "t"), "methane_to_power": (gas, "t")}, rest=rest)
     assert found.terms()["baseline.landfill_ch4"] == pytest.approx(first_year(10 * earning_days))
     assert ("9 months, first in April 2023" in found.messages("beyond_the_methane")) == (earning_days < 365)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.transforms.methodologies.current_waste import first_year
-from tests.workspaces import compute, lagoon_toml, write_site
+from tests.workspaces import compute, daily_csv, lagoon_toml, source_toml, write_site
 from transforms.methodologies.catalogue import methodologies, methodology
 from transforms.onboarding.renewal import compare
 from transforms.workspace.layout import Workspace
@@ -83,3 +83,19 @@ def test_an_old_value_does_not_override_what_the_new_methodology_prescribes(tmp_
 def test_a_site_keeps_its_overrides_under_its_own_methodology(tmp_path):
     found = compared(tmp_path, lagoon_toml({"conservativeness": 0.8}), "AM0013")
     assert (found.gone, found.bases[0].renewed) == ([], found.bases[0].now)
+
+
+def test_a_sheet_of_meters_and_a_decision_follow_a_renamed_channel(tmp_path):
+    logged = {"waste.food": (10, "t"), "methane_produced": (0.3, "t"), "wastewater": (20, "m3"), "cod_in": (3, "kg/m3")}
+    toml = 'meters = "meters.csv"\n' + OLD_WASTE.partition("[plan]")[0]
+    toml += source_toml("log.csv", {key: unit for key, (_, unit) in logged.items()})
+    toml += (
+        '[[decisions]]\naction = "accept"\nchannel = "cod_in"\nfrom = 2023-01-01\nto = 2023-01-05\nreason = "Right"\n'
+    )
+    files = {
+        "log.csv": daily_csv({key: value for key, (value, _) in logged.items()}, 365),
+        "meters.csv": "meter,channel,error,calibrated\nF1,wastewater,2 %,2020-12-01\n",  # overdue all year
+    }
+    workspace = Workspace.at(write_site(tmp_path, "plant", toml, files))
+    (sides,) = compare(workspace, "plant", methodology("ACM0022"), {"gwp": "AR5"}).bases
+    assert sides.renewed.terms["project", "wastewater_ch4"] == pytest.approx(28 * 20 * 1.02 * 365 * 0.003 * 0.25 * 0.8)
