@@ -270,7 +270,8 @@ def test_init_asks_for_what_each_methodology_declares(tmp_path, name):
     asked = []
     dialogue = Dialogue(prompt=lambda question: asked.append(question.id) or "")
     create_site(tmp_path, "p", name, {}, dialogue, date(2024, 5, 1))
-    assert asked == ["name", "start", "end", "province", *methodologies()[name].needed]
+    known = methodologies()[name]
+    assert asked == ["name", "start", "end", "province", *([] if known.gwp else ["gwp"]), *known.needed]
 
 
 def test_init_takes_flags_of_every_kind(tmp_path):
@@ -292,7 +293,8 @@ def test_init_with_nobody_to_ask_names_its_flags_in_vietnamese(tmp_path):
     outcome = run_cli("init", tmp_path / "ws", "--site", "p", "--lang", "vi")
     assert (outcome.code, contents(tmp_path)) == (2, {})
     assert "phương pháp nào" in outcome.err
-    assert "--methodology AM0013" in outcome.err
+    assert "--methodology VALUE" in outcome.err
+    assert all(name in outcome.err for name in methodologies())
 
 
 def in_terminal(folder, arguments, answers):
@@ -331,7 +333,8 @@ def test_a_logbook_a_lab_sheet_and_a_scada_export_reach_a_report_through_a_termi
     )
     (tmp_path / "scada.csv").write_text("Time,Biogas produced (Nm3/h),CH4 (%)\n" + "".join(hours))
 
-    answers = {"site": ["a/b", "starch"], "methodology": ["1"], "start": ["13/03/2024", "2024-03-13"]}
+    number = str(1 + list(methodologies()).index("AM0013"))
+    answers = {"site": ["a/b", "starch"], "methodology": [number], "start": ["13/03/2024", "2024-03-13"]}
     answers |= {"province": ["Tay Nin", "tay ninh"], "lagoon_depth": ["90", "5.5"]}
     shown = in_terminal(tmp_path, ["init", "ws"], answers)
     assert not any(answers.values()), shown
