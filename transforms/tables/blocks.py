@@ -22,10 +22,12 @@ class Blocks:
             column.append(values[name])
 
     def frame(self) -> pl.DataFrame:
-        block = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        if not self.lengths:
+            return self.table.of_frames([])
+        block = pl.Series(np.repeat(np.arange(len(self.lengths)), self.lengths), dtype=pl.UInt32)
         return pl.DataFrame(
             pl.Series(name, _joined(column), nan_to_null=True).cast(dtype)
-            if column and isinstance(column[0], np.ndarray)
+            if isinstance(column[0], np.ndarray)
             else pl.Series(name, column, dtype=dtype).gather(block)
             for (name, dtype), column in zip(self.table.schema.items(), self.columns.values(), strict=True)
         )
