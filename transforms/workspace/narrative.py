@@ -1,5 +1,6 @@
 """`standard` and [report] of site.toml: the outline of the monitoring report, and its narrative."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -14,6 +15,7 @@ from transforms.workspace.layout import Workspace
 from transforms.workspace.pictures import read_picture
 
 OUTLINED = ("CDM", "VCS", "JCM")
+NAMES_THE_VCS = re.compile(r"(?<![a-z])(vcs|verra|verified carbon standard)(?![a-z])", re.IGNORECASE)
 DATES = ("construction_start", "start_up")
 LONGEST_TEXT = 100_000  # characters
 PARTS = (*OPTIONAL, *NEEDED, *(key for keys in NEEDED_BY_STANDARD.values() for key in keys))
@@ -26,8 +28,10 @@ class FileBlock(Block):
 
 
 def standard(written: str | None, usual: str) -> str:
-    """The name of the standard: one of OUTLINED in any case, any other as written, or else `usual`."""
+    """The name of the standard: one of OUTLINED in any case, VCS by any name, another as written, or else `usual`."""
     name = " ".join((written or "").split()) or usual
+    if NAMES_THE_VCS.search(name):
+        return "VCS"
     return name.upper() if name.upper() in OUTLINED else name
 
 
