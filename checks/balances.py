@@ -83,8 +83,9 @@ METHANE_POTENTIAL = Rule(
 FEED_BALANCE = Rule(
     "feed_balance",
     trips=f"A year's feed could give far more methane than was metered, over at least {FEWEST_DAYS} days; "
-    "over fewer, by a slip of unit in every month",
-    effect="The year's feed is unread for low. With no gas meter it is an open point",
+    "over fewer, by a slip of unit in every month. Under ACM0022, also over 4 times",
+    effect="The year's feed is unread for low. "
+    "With no gas meter, or from 4 times up to the ratio, it is only an open point",
     source=POLICY,
     thresholds=("feed_ratio", "slip_ratio"),
     asset="monthly_channels",
@@ -158,7 +159,8 @@ WEAK_GAS = Rule(
 VENTED = Rule(
     "vented",
     trips="A year's gas produced is more than meters show to be used, beyond the leak and the tolerance",
-    effect="The project term `vented`, where no other term or cap takes it. With no use metered it is an open point",
+    effect="The project term `vented`, where no other term or cap takes it. With no use metered it is an open point, "
+    "and ACM0022 and AMS-III.H charge what power and heat do not show to be used",
     source=POLICY,
     thresholds=("balance_tolerance",),
     asset="terms",

@@ -46,7 +46,8 @@ SHARED_SIGNAL = Rule(
 )
 FLARE_TESTS = Rule(
     "flare_tests",
-    trips="Under TOOL06 option B, a flare's tests or its maintenance do not meet the tool's conditions",
+    trips="Under TOOL06 option B, a flare's tests or its maintenance do not meet the tool's conditions, "
+    "or its exhaust's methane reads exactly 0 for 24 hours of flaring",
     effect="An open point. Under B.1 that time has no efficiency, unless option A is the declared backup",
     source="CDM TOOL06 v4, equation 1 and data tables 2, 3 and 11",
     asset="monthly_channels",

@@ -21,7 +21,7 @@ BEYOND_THE_METHANE = Rule(
 )
 OMITTED_DEDUCTION = Rule(
     "omitted_deduction",
-    trips="A channel behind a deduction is not declared",
+    trips="A channel behind a deduction is not declared, or monitored digestate is 0 all year",
     effect=f"The term is omitted. {OPEN_POINT}",
     source=POLICY,
     asset="terms",

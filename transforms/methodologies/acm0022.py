@@ -9,11 +9,21 @@ import numpy as np
 
 from checks.methods import BEYOND_THE_METHANE
 from transforms.equations.expression import NEGLIGIBLE, Operand, maximum, step, year_total
-from transforms.methodologies import acm0022_energy, acm0022_lagoon, am0013, am0025, discharge, gas, waste, water_line
+from transforms.methodologies import (
+    acm0022_energy,
+    acm0022_lagoon,
+    am0013,
+    am0025,
+    discharge,
+    gas,
+    gas_evidence,
+    waste,
+    water_line,
+)
 from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.tools import tool03, tool04, tool05, tool06, tool08, tool13, tool14
-from transforms.vocabulary.channels import Sampling
+from transforms.vocabulary.channels import COD_IN, Sampling, monthly_by_policy
 from transforms.vocabulary.decisions import day_shares
 from transforms.vocabulary.messages import Message, named
 from transforms.vocabulary.months import Flags
@@ -43,12 +53,13 @@ def build(model: Model) -> None:
         lagoon(model, share)
     acm0022_energy.displaced(model, share)
 
+    liquid = acm0022_lagoon.most_methane(model, "high") if model.has("wastewater") else 0
+    gas.record_potential(model, potential := waste.methane_potential(model) + liquid)
     model.apply("digester")  # equations 17 and 32
     acm0022_lagoon.discharged(model)
     gas.burners(model)
     gas.vented(model)
-    liquid = acm0022_lagoon.most_methane(model, "high") if model.has("wastewater") else 0
-    gas.record_potential(model, waste.methane_potential(model) + liquid)
+    gas_evidence.report_little_methane(model, potential, tool14.charge_per_tonne(model))
 
 
 def refuse_what_is_not_covered(model: Model) -> None:
@@ -136,6 +147,7 @@ METHODOLOGY = Methodology(
     checked="Its text, and the figures of Bergama and Soc Son. The lagoon has only tests worked by hand",
     fixed=("conservativeness", "b0"),
     charges_venting=True,
+    charges_unmetered_gas=True,
     feed=("waste", "wastewater"),
     always_in_doubt=("air_temperature",),
     defaults_tables=("acm0022",),
@@ -169,6 +181,7 @@ METHODOLOGY = Methodology(
     channels=(
         tool04.WASTE,
         tool04.WASTE_SHARE,
+        monthly_by_policy(COD_IN),
         discharge.DISCHARGE,
         replace(discharge.DISCHARGE_COD, sampling=Sampling(12, "ACM0022 v3", steady=True)),
         *acm0022_energy.CHANNELS,

@@ -10,7 +10,7 @@ from transforms.methodologies.model import Model
 from transforms.methodologies.specification import Condition, Methodology
 from transforms.methodologies.tools import tool03, tool04, tool05, tool06, tool08
 from transforms.methodologies.water_line import OldPlant
-from transforms.vocabulary.channels import FUELS, Channel
+from transforms.vocabulary.channels import COD_IN, FUELS, Channel, monthly_by_policy
 from transforms.vocabulary.messages import Message
 from transforms.vocabulary.parameters import Parameter, choice, fraction
 
@@ -200,8 +200,8 @@ METHODOLOGY = Methodology(
     ),
     channels=(
         OF_AM0013["digester_effluent"],
-        OF_AM0013["cod_out"],
-        *discharge.CHANNELS,
+        discharge.DISCHARGE,
+        *map(monthly_by_policy, (COD_IN, OF_AM0013["cod_out"], discharge.DISCHARGE_COD)),
         STORED,
         *sludge_line.CHANNELS,
         energy.DISPLACED,
@@ -238,4 +238,5 @@ METHODOLOGY = Methodology(
     yearly_limit=60_000,
     beyond_limit=ams_i.TERMS,
     charges_venting=True,
+    charges_unmetered_gas=True,
 )

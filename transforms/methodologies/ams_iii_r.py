@@ -152,7 +152,7 @@ def climate(model: Model) -> None:
 
 def show_metering(model: Model) -> None:
     if model.given("campaign_days"):
-        why = Message("farms.shown.campaign", days=model.value("campaign_days"))
+        why = Message("farms.shown.campaign", days=small_digesters.campaign_days(model))
         model.show("metering", small_digesters.campaign_too_short(model), why)
 
 

@@ -99,6 +99,7 @@ class Declaration(Generic[Runner]):
     counterparts: Mapping[str, str] = field(default_factory=dict)
     # By the name of another methodology, its channels that are called something else here.
     renamed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    charges_unmetered_gas: bool = False  # `vented` applies even with no use metered, less what power and heat show
 
     def __post_init__(self) -> None:
         for name in LISTS:

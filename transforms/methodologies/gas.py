@@ -6,7 +6,7 @@ from checks import burning
 from checks.balances import MOST_TOLERANCE
 from checks.methods import DEFAULT_USED, NO_GAS_METER
 from transforms.equations.expression import Expr, Grain, Operand, maximum, minimum, step, total, year_total
-from transforms.methodologies import flaring, stacks
+from transforms.methodologies import flaring, gas_evidence, stacks
 from transforms.methodologies.model import Model, Side
 from transforms.methodologies.titles import step_title
 from transforms.vocabulary.channels import USES, key_of
@@ -43,6 +43,9 @@ def vented(model: Model) -> None:
         return
     tolerance = minimum(model.parameter("balance_tolerance"), MOST_TOLERANCE)
     unused = model.read(BALANCE_MADE, "high") * (1 - tolerance) - model.read(BALANCE_USED, "low")
+    if model.methodology.charges_unmetered_gas and (burnt := gas_evidence.used_for_energy(model)) is not None:
+        # A month's energy shows no more gas than that month had left.
+        unused = unused - minimum(burnt, maximum(0, model.read(BALANCE_MADE, "high") - model.read(BALANCE_USED, "low")))
     unused = model.gwp() * year_total(step("methane_unused", unused, "t CH4", "Methane that no meter shows to be used"))
     if (leak := model.terms.get(("project", "digester_leak"))) is not None:
         unused = unused - year_total(leak)

@@ -153,8 +153,14 @@ def _daily_gas(model: Model, kind: str) -> Expr | None:
     return minimum(*found) if len(found) > 1 else next(iter(found), None)
 
 
+def campaign_days(model: Model) -> float:
+    """The declared days of metering. A monitored campaign is no longer than the crediting period that it lies in."""
+    declared = model.value("campaign_days")
+    return min(declared, (model.site.end - model.site.start).days + 1) if model.monitored else declared
+
+
 def campaign_too_short(model: Model) -> bool:
-    return model.given("campaign_days") and round(model.value("campaign_days"), 9) < SHORTEST_CAMPAIGN_DAYS
+    return model.given("campaign_days") and round(campaign_days(model), 9) < SHORTEST_CAMPAIGN_DAYS
 
 
 def _sampled_methane(model: Model) -> Expr | None:
@@ -162,7 +168,8 @@ def _sampled_methane(model: Model) -> Expr | None:
     if not model.has(GAS.name, NORMAL_GAS.name):
         return None
     if campaign_too_short(model):
-        model.add(NO_GAS_METER.found("short_campaign", "error", days=model.value("campaign_days")))
+        case = "short_period" if campaign_days(model) < model.value("campaign_days") else "short_campaign"
+        model.add(NO_GAS_METER.found(case, "error", days=campaign_days(model)))
         return None
     if model.given(METERED):
         model.parameter(METERED)  # the samples' bounds rest on it

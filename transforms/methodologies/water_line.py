@@ -168,6 +168,13 @@ def _own(model: Model, name: str, label: str | None) -> str:
     return key_of(name, label) if label and model.given(key_of(name, label)) else name
 
 
+def _refuse_contradicted_depth(model: Model, stages: Sequence[str]) -> None:
+    """A shallow `lagoon_depth` cannot be that of an old plant whose only lagoons are listed as deep."""
+    only_deep = {each for each in stages if each.startswith(LAGOON)} == {"lagoon_over_2m"}
+    if only_deep and model.given("lagoon_depth") and (depth := model.value("lagoon_depth")) <= DEEP_ABOVE_M:
+        raise model.site.refusal("parameters.lagoon_depth", "wastewater.depth_contradicted", depth=depth)
+
+
 def baseline(model: Model, usual: Sequence[str]) -> OldPlant:
     """Baseline `lagoon_ch4` (equation 2) and `discharge_ch4` (equation 6). `usual` stands for unlisted stages."""
     seen, removed, converted, discharged = list[str](), list[Expr](), list[Expr](), list[Expr]()
@@ -184,6 +191,7 @@ def baseline(model: Model, usual: Sequence[str]) -> OldPlant:
         converted += [each * stage_mcf(model, stage, "low") for each, stage in zip(taken, stages, strict=True)]
         discharged.append(left * records_factor(model))
         seen, removed = seen + stages, removed + taken
+    _refuse_contradicted_depth(model, seen)
     if "baseline_effluent_fraction" in model.used and not model.given("baseline_effluent_fraction"):
         model.add(UNDECLARED_HISTORY.found("baseline_effluent"))
     if converted:

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from checks.burning import FLARE_EFFICIENCY, FLARE_TESTS
 from transforms.methodologies import flaring
+from transforms.series.feed import Seen
 from transforms.series.flare_efficiency import Flare
 from transforms.series.flare_findings import FlareReport
 from transforms.series.flare_tests import JudgedTest, TestedYear, hours_within
@@ -14,6 +17,8 @@ from transforms.vocabulary.channels import key_of
 from transforms.vocabulary.findings import midnight, span
 from transforms.vocabulary.messages import Message, sentences
 from transforms.vocabulary.months import Flags, Floats
+
+SILENT_HOURS = 24  # policy: a working analyser shows some methane, or some noise, within a day of flaring
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,18 @@ class FlareAccount:
             finding = FLARE_TESTS.found(
                 "unmaintained", flare=report.name, when=stretch.when, instead=instead, log=log, interval=interval
             )
+            report.journal.add(finding, report.meter, stretch)
+
+    def silent_analyser(self, slip: Seen) -> None:
+        """An open point for each long run of hours with gas in which the exhaust's methane reads exactly 0."""
+        report, feed = self.report, self.report.feed
+        sent, analysed = feed.by_hour(feed.high), feed.by_hour(feed.high * slip.read)
+        hours = np.flatnonzero(analysed > 0)
+        zero = feed.by_hour(feed.high * (slip.read & (slip.high > 0)))[hours] == 0
+        run, silent = np.cumsum(~zero), np.zeros(len(sent), dtype=bool)
+        silent[hours] = zero & (np.bincount(run, zero)[run] >= SILENT_HOURS)
+        for stretch in feed.stretches(report.journal, silent, sent):
+            finding = FLARE_TESTS.found("silent_analyser", flare=report.name, when=stretch.when)
             report.journal.add(finding, report.meter, stretch)
 
     def years(self, efficiency: Floats) -> None:

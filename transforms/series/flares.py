@@ -73,6 +73,8 @@ def unburnt_in_flare(
     if rules.by_minute and flare.by_ranges:
         flow, coarse = views[FLOW][1], feed.span_of(long_readings(logs, keys[FLOW], step)) >= 0
         flare, years = _under_option_b(flare, report, replace(flow, read=flow.read & ~coarse), signals)
+    if rules.by_minute and flare.measured:
+        FlareAccount(report, flare).silent_analyser(seen[SLIP])
     best = verdict(flare, feed, seen, strict)
     report.operation(flare, best, seen, keys, logs)
 

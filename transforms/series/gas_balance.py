@@ -7,6 +7,7 @@ import numpy as np
 
 from checks.balances import GAS_BALANCE, VENTED
 from checks.ledgers import PURIFIED
+from transforms.methodologies.catalogue import methodology
 from transforms.methodologies.flaring import UNBURNT_IN_FLARE
 from transforms.methodologies.gas import BALANCE_MADE, BALANCE_USED
 from transforms.series.journal import Journal, month_runs
@@ -150,7 +151,7 @@ def methane_balance(journal: Journal, months: Months, channels: Mapping[str, Mon
     uses = {key: days[key] for key in keys_of(days, PURIFIED, *(f"methane_{each}" for each in OUTLETS))}
     if not made:
         return {}
-    if not uses:
+    if not uses and not methodology(journal.site.method).charges_unmetered_gas:
         journal.add(VENTED.found("no_use"), "biogas_produced")
         return {}
     outage = 1 - np.min([each.coverage for each in made.values()], axis=0)
@@ -168,7 +169,7 @@ def methane_balance(journal: Journal, months: Months, channels: Mapping[str, Mon
     most = months.total(produced) * (1 + tolerance(journal.site)) + storage(journal.site, "methane")
     used *= months.by_day(np.minimum(most / np.maximum(months.total(used), 1e-12), 1))
     found = {}
-    for name, daily, parts in ((BALANCE_MADE, produced, made), (BALANCE_USED, used, uses)):
+    for name, daily, parts in ((BALANCE_MADE, produced, made), (BALANCE_USED, used, uses or made)):
         journal.derived(name, *(ChannelInput("channel", key, proportional=True) for key in parts))
         monthly, by_day = months.total(daily), Daily(daily, daily, daily, daily, np.ones(len(daily)))
         found[name] = Monthly("t", monthly, monthly, monthly, monthly, np.ones(len(monthly)), daily=by_day)

@@ -18,6 +18,7 @@ from transforms.vocabulary.site import Site
 
 UNREGULATED = Sampling(0, "")
 WEEK_DAYS, LOG_DAYS = 7, 28  # AMS-III.R lets a campaign be one week in each quarter
+FEWEST_ALIKE = 10  # policy: fewer digesters that all read the same do not show that the rest have no spread
 USUAL_CONFIDENCE = 0.95  # of the limits that are shown where no precision is required
 
 

@@ -24,7 +24,7 @@ from transforms.series.precision import student
 from transforms.series.result import Monthly, bounded
 from transforms.series.sample_eligibility import low_without_ineligible, with_breach_kept
 from transforms.series.sample_notes import noted
-from transforms.series.sample_statistics import UNREGULATED, Summary, like_a_daily_log, summarised
+from transforms.series.sample_statistics import FEWEST_ALIKE, UNREGULATED, Summary, like_a_daily_log, summarised
 from transforms.series.suspect_samples import Suspects, counted_once, suspects_of
 from transforms.series.unmetered import without_unmetered_samples
 from transforms.series.witnesses import Witness
@@ -227,6 +227,8 @@ class _Estimate:
                 finding = SAMPLING_FREQUENCY.found("daily_log", "error", **told)
             elif metered is not None and len(own) > metered:
                 finding = SAMPLING_FREQUENCY.found("more_rows_than_digesters", "error", metered=metered, **told)
+            elif 1 < len(own) < FEWEST_ALIKE and np.ptp(samples.values[own]) == 0:
+                finding = SAMPLING_FREQUENCY.found("all_alike", "error", name=told["name"], year=year, n=len(own))
             else:
                 continue
             [(run, during)] = month_runs(self.months, self.months.year == year)

@@ -130,6 +130,14 @@ def cod(name: str, description: str) -> Channel:
     )  # fmt: skip
 
 
+def monthly_by_policy(channel: Channel) -> Channel:
+    """A COD channel for a methodology whose own text is not known to ask for monthly samples."""
+    return replace(channel, sampling=replace(MONTHLY_COD, source="Policy of biogas-mrv"))
+
+
+COD_IN = replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.05, 250.0))
+
+
 def _signal(name: str, description: str, use: str) -> Channel:
     return Channel(name, "level", "fraction", description, highest=1, shows_burning=use)
 
@@ -152,7 +160,7 @@ def _invoice(name: str, unit: str, what: str, meter: str) -> Channel:
 _SENT = [_gas(f"to_{use}", f"sent to {use}") for use in USES] + [_gas("exported", "sent off the site")]
 SHARED = (
     Channel("wastewater", "amount", "m3", "Wastewater, by stream", deducted=True),
-    replace(cod("cod_in", "COD of the wastewater, by stream"), likely=(0.05, 250.0)),
+    COD_IN,
     *_gas("produced", "leaving the digester"),
     *(biogas for biogas, _ in _SENT),
     *(methane for _, methane in _SENT),

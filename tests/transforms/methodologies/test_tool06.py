@@ -389,3 +389,9 @@ def test_the_workbook_works_out_the_efficiency(tmp_path):
         assert found[f"{name}-bare"].summary() == approx(book.summary())
     _, _, column = books["tests"].find("Flare hours", "Efficiency")
     assert found["edited"].value("Flare hours", 3, column) == approx(1 - (0.04 + 0.2 + 0.03) / 3 - 0.05 - 0.1)
+
+
+@pytest.mark.parametrize(("slip", "told"), [(0, True), (runs((600, 0), (1, 4), rest=0), False)])
+def test_an_analyser_that_reads_zero_for_a_day_is_an_open_point(slip, told):
+    site = burnt(TALL + MAINTAINED, ANALYSED | {FLOW: runs((10, 30), rest=90), SLIP: slip})
+    assert ("exactly 0" in said(site, "flare_tests", open_point=True)) == told

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from checks.methods import DEFAULT_USED, OMITTED_DEDUCTION
 from transforms.equations.expression import Expr, maximum, step, total, where
+from transforms.methodologies import gas_evidence
 from transforms.methodologies.model import Category, Model
 from transforms.methodologies.specification import Tool
 from transforms.methodologies.tools import tool04, tool13
@@ -135,6 +138,8 @@ def _option(model: Model, key: Parameter, channel: str) -> str | None:
         return word
     if model.has(channel) or (word == MONITORED and model.monitored):
         model.require(channel)
+        if word == MONITORED and model.monitored:
+            _report_only_zeros(model, key, channel)
         return MONITORED
     if word in (None, MONITORED):
         basis = named("of_basis", model.basis)
@@ -143,6 +148,20 @@ def _option(model: Model, key: Parameter, channel: str) -> str | None:
         else:
             model.add(OMITTED_DEDUCTION.found("planned_digestate", name=key.name, channel=channel), channel)
     return None
+
+
+def _report_only_zeros(model: Model, key: Parameter, channel: str) -> None:
+    """An open point for the years in which the digester gave gas, and the digestate's record holds only zeros."""
+    months = model.months
+    counted = months.total(model.counted) > 0
+
+    def years_with(*channels: str) -> set[int]:
+        read = (model.channels[each].low for name in channels for each in model.keys(name))
+        return set(months.year[counted & (sum(read, np.zeros(len(months))) > 0)].tolist())
+
+    if years := sorted(years_with("methane_produced") - years_with(channel)):
+        told = OMITTED_DEDUCTION.found("no_digestate", name=key.name, channel=channel, years=list(map(str, years)))
+        model.add(told, channel)
 
 
 def storage_mcf(depth: Expr) -> Expr:
@@ -199,9 +218,19 @@ def digestate(model: Model, methane: Expr) -> None:
     tool13.composting(model, _category(model, COMPOSTED))
 
 
+def charge_per_tonne(model: Model) -> Expr:
+    """The t CO2e that the terms added so far deduct for each t of Q."""
+
+    def applied(*names: str) -> float:
+        return sum(used.value or 0.0 for name, used in model.used.items() if name.partition(".")[0] in names)
+
+    lost = applied("leak_factor", "liquid_digestate_factor", "solid_digestate_factor")
+    return model.gwp() * lost + applied("digester_mwh") * applied("digester_power_factor")
+
+
 def terms(model: Model) -> None:
     """Equations 1 and 5: the leak, electricity, fuel, the flare and the digestate."""
-    methane = methane_produced(model)
+    methane = gas_evidence.at_least_for_energy(model, methane_produced(model))
     leak(model, methane)
     electricity(model, methane)
     model.apply("fuel", "flaring")
