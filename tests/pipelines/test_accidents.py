@@ -104,21 +104,25 @@ def test_a_full_disk(changed, room):
     assert run(root) == new
 
 
-@pytest.mark.parametrize("folder", ["cache", "stages", "dagster"])
-@pytest.mark.parametrize("damage", ["emptied", "halved", "overwritten"])
-def test_damaged_files_are_made_again(changed, folder, damage):
+DAMAGES = ("emptied", "halved", "overwritten")
+
+
+@pytest.mark.parametrize("turn", range(len(DAMAGES)))
+def test_damaged_files_are_made_again(changed, turn):
+    """Over the three turns, each folder meets each kind of damage."""
     root, _, new = changed
     generator = random.Random(1)
-    paths = sorted(path for path in (root / "output" / folder).rglob("*") if path.is_file())
-    assert paths
-    for path in paths:
-        content = bytearray(path.read_bytes())
-        if damage == "overwritten":
-            for place in range(len(content) // 3, len(content), 301):
-                content[place] = generator.randrange(256)
-        else:
-            del content[len(content) // 2 if damage == "halved" else 0 :]
-        path.write_bytes(content)
+    for folder, damage in zip(("cache", "stages", "dagster"), DAMAGES[turn:] + DAMAGES[:turn], strict=True):
+        paths = sorted(path for path in (root / "output" / folder).rglob("*") if path.is_file())
+        assert paths
+        for path in paths:
+            content = bytearray(path.read_bytes())
+            if damage == "overwritten":
+                for place in range(len(content) // 3, len(content), 301):
+                    content[place] = generator.randrange(256)
+            else:
+                del content[len(content) // 2 if damage == "halved" else 0 :]
+            path.write_bytes(content)
     assert run(root) == new
 
 
