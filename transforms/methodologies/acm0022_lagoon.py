@@ -61,8 +61,9 @@ def _co_treated(model: Model) -> Expr:
     with_waste = np.isin(months.year, months.year[np.broadcast_to(tonnes, len(months)) > 0])
     if with_waste.all():
         return load
-    years = [str(year) for year in np.unique(months.year[~with_waste])]
-    model.add(DEFAULT_USED.found("wastewater_alone", basis=named("of_basis", model.basis), years=years), "wastewater")
+    if years := [str(year) for year in np.unique(months.year[~with_waste & (months.total(model.counted) > 0)])]:
+        basis = named("of_basis", model.basis)
+        model.add(DEFAULT_USED.found("wastewater_alone", basis=basis, years=years), "wastewater")
     return load * model.schedule("co_treated", with_waste, "", "1 in a year in which solid waste is treated too")
 
 

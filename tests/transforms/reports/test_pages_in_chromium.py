@@ -233,7 +233,7 @@ def test_five_thousand_sites_are_paged_and_searched_with_or_without_plotly(opene
     folder.mkdir(parents=True)
     with duckdb.connect(shutil.copy(demo / "output/warehouse.duckdb", tmp_path)) as connection:
         for table in ("sites", "yearly_reductions", "contributions"):
-            copies = f"select t.* replace (printf('farm-%04d', range) as site_id) from {table} t, range(4991)"
+            copies = f"select t.* replace (printf('farm-%04d', range) as site_id) from {table} t, range(4987)"
             connection.execute(f"insert into {table} {copies} where site_id = 'sure'")
         (folder / "index.html").write_bytes(render(national_page(connection), "0", embed=False))
     assert (folder / "index.html").stat().st_size < 4_000_000

@@ -36,7 +36,7 @@ def test_numpy_and_polars_agree_on_every_methodology(demo, site_id):
         expected = booked["yearly_reductions"].filter(basis=each.model.basis)["reduction_tco2e"].to_numpy()
         assert drawn(each.model, Still(1, 3)).reductions == pytest.approx(np.tile(expected, (3, 1)).T, rel=1e-10)
         gases = booked["yearly_gases"].filter(basis=each.model.basis)
-        ch4, n2o = {"SAR": (21, 310), "AR4": (25, 298)}[found.site.gwp]
+        ch4, n2o = {"SAR": (21, 310), "AR4": (25, 298), "AR5": (28, 265)}[found.site.gwp]
         assert (gases["co2_t"] + ch4 * gases["ch4_t"] + n2o * gases["n2o_t"]).to_numpy() == pytest.approx(expected)
 
 

@@ -36,7 +36,7 @@ def tonnes(site, column="creditable_tco2e", **match):
 @pytest.mark.parametrize("kind", KINDS)
 def test_verified_time_earns_nothing_and_takes_nothing_from_the_next_period(kind):
     plant = plant_of(kind)
-    cut = plant.start + timedelta(73)
+    cut = plant.start + timedelta(min(73, (plant.end - plant.start).days // 2))
 
     def site(verified):
         periods = period("MP1", plant.start, cut, verified) + period("MP2", cut + DAY, plant.end)

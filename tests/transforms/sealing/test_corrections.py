@@ -7,7 +7,7 @@ import pytest
 from tests.workspaces import daily_csv, source_toml, write_site
 from transforms.sealing import figures
 from transforms.sealing.corrections import CORRECTIONS, corrections_of
-from transforms.sealing.record import Seal, SealedParameter
+from transforms.sealing.record import RULES_VERSION, Seal, SealedParameter
 from transforms.stages.one_site import compute_one
 from transforms.stages.store import NOTED
 from transforms.workspace.layout import Workspace
@@ -78,7 +78,9 @@ def test_a_correction_is_named_where_it_bears_on_a_seal(tmp_path, named, toml, l
     )
     told = corrections_of(seal, monitored, current, found.tables[NOTED])
     assert [each.id for each in told] == ([f"seal.correction.{named}"] if named else [])
-    assert corrections_of(seal.model_copy(update={"format_version": 2}), monitored, current, found.tables[NOTED]) == []
+    of_rules_2, of_today = (seal.model_copy(update={"rules_version": each}) for each in (2, RULES_VERSION))
+    assert corrections_of(of_rules_2, monitored, current, found.tables[NOTED]) == told * (named == "wrong_value")
+    assert corrections_of(of_today, monitored, current, found.tables[NOTED]) == []
 
 
 def test_each_correction_has_a_case():
