@@ -159,5 +159,6 @@ class Declaration(Generic[Runner]):
 
     @cached_property
     def defaults(self) -> dict[str, factors.Factor]:
-        tables = ("quality", "shared", *self._of_tools("defaults_tables"), *self.defaults_tables)
+        hourly = () if "flaring" in self.tool else ("flare",)  # `flare_rules` falls back on the hourly tool's
+        tables = ("quality", "shared", *hourly, *self._of_tools("defaults_tables"), *self.defaults_tables)
         return {name: found for table in tables for name, found in factors.defaults(table).items()}

@@ -29,7 +29,7 @@ BURNERS = {name: named("burner", name) for name in (each.running for each in fla
 def unburnt(journal: Journal, signals: Mapping[str, Signal], logs: Logs) -> dict[str, tuple[Channel, Signal]]:
     """Channels worked out from a site's signals: gas at normal conditions, its methane twins, and the levels."""
     method = methodology(journal.site.method)
-    if "flaring" not in method.tool:  # it meters no gas
+    if "flare_type" not in method.parameter:  # it meters no gas
         return {}
     found: dict[str, Signal] = {}
     watched: set[str] = set()

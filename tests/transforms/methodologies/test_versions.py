@@ -39,3 +39,8 @@ def test_a_revision_is_the_old_version_with_differences():
     assert old.parameter.keys() - new.parameter.keys() == {"dry_matter", *(each.name for each in eb28.TOOL.parameters)}
     assert (old.parameter["stored_share"].highest, new.parameter["stored_share"].highest) == (1, 0.5)
     assert (new.channels, new.conditions, new.tools) == (old.channels, old.conditions, (flaring,))
+
+
+def test_a_methodology_with_no_flaring_tool_keeps_the_hourly_rules():
+    rules = methodology("household").flare_rules
+    assert (rules.open, rules.enclosed) == (0.5, 0.9)  # EB28 annex 13
